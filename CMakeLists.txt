@@ -1,0 +1,42 @@
+cmake_minimum_required(VERSION 3.18)
+project(dgsolve VERSION 1.0.0 LANGUAGES C
+        DESCRIPTION "High-order discontinuous Galerkin solver for advection and diffusion")
+
+set(DGSOLVE_ARCH native CACHE STRING "Processor to build for: a value of -march, such as x86-64-v3")
+set(DGSOLVE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+option(DGSOLVE_FIXED_SIZES "Compile kernels with fixed loop bounds for degrees 1 to 12" ON)
+option(DGSOLVE_WERROR "Treat warnings as errors" OFF)
+option(DGSOLVE_TESTS "Build the tests" ON)
+
+if(NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
+endif()
+set(CMAKE_C_FLAGS_RELEASE "-O2")
+set(CMAKE_C_STANDARD 11)
+set(CMAKE_C_STANDARD_REQUIRED ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+
+# Multiply-adds are fused only where the source says so: two copies of a formula then round alike.
+add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -ffp-contract=off -fno-math-errno)
+add_compile_definitions(_GNU_SOURCE)
+if(DGSOLVE_WERROR)
+  add_compile_options(-Werror)
+endif()
+if(DGSOLVE_SANITIZE)
+  add_compile_options(-fsanitize=${DGSOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_link_options(-fsanitize=${DGSOLVE_SANITIZE})
+endif()
+
+find_package(MPI REQUIRED COMPONENTS C)
+find_package(OpenMP REQUIRED COMPONENTS C)
+find_package(PkgConfig)
+
+add_subdirectory(core)
+add_subdirectory(io)
+add_subdirectory(app)
+if(DGSOLVE_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

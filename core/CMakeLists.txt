@@ -1,0 +1,35 @@
+find_path(P4EST_INCLUDE_DIR p4est.h REQUIRED)
+find_library(P4EST_LIBRARY p4est REQUIRED)
+find_library(SC_LIBRARY sc REQUIRED)
+
+add_library(dg_core_settings INTERFACE)
+target_include_directories(dg_core_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(dg_core_settings SYSTEM INTERFACE ${P4EST_INCLUDE_DIR})
+target_compile_options(dg_core_settings INTERFACE -march=${DGSOLVE_ARCH})
+target_compile_definitions(dg_core_settings INTERFACE DG_HAVE_FIXED_SIZES=$<BOOL:${DGSOLVE_FIXED_SIZES}>)
+target_link_libraries(dg_core_settings INTERFACE MPI::MPI_C OpenMP::OpenMP_C ${P4EST_LIBRARY} ${SC_LIBRARY} m)
+
+# NAME.c is compiled once. NAME.real.c is compiled for double and for float (kernels/simd.h).
+# NAME.sized.c is too, each with run-time and with fixed loop bounds (kernels/sizes.h).
+file(GLOB_RECURSE all_sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE real_sources CONFIGURE_DEPENDS *.real.c)
+file(GLOB_RECURSE sized_sources CONFIGURE_DEPENDS *.sized.c)
+
+add_library(dg_core STATIC ${all_sources})
+target_link_libraries(dg_core PUBLIC dg_core_settings)
+
+function(dg_add_variant name)
+  cmake_parse_arguments(VARIANT "" "" "DEFINE;SOURCES" ${ARGN})
+  if(VARIANT_SOURCES)
+    add_library(${name} OBJECT ${VARIANT_SOURCES})
+    target_compile_definitions(${name} PRIVATE ${VARIANT_DEFINE})
+    target_link_libraries(${name} PRIVATE dg_core_settings)
+    target_sources(dg_core PRIVATE $<TARGET_OBJECTS:${name}>)
+  endif()
+endfunction()
+
+dg_add_variant(dg_core_float DEFINE DG_SINGLE SOURCES ${real_sources} ${sized_sources})
+if(DGSOLVE_FIXED_SIZES)
+  dg_add_variant(dg_core_double_fixed DEFINE DG_FIXED SOURCES ${sized_sources})
+  dg_add_variant(dg_core_float_fixed DEFINE DG_SINGLE DG_FIXED SOURCES ${sized_sources})
+endif()

@@ -1,0 +1,51 @@
+/* Formulas in space and time: parse, combine, differentiate, separate. program.h evaluates them.
+ *
+ * A formula is an immutable node in a pool, which owns it. Equal expressions are the same node, and
+ * constants are folded. Nothing here is collective or thread-safe. A function that returns a formula gives
+ * NULL when memory runs out or when an argument is NULL, so a chain of calls needs one check. */
+#ifndef DG_FORMULA_FORMULA_H
+#define DG_FORMULA_FORMULA_H
+
+#include "core/base/status.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct dg_formula_pool dg_formula_pool;
+typedef struct dg_formula dg_formula;
+
+/* The inputs vary from point to point: x, y, z, then nine that text cannot name, through which the solver
+ * brings metric terms into a formula. */
+enum { DG_X, DG_Y, DG_Z, DG_METRIC, DG_N_INPUTS = DG_METRIC + 9, DG_T = DG_N_INPUTS };
+
+dg_formula_pool *dg_formula_pool_new(void);
+void dg_formula_pool_destroy(dg_formula_pool *pool);
+dg_formula_pool *dg_formula_pool_of(const dg_formula *formula);
+
+/* On bad text, *offset is the byte at fault. Coordinates beyond `dim` are refused. */
+dg_status dg_formula_parse(dg_formula_pool *pool, const char *text, int dim, const dg_formula **formula,
+                           size_t *offset, dg_error *error);
+
+/* Lets later text use `name`. */
+dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_formula *formula,
+                            dg_error *error);
+
+const dg_formula *dg_formula_constant(dg_formula_pool *pool, double value);
+const dg_formula *dg_formula_variable(dg_formula_pool *pool, int variable);
+const dg_formula *dg_formula_add(const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_subtract(const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_multiply(const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_derivative(const dg_formula *formula, int variable);
+
+/* Bit v is set if the formula contains variable v. */
+unsigned dg_formula_variables(const dg_formula *formula);
+bool dg_formula_is_zero(const dg_formula *formula);
+
+/* The value at one point, with the metric inputs 0. `x` may be NULL if the formula has no input. */
+double dg_formula_value(const dg_formula *formula, const double x[3], double t);
+
+/* Tries to write formula = space * time, where `space` has no t and `time` has no input. It looks through
+ * products, quotients, signs, and sums whose terms share their time factor. Without t, `time` is 1. */
+bool dg_formula_separate(const dg_formula *formula, const dg_formula **space, const dg_formula **time);
+
+#endif

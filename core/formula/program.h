@@ -1,0 +1,34 @@
+/* Formulas compiled to operations on whole SIMD arrays, in double.
+ *
+ * Shared subexpressions are computed once. The work falls into three parts: what depends on time alone
+ * (dg_program_set_time), what depends on space alone (dg_program_prepare), and the rest
+ * (dg_program_finish). A point's result depends on nothing but that point: not on its place in the array,
+ * nor on its neighbours, nor on whether it came by dg_program_run or by the two steps.
+ *
+ * Arrays are aligned for SIMD, and their length n is a multiple of DG_DOUBLE_LANES. The functions that take
+ * a const program may be called by several threads at once, and cannot fail. */
+#ifndef DG_FORMULA_PROGRAM_H
+#define DG_FORMULA_PROGRAM_H
+
+#include "core/formula/formula.h"
+
+#define DG_MAX_PREPARED 24
+
+typedef struct dg_program dg_program;
+
+/* Output i is formulas[i]; all are from one pool. The time starts as 0. NULL if memory runs out. */
+dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas);
+void dg_program_destroy(dg_program *program);
+
+void dg_program_set_time(dg_program *program, double t);
+
+/* inputs[v] is read only if a formula contains variable v. */
+void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs);
+
+/* The same in two steps, for points that are visited at many times. `prepared` holds
+ * dg_program_n_prepared() * n doubles, at most DG_MAX_PREPARED * n, in a layout of the program's own. */
+int dg_program_n_prepared(const dg_program *program);
+void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared);
+void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs);
+
+#endif

@@ -1,0 +1,28 @@
+/* Bases of the polynomials on [0, 1]. A cell's basis is the tensor product of one of these. */
+#ifndef DG_KERNELS_BASIS_H
+#define DG_KERNELS_BASIS_H
+
+#include "core/kernels/quadrature.h"
+
+typedef enum {
+    DG_BASIS_GAUSS,   /* Lagrange polynomials at the Gauss points */
+    DG_BASIS_LOBATTO, /* at the Gauss-Lobatto points: one function gives the value at an end */
+    DG_BASIS_HERMITE  /* two functions give the value and the derivative at an end */
+} dg_basis;
+
+/* k functions at n points: function j at point i is entry [i * k + j]. */
+typedef struct {
+    int n, k;
+    double point[DG_MAX_POINTS];
+    double value[DG_MAX_POINTS * DG_MAX_POINTS], derivative[DG_MAX_POINTS * DG_MAX_POINTS];
+} dg_shape;
+
+void dg_basis_shape(dg_basis basis, int degree, int n, const double *points, dg_shape *shape);
+
+/* The Lagrange polynomials of any k distinct nodes. */
+void dg_lagrange_shape(int k, const double *nodes, int n, const double *points, dg_shape *shape);
+
+/* Inverts a k x k matrix in place, such as a shape's values at k points. */
+void dg_invert(int k, double *matrix);
+
+#endif

@@ -1,0 +1,52 @@
+#include "core/kernels/tensor.h"
+
+#include "core/kernels/simd.h"
+
+#include <stddef.h>
+
+/* Several rows at once, so that their chains of multiply-adds overlap. */
+DG_INLINE void contract_rows(int rows, int m, const double *matrix, ptrdiff_t inner, const vec *in, vec *out)
+{
+    for (ptrdiff_t q = 0; q < inner; q++) {
+        vec sum[3] = {0};
+        for (int j = 0; j < m; j++)
+#pragma GCC unroll 3
+            for (int i = 0; i < rows; i++)
+                sum[i] = vec_fma(vec_all(matrix[i * m + j]), in[j * inner + q], sum[i]);
+#pragma GCC unroll 3
+        for (int i = 0; i < rows; i++)
+            out[i * inner + q] = sum[i];
+    }
+}
+
+void dg_tensor_contract(int n, int m, const double *matrix, int outer, int inner, const double *in,
+                        double *out)
+{
+    const ptrdiff_t vectors = inner / DG_LANES;
+    for (ptrdiff_t o = 0; o < outer; o++) {
+        const vec *from = (const vec *)in + o * m * vectors;
+        vec *to = (vec *)out + o * n * vectors;
+        ptrdiff_t i = 0;
+        for (; i + 3 <= n; i += 3)
+            contract_rows(3, m, matrix + i * m, vectors, from, to + i * vectors);
+        for (; i < n; i++)
+            contract_rows(1, m, matrix + i * m, vectors, from, to + i * vectors);
+    }
+}
+
+void dg_tensor_evaluate(int dim, const dg_shape *const shapes[3], int derivative, int lanes, const double *in,
+                        double *out, double *work)
+{
+    int outer = 1;
+    for (int d = dim - 1; d >= 0; d--) {
+        const dg_shape *shape = shapes[d];
+        int inner = lanes;
+        for (int e = 0; e < d; e++)
+            inner *= shapes[e]->k;
+        double *to = d % 2 ? work : out;
+        dg_tensor_contract(shape->n, shape->k, d == derivative ? shape->derivative : shape->value, outer, inner,
+                           in, to);
+        in = to;
+        outer *= shape->n;
+    }
+}

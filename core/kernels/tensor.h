@@ -1,0 +1,21 @@
+/* Sum factorization in double, with any sizes and any matrices: for set-up, norms and output.
+ *
+ * Arrays are [point][lane] with the first direction fastest, aligned for SIMD. `lanes` is a multiple of
+ * DG_DOUBLE_LANES. */
+#ifndef DG_KERNELS_TENSOR_H
+#define DG_KERNELS_TENSOR_H
+
+#include "core/kernels/basis.h"
+
+/* Applies an n x m matrix to the middle index of in[outer][m][inner], giving out[outer][n][inner].
+ * `inner` counts doubles, lanes included. */
+void dg_tensor_contract(int n, int m, const double *matrix, int outer, int inner, const double *in,
+                        double *out);
+
+/* From coefficients to values on the grid of the shapes' points, one shape a direction; or, for
+ * derivative = 0 to dim - 1 in place of -1, to that derivative. `out` and `work` each hold the largest
+ * tensor on the way. */
+void dg_tensor_evaluate(int dim, const dg_shape *const shapes[3], int derivative, int lanes, const double *in,
+                        double *out, double *work);
+
+#endif

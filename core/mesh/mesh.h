@@ -1,0 +1,115 @@
+/* One rank's share of a mesh of quadrilaterals or hexahedra: its cells, their neighbours and their shapes.
+ *
+ * A cell is the image of [0, 1]^dim, with a positive Jacobian. Face 2 d + s is where coordinate d equals s.
+ * A face's own coordinates are the cell's other ones, in ascending order. */
+#ifndef DG_MESH_MESH_H
+#define DG_MESH_MESH_H
+
+#include "core/formula/formula.h"
+
+#include <stdint.h>
+
+typedef enum { DG_MESH_CARTESIAN, DG_MESH_HYPERSHELL, DG_MESH_IMPORTED } dg_mesh_type;
+
+typedef struct dg_imported_mesh dg_imported_mesh;
+
+/* `levels` times, split the cells at whose centre `where` is positive. */
+typedef struct {
+    const dg_formula *where;
+    int levels;
+} dg_refine_rule;
+
+/* What it points to must outlive the mesh. */
+typedef struct {
+    dg_mesh_type type;
+    int dim;
+    int64_t cells[3];                 /* cartesian: a direction. hypershell: along a patch's edge, radial */
+    double lower[3], upper[3];        /* cartesian */
+    bool periodic[3];                 /* cartesian */
+    const dg_formula *map[3];         /* cartesian; NULL for a straight box */
+    double radii[2];                  /* hypershell */
+    const dg_imported_mesh *imported; /* the same on every rank */
+    int n_rules;
+    const dg_refine_rule *rules;
+    int extra_levels; /* every cell is split this many times after the rules */
+} dg_mesh_spec;
+
+/* A patch is a logically rectangular part of the mesh: the whole box, one of a shell's 2 dim patches, or
+ * one imported element. */
+typedef struct {
+    int64_t index; /* among all cells, in an order that no partition changes */
+    int32_t rank;  /* of its owner */
+    int32_t patch;
+    int32_t level;       /* how often it was split, from the cells that the spec counts */
+    int32_t position[3]; /* among the patch's cells of that level; 0 beyond dim */
+} dg_cell;
+
+typedef enum { DG_BOUNDARY, DG_CONFORMING, DG_COARSER, DG_FINER } dg_link_kind;
+
+/* What lies across a face. */
+typedef struct {
+    uint8_t kind;
+    uint8_t face;        /* the neighbour's number for it */
+    uint8_t orientation; /* takes our face coordinates to the neighbour's: see dg_orient */
+    uint8_t subface;     /* DG_COARSER: our part of its face. Bit t: the upper half of its coordinate t */
+    /* DG_BOUNDARY: the boundary's number. DG_CONFORMING, DG_COARSER: the neighbour, an entry of `cells`.
+     * DG_FINER: fine_cells[neighbour + s] lies across our subface s. */
+    int32_t neighbour;
+} dg_link;
+
+typedef struct dg_shapes dg_shapes;
+
+typedef struct {
+    MPI_Comm comm; /* the mesh's own duplicate */
+    dg_mesh_spec spec;
+    int dim;
+    int64_t n_global, first_index; /* the owned cells have consecutive indices */
+    int32_t n_owned, n_ghosts;     /* ghosts are other ranks' cells that share a face with an owned one */
+    dg_cell *cells;                /* the owned ones, then the ghosts, each by ascending index */
+    dg_link *links;                /* [owned cell][face] */
+    int32_t *fine_cells;
+    int n_boundaries; /* of the whole mesh; periodic sides are none */
+    const char *const *boundary_names;
+    int shape_degree; /* the degree of a cell's exact shape, or 0 if that is no polynomial */
+    dg_shapes *shapes;
+} dg_mesh;
+
+/* Collective. */
+dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error);
+void dg_mesh_destroy(dg_mesh *mesh);
+
+/* The exact positions of a cell's grid of reference points xi[d][0 .. n[d]), the first direction fastest:
+ * coordinate c of point q goes to x[c][q * stride]. n[d] is at most DG_MAX_POINTS. Thread-safe. */
+void dg_mesh_place(const dg_mesh *mesh, const dg_cell *cell, const int n[3], const double *const xi[3],
+                   double *const x[3], int stride);
+
+/* A shell cell's last coordinate is radial and points outward, from radii[0] to radii[1]. Cells of the same
+ * level and the same other positions differ only by these radii and a rotation, in whichever patch. */
+void dg_mesh_radii(const dg_mesh *mesh, const dg_cell *cell, double radii[2]);
+
+/* Whether every cell is a box along the axes. */
+static inline bool dg_mesh_is_box(const dg_mesh *mesh)
+{
+    return mesh->spec.type == DG_MESH_CARTESIAN && !mesh->spec.map[0];
+}
+
+static inline const dg_link *dg_mesh_link(const dg_mesh *mesh, int32_t cell, int face)
+{
+    return &mesh->links[(size_t)cell * 2 * mesh->dim + face];
+}
+
+/* The neighbour's number for our point q = i + k j of a face with k points a direction. Bit 2 of the
+ * orientation swaps i and j; after that, bit 0 reverses i and bit 1 reverses j. 2D has only bit 0. */
+static inline int dg_orient(int orientation, int k, int q)
+{
+    const int i = orientation & 4 ? q / k : q % k, j = orientation & 4 ? q % k : q / k;
+    return (orientation & 1 ? k - 1 - i : i) + k * (orientation & 2 ? k - 1 - j : j);
+}
+
+/* The orientation as the neighbour sees it. */
+static inline int dg_orient_back(int orientation)
+{
+    return orientation == 5 || orientation == 6 ? 11 - orientation : orientation;
+}
+
+#endif

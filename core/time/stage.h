@@ -1,0 +1,17 @@
+/* One stage of a low-storage scheme for du/dt = L(t, u), on two registers u and du:
+ *
+ *     du = a du + dt L(time, u) + weight_u u + sum_i weight[i] saved[i]
+ *     u  = u + b du
+ *
+ * The terms after L are there only if n_saved > 0. With a = 0 the old du, if finite, has no effect. */
+#ifndef DG_TIME_STAGE_H
+#define DG_TIME_STAGE_H
+
+typedef struct {
+    double time, a, dt, b;
+    int n_saved;
+    double weight_u, weight[2];
+    const void *saved[2]; /* fields like u */
+} dg_stage;
+
+#endif

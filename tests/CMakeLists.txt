@@ -1,0 +1,42 @@
+find_path(CMOCKA_INCLUDE_DIR cmocka.h)
+find_library(CMOCKA_LIBRARY cmocka)
+find_program(DGSOLVE_PYTHON python3 HINTS /usr/bin)
+if(NOT CMOCKA_LIBRARY OR NOT DGSOLVE_PYTHON)
+  message(STATUS "No tests: they need cmocka and Python 3")
+  return()
+endif()
+
+# MPI stays in shared memory and on loopback, and waits politely when ranks outnumber cores.
+set(test_environment
+    OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
+    OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
+    OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none HWLOC_COMPONENTS=-gl
+    OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive PYTHONDONTWRITEBYTECODE=1
+    DGSOLVE_BUILD=${PROJECT_BINARY_DIR})
+
+function(dg_add_test name)
+  add_test(NAME ${name} COMMAND ${ARGN})
+  set_tests_properties(${name} PROPERTIES ENVIRONMENT "${test_environment}" TIMEOUT 600)
+endfunction()
+
+# unit/test_NAME.c is a cmocka program; unit/test_mpi_NAME.c runs on three ranks as well as on one.
+file(GLOB unit_sources CONFIGURE_DEPENDS unit/test_*.c)
+foreach(source ${unit_sources})
+  get_filename_component(name ${source} NAME_WE)
+  add_executable(${name} ${source})
+  set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+  target_include_directories(${name} SYSTEM PRIVATE ${CMOCKA_INCLUDE_DIR})
+  target_compile_definitions(${name} PRIVATE DG_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
+  target_link_libraries(${name} PRIVATE dg_io ${CMOCKA_LIBRARY})
+  dg_add_test(unit/${name} ${name})
+  if(name MATCHES "^test_mpi_")
+    dg_add_test(unit/${name}/3 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:${name}>)
+  endif()
+endforeach()
+
+# system/test_NAME.py runs the programs as a user does, under pytest.
+file(GLOB system_sources CONFIGURE_DEPENDS system/test_*.py)
+foreach(source ${system_sources})
+  get_filename_component(name ${source} NAME_WE)
+  dg_add_test(system/${name} ${DGSOLVE_PYTHON} -m pytest -q -p no:cacheprovider ${source})
+endforeach()
