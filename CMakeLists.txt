@@ -7,6 +7,7 @@ set(DGSOLVE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,
 option(DGSOLVE_FIXED_SIZES "Compile kernels with fixed loop bounds for degrees 1 to 12" ON)
 option(DGSOLVE_WERROR "Treat warnings as errors" OFF)
 option(DGSOLVE_TESTS "Build the tests" ON)
+option(DGSOLVE_ALL_TESTS "Add the tests that are slow, or need root, ParaView, SLURM or Gmsh" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)

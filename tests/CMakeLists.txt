@@ -34,9 +34,13 @@ foreach(source ${unit_sources})
   endif()
 endforeach()
 
-# system/test_NAME.py runs the programs as a user does, under pytest.
-file(GLOB system_sources CONFIGURE_DEPENDS system/test_*.py)
-foreach(source ${system_sources})
-  get_filename_component(name ${source} NAME_WE)
-  dg_add_test(system/${name} ${DGSOLVE_PYTHON} -m pytest -q -p no:cacheprovider ${source})
+# system/test_NAME.py runs the programs as a user does, under pytest. So does full/test_NAME.py, but it
+# is slow, or needs root or large packages.
+file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} system/test_*.py full/test_*.py)
+if(NOT DGSOLVE_ALL_TESTS)
+  list(FILTER scripts EXCLUDE REGEX "^full/")
+endif()
+foreach(script ${scripts})
+  string(REGEX REPLACE "[.]py$" "" name ${script})
+  dg_add_test(${name} ${DGSOLVE_PYTHON} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${script})
 endforeach()
