@@ -32,7 +32,15 @@ typedef struct {
     int n_rules;
     const dg_refine_rule *rules;
     int extra_levels; /* every cell is split this many times after the rules */
+    double
+        max_cells; /* more are refused before they are made; 0 for as many as the mesh alone has room for */
 } dg_mesh_spec;
+
+/* Cheap, for any counts. The cells of a spec without its rules, which can only add more. */
+double dg_mesh_count(const dg_mesh_spec *spec);
+
+/* Likewise. About how many bytes the coarse mesh takes on every rank while dg_mesh_new runs. */
+double dg_mesh_coarse_bytes(const dg_mesh_spec *spec);
 
 /* A patch is a logically rectangular part of the mesh: the whole box, one of a shell's 2 dim patches, or
  * one imported element. */
@@ -74,7 +82,7 @@ typedef struct {
     dg_shapes *shapes;
 } dg_mesh;
 
-/* Collective. */
+/* Collective. Refuses, with its size, a mesh that would not fit into memory. */
 dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error);
 void dg_mesh_destroy(dg_mesh *mesh);
 

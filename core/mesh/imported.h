@@ -1,0 +1,34 @@
+/* An unstructured coarse mesh, checked, linked and ordered. Every rank holds it whole. */
+#ifndef DG_MESH_IMPORTED_H
+#define DG_MESH_IMPORTED_H
+
+#include "core/mesh/mesh.h"
+
+#define DG_MAX_SHAPE_DEGREE 10
+#define DG_NAME_SIZE 256
+
+/* The boundary made of the faces that are in no group. */
+#define DG_UNNAMED_BOUNDARY "unnamed"
+
+struct dg_imported_mesh {
+    int dim, degree;
+    int n_nodes; /* of a cell: (degree + 1)^dim, evenly spaced in reference coordinates */
+    int32_t n_cells;
+    int n_boundaries;
+    uint64_t checksum; /* of all below: it changes with any position, link or boundary name */
+    double *points;    /* [cell][coordinate][node], with the first direction's nodes fastest */
+    dg_link *links;    /* [cell][face] */
+    char (*names)[DG_NAME_SIZE];
+};
+
+void dg_imported_destroy(dg_imported_mesh *mesh);
+
+/* Collective. Gives the other ranks a copy of the first rank's mesh. After a failure no rank has one. */
+dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *error);
+
+static inline double *dg_imported_points(const dg_imported_mesh *mesh, int32_t cell)
+{
+    return mesh->points + (size_t)cell * mesh->dim * mesh->n_nodes;
+}
+
+#endif
