@@ -1,6 +1,7 @@
 #include "core/kernels/quadrature.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* The Gegenbauer polynomial C_n^lambda, a multiple of the Jacobi one with alpha = beta = lambda - 1/2.
  * lambda = 1/2 gives Legendre's. Its derivative is 2 lambda C_(n-1)^(lambda+1). */
@@ -69,4 +70,13 @@ double dg_rule_weight(const dg_rule *rule, int dim, int q)
     for (int d = 0; d < dim; d++, q /= rule->n)
         weight *= rule->weight[q % rule->n];
     return weight;
+}
+
+double *dg_rule_weights(const dg_rule *rule, int dim)
+{
+    const int n = dg_power(rule->n, dim);
+    double *weights = malloc(n * sizeof *weights);
+    for (int q = 0; weights && q < n; q++)
+        weights[q] = dg_rule_weight(rule, dim, q);
+    return weights;
 }

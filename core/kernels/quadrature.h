@@ -18,6 +18,9 @@ dg_rule dg_rule_of(dg_quadrature quadrature, int n);
 /* The weight of point q of the tensor-product rule, with the first direction fastest. */
 double dg_rule_weight(const dg_rule *rule, int dim, int q);
 
+/* All n^dim of them, to be released with free(); NULL if memory runs out. */
+double *dg_rule_weights(const dg_rule *rule, int dim);
+
 /* The n roots of the Jacobi polynomial with alpha = beta, moved to [0, 1], ascending. */
 void dg_jacobi_roots(int n, int alpha, double *roots);
 

@@ -37,16 +37,24 @@ void dg_tensor_contract(int n, int m, const double *matrix, int outer, int inner
 void dg_tensor_evaluate(int dim, const dg_shape *const shapes[3], int derivative, int lanes, const double *in,
                         double *out, double *work)
 {
-    int outer = 1;
-    for (int d = dim - 1; d >= 0; d--) {
+    int extent[3] = {1, 1, 1}, first = 0;
+    for (int d = 0; d < dim; d++) {
+        extent[d] = shapes[d]->k;
+        if (shapes[d]->n < shapes[first]->n)
+            first = d; /* going to a face first leaves the least to do */
+    }
+    for (int step = 0; step < dim; step++) {
+        const int d = (first + step) % dim;
+        int inner = lanes, outer = 1;
+        for (int e = 0; e < dim; e++) {
+            inner *= e < d ? extent[e] : 1;
+            outer *= e > d ? extent[e] : 1;
+        }
         const dg_shape *shape = shapes[d];
-        int inner = lanes;
-        for (int e = 0; e < d; e++)
-            inner *= shapes[e]->k;
-        double *to = d % 2 ? work : out;
-        dg_tensor_contract(shape->n, shape->k, d == derivative ? shape->derivative : shape->value, outer, inner,
-                           in, to);
+        double *to = (dim - step) % 2 ? out : work;
+        dg_tensor_contract(shape->n, shape->k, d == derivative ? shape->derivative : shape->value, outer,
+                           inner, in, to);
         in = to;
-        outer *= shape->n;
+        extent[d] = shape->n;
     }
 }

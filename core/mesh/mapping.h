@@ -32,7 +32,7 @@ typedef struct {
     double far_corner[3][DG_MAX_LANES]; /* of a box */
     double handedness[DG_MAX_LANES];    /* -1 where a frame mirrors the cell */
     bool axis_aligned;
-    double *jacobian[3][3], *work;
+    double *work[2];
 } dg_mapping;
 
 /* For grids of up to max_points a direction. NULL if memory runs out. */
@@ -64,5 +64,11 @@ bool dg_leads_face(const dg_mesh *mesh, int32_t cell, int face);
 /* Collective. The volume of each owned and ghost cell by the given rule, in an array to be released with
  * free(). Refuses a mesh with a folded cell. */
 dg_status dg_cell_volumes(const dg_space *space, const dg_rule *rule, double **volumes, dg_error *error);
+
+/* Calls `visit` for the items 0 to count - 1, shared among the threads by a static schedule. Each thread
+ * brings a mapping and `work_size` doubles, aligned for SIMD and zero at first. False if memory runs out. */
+typedef void dg_visitor(void *context, int32_t item, dg_mapping *mapping, double *work);
+bool dg_mapping_visit(const dg_space *space, int max_points, size_t work_size, int32_t count,
+                      dg_visitor *visit, void *context);
 
 #endif

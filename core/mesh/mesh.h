@@ -106,6 +106,13 @@ static inline const dg_link *dg_mesh_link(const dg_mesh *mesh, int32_t cell, int
     return &mesh->links[(size_t)cell * 2 * mesh->dim + face];
 }
 
+/* The cells across a link: none, one, or one for each subface. Returns their number. */
+static inline int dg_link_neighbours(const dg_mesh *mesh, const dg_link *link, const int32_t **cells)
+{
+    *cells = link->kind == DG_FINER ? mesh->fine_cells + link->neighbour : &link->neighbour;
+    return link->kind == DG_FINER ? 1 << (mesh->dim - 1) : link->kind != DG_BOUNDARY;
+}
+
 /* The neighbour's number for our point q = i + k j of a face with k points a direction. Bit 2 of the
  * orientation swaps i and j; after that, bit 0 reverses i and bit 1 reverses j. 2D has only bit 0. */
 static inline int dg_orient(int orientation, int k, int q)
