@@ -31,7 +31,7 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
         variables |= dg_formula_variables(formulas[f]);
         samples->factor[f] = 1;
     }
-    const dg_formula *space_parts[DG_MAX_SAMPLED];
+    const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
     samples->program = dg_program_new(n_formulas, separable ? space_parts : formulas);
     if (!samples->program)
