@@ -3,6 +3,7 @@
 #define DG_MESH_IMPORTED_H
 
 #include "core/mesh/mesh.h"
+#include "core/mesh/polynomial.h"
 
 #define DG_MAX_SHAPE_DEGREE 10
 #define DG_NAME_SIZE 256
@@ -12,7 +13,8 @@
 
 struct dg_imported_mesh {
     int dim, degree;
-    int n_nodes; /* of a cell: (degree + 1)^dim, evenly spaced in reference coordinates */
+    int n_nodes;                           /* of a cell: (degree + 1)^dim */
+    double nodes[DG_MAX_SHAPE_DEGREE + 1]; /* their reference coordinates, evenly spaced */
     int32_t n_cells;
     int n_boundaries;
     uint64_t checksum; /* of all below: it changes with any position, link or boundary name */
@@ -29,6 +31,11 @@ dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *er
 static inline double *dg_imported_points(const dg_imported_mesh *mesh, int32_t cell)
 {
     return mesh->points + (size_t)cell * mesh->dim * mesh->n_nodes;
+}
+
+static inline dg_polynomial dg_imported_shape(const dg_imported_mesh *mesh, int32_t cell)
+{
+    return (dg_polynomial){mesh->dim, mesh->degree + 1, mesh->nodes, dg_imported_points(mesh, cell)};
 }
 
 #endif

@@ -1,0 +1,26 @@
+/* What dg_mesh_new refuses. */
+#ifndef DG_MESH_CHECKS_H
+#define DG_MESH_CHECKS_H
+
+#include "core/mesh/mesh.h"
+
+/* How large a mesh may become. */
+typedef struct {
+    double cells;
+    int level;
+} dg_mesh_limits;
+
+/* Collective. Checks a spec and the size of its mesh before any rule. */
+dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits *limits, dg_error *error);
+
+/* Not collective. Whether the map of a box is finite in the owned cells, and keeps periodic sides alike. */
+dg_status dg_check_map(const dg_mesh *mesh, dg_error *error);
+
+/* "(x, y)" or "(x, y, z)", for a message. */
+typedef struct {
+    char text[80];
+} dg_point_text;
+
+dg_point_text dg_describe_point(int dim, const double x[3]);
+
+#endif

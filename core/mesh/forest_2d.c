@@ -1,0 +1,1 @@
+#include "core/mesh/forest_body.h"

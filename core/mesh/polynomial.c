@@ -1,0 +1,199 @@
+#include "core/mesh/polynomial.h"
+
+#include "core/kernels/sizes.h"
+
+#include <float.h>
+#include <math.h>
+#include <stddef.h>
+
+#define MAX_NODES (DG_MAX_DEGREE + 1)
+#define REACH 0.5 /* of Newton's iterates beyond the reference cell */
+
+/* The Lagrange polynomials at one point. They are exactly 0 and 1 at the nodes. */
+typedef struct {
+    double value[MAX_NODES], derivative[MAX_NODES];
+    int end; /* the node at the nearer end */
+} weights;
+
+static void weigh(const dg_polynomial *shape, double xi, weights *w)
+{
+    w->end = xi > 0.5 ? shape->k - 1 : 0;
+    for (int j = 0; j < shape->k; j++) {
+        double product = 1, derivative = 0, at_node = 1;
+        for (int m = 0; m < shape->k; m++)
+            if (m != j) {
+                derivative = derivative * (xi - shape->nodes[m]) + product;
+                product *= xi - shape->nodes[m];
+                at_node *= shape->nodes[j] - shape->nodes[m];
+            }
+        w->value[j] = product / at_node;
+        w->derivative[j] = derivative / at_node;
+    }
+}
+
+/* Removes the last index of in[k][size]. Summing differences keeps constants and both ends exact. */
+static inline void contract(const weights *w, bool differentiate, int k, ptrdiff_t size, const double *in,
+                            double *out)
+{
+    const double *factor = differentiate ? w->derivative : w->value;
+    for (ptrdiff_t i = 0; i < size; i++) {
+        const double base = in[w->end * size + i];
+        double sum = 0;
+        for (int j = 0; j < k; j++)
+            sum += factor[j] * (in[j * size + i] - base);
+        out[i] = differentiate ? sum : base + sum;
+    }
+}
+
+static const double *coordinate(const dg_polynomial *shape, int c)
+{
+    return shape->points + (ptrdiff_t)c * dg_power(shape->k, shape->dim);
+}
+
+void dg_polynomial_place(const dg_polynomial *shape, const int n[3], const double *const xi[3],
+                         double *const x[3], int stride)
+{
+    const int dim = shape->dim, k = shape->k;
+    weights w[3][DG_MAX_POINTS];
+    for (int d = 0; d < dim; d++)
+        for (int i = 0; i < n[d]; i++)
+            weigh(shape, xi[d][i], &w[d][i]);
+    double plane[MAX_NODES * MAX_NODES], line[MAX_NODES];
+    for (int c = 0; c < dim; c++)
+        for (ptrdiff_t l = 0, q = 0; l < (dim == 3 ? n[2] : 1); l++) {
+            if (dim == 3)
+                contract(&w[2][l], false, k, (ptrdiff_t)k * k, coordinate(shape, c), plane);
+            for (int j = 0; j < n[1]; j++) {
+                contract(&w[1][j], false, k, k, dim == 3 ? plane : coordinate(shape, c), line);
+                for (int i = 0; i < n[0]; i++, q += stride)
+                    contract(&w[0][i], false, k, 1, line, &x[c][q]);
+            }
+        }
+}
+
+/* Coordinate c, or its derivative along a direction from 0 on. */
+static double evaluate(const dg_polynomial *shape, const weights w[3], int c, int derivative)
+{
+    double work[3][MAX_NODES * MAX_NODES];
+    const double *in = coordinate(shape, c);
+    for (int d = shape->dim - 1; d >= 0; in = work[d--])
+        contract(&w[d], d == derivative, shape->k, dg_power(shape->k, d), in, work[d]);
+    return *in;
+}
+
+/* Row d is dx/d(xi_d). In 2D the third row and column are those of the identity. */
+typedef struct {
+    double x[3], tangent[3][3];
+} frame;
+
+static frame frame_at(const dg_polynomial *shape, const double xi[3])
+{
+    weights w[3];
+    for (int d = 0; d < shape->dim; d++)
+        weigh(shape, xi[d], &w[d]);
+    frame f = {.tangent[2][2] = 1};
+    for (int c = 0; c < shape->dim; c++) {
+        f.x[c] = evaluate(shape, w, c, -1);
+        for (int d = 0; d < shape->dim; d++)
+            f.tangent[d][c] = evaluate(shape, w, c, d);
+    }
+    return f;
+}
+
+static double triple(const double a[3], const double b[3], const double c[3])
+{
+    return a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) +
+           a[2] * (b[0] * c[1] - b[1] * c[0]);
+}
+
+double dg_polynomial_det(const dg_polynomial *shape, const double xi[3])
+{
+    const frame f = frame_at(shape, xi);
+    return triple(f.tangent[0], f.tangent[1], f.tangent[2]);
+}
+
+double dg_polynomial_bounds(const dg_polynomial *shape, double low[3], double high[3])
+{
+    const int n_nodes = dg_power(shape->k, shape->dim);
+    double size = 0;
+    low[2] = high[2] = 0;
+    for (int c = 0; c < shape->dim; c++) {
+        const double *x = coordinate(shape, c);
+        low[c] = high[c] = x[0];
+        for (int q = 1; q < n_nodes; q++) {
+            low[c] = x[q] < low[c] ? x[q] : low[c];
+            high[c] = x[q] > high[c] ? x[q] : high[c];
+        }
+        size = fmax(size, high[c] - low[c]);
+    }
+    for (int c = 0; c < shape->dim; c++) {
+        const double bulge = (high[c] - low[c]) / (shape->k > 2 ? 4 : 1000);
+        low[c] -= bulge;
+        high[c] += bulge;
+    }
+    return size;
+}
+
+static bool newton(const dg_polynomial *shape, const double x[3], double xi[3])
+{
+    for (int iteration = 0; iteration < 30; iteration++) {
+        const frame f = frame_at(shape, xi);
+        const double det = triple(f.tangent[0], f.tangent[1], f.tangent[2]);
+        double residual[3] = {0}, miss = 0, scale = 0, change = 0;
+        for (int c = 0; c < shape->dim; c++) {
+            residual[c] = x[c] - f.x[c];
+            miss = fmax(miss, fabs(residual[c]));
+            scale = fmax(scale, fabs(x[c]));
+        }
+        for (int d = 0; d < shape->dim; d++) { /* Cramer's rule */
+            const double step = triple(residual, f.tangent[(d + 1) % 3], f.tangent[(d + 2) % 3]) / det;
+            if (!isfinite(step))
+                return false;
+            change = fmax(change, fabs(step));
+            xi[d] = fmin(fmax(xi[d] + step, -REACH), 1 + REACH);
+        }
+        if (change < 1e-10 || miss <= 8 * DBL_EPSILON * scale)
+            return true;
+    }
+    return false;
+}
+
+static void nearest_node(const dg_polynomial *shape, const double x[3], double xi[3])
+{
+    int nearest = 0;
+    double least = INFINITY;
+    for (int q = 0; q < dg_power(shape->k, shape->dim); q++) {
+        double distance = 0;
+        for (int c = 0; c < shape->dim; c++)
+            distance += (coordinate(shape, c)[q] - x[c]) * (coordinate(shape, c)[q] - x[c]);
+        nearest = distance < least ? q : nearest;
+        least = fmin(least, distance);
+    }
+    for (int d = 0; d < 3; d++, nearest /= shape->k)
+        xi[d] = shape->nodes[nearest % shape->k];
+}
+
+bool dg_polynomial_invert(const dg_polynomial *shape, const double x[3], double xi[3])
+{
+    /* A strongly bent cell can lead the iteration astray from either start, but hardly from both. */
+    double second[3];
+    xi[0] = xi[1] = xi[2] = 0.5;
+    const bool found = newton(shape, x, xi);
+    if (found && dg_reference_excess(shape->dim, xi) <= 0)
+        return true;
+    nearest_node(shape, x, second);
+    if (!newton(shape, x, second) ||
+        (found && dg_reference_excess(shape->dim, second) >= dg_reference_excess(shape->dim, xi)))
+        return found;
+    for (int d = 0; d < 3; d++)
+        xi[d] = second[d];
+    return true;
+}
+
+double dg_reference_excess(int dim, const double xi[3])
+{
+    double excess = -1;
+    for (int d = 0; d < dim; d++)
+        excess = fmax(excess, fmax(-xi[d], xi[d] - 1));
+    return excess;
+}
