@@ -1,0 +1,61 @@
+#include "core/time/scheme.h"
+
+#include <stddef.h>
+
+#define MAX_STAGES 14
+
+/* A scheme in Williamson's 2N form: du = a du + dt L(t + c dt, u), then u += b du. */
+typedef struct {
+    int order, n_stages;
+    double a[MAX_STAGES], b[MAX_STAGES];
+} tableau;
+
+const char *const dg_scheme_names[DG_N_SCHEMES + 1] = {"ck54", "williamson33", "ndb144", "rkl2", NULL};
+
+static const tableau tableaus[DG_N_SCHEMES] = {
+    /* Carpenter and Kennedy (1994) */
+    [DG_CK54] = {.order = 4,
+                 .n_stages = 5,
+                 .a = {0, -567301805773. / 1357537059087., -2404267990393. / 2016746695238.,
+                       -3550918686646. / 2091501179385., -1275806237668. / 842570457699.},
+                 .b = {1432997174477. / 9575080441755., 5161836677717. / 13612068292357.,
+                       1720146321549. / 2090206949498., 3134564353537. / 4481467310338.,
+                       2277821191437. / 14882151754819.}},
+    /* Williamson (1980) */
+    [DG_WILLIAMSON33] = {.order = 3,
+                         .n_stages = 3,
+                         .a = {0, -5. / 9, -153. / 128},
+                         .b = {1. / 3, 15. / 16, 8. / 15}},
+    /* Niegemann, Diehl and Busch (2012) */
+    [DG_NDB144] = {.order = 4,
+                   .n_stages = 14,
+                   .a = {0, -0.7188012108672410, -0.7785331173421570, -0.0053282796654044,
+                         -0.8552979934029281, -3.9564138245774565, -1.5780575380587385, -2.0837094552574054,
+                         -0.7483334182761610, -0.7032861106563359, 0.0013917096117681, -0.0932075369637460,
+                         -0.9514200470875948, -7.1151571693922548},
+                   .b = {0.0367762454319673, 0.3136296607553959, 0.1531848691869027, 0.0030097086818182,
+                         0.3326293790646110, 0.2440251405350864, 0.3718879239592277, 0.6204126221582444,
+                         0.1524043173028741, 0.0760894927419266, 0.0077604214040978, 0.0024647284755382,
+                         0.0780348340049386, 5.5059777270269628}},
+    [DG_RKL2] = {.order = 2}};
+
+int dg_scheme_order(dg_scheme scheme)
+{
+    return tableaus[scheme].order;
+}
+
+int dg_scheme_stages(dg_scheme scheme)
+{
+    return tableaus[scheme].n_stages;
+}
+
+dg_stage dg_scheme_stage(dg_scheme scheme, int i, double t, double dt)
+{
+    const tableau *table = &tableaus[scheme];
+    double c = 0, dc = 0; /* what the earlier stages make of dc/dt = 1 */
+    for (int j = 0; j < i; j++) {
+        dc = table->a[j] * dc + 1;
+        c += table->b[j] * dc;
+    }
+    return (dg_stage){.time = t + c * dt, .a = table->a[i], .dt = dt, .b = table->b[i]};
+}

@@ -1,0 +1,20 @@
+/* The time-stepping schemes, each as a sequence of the stages of stage.h. */
+#ifndef DG_TIME_SCHEME_H
+#define DG_TIME_SCHEME_H
+
+#include "core/time/stage.h"
+
+typedef enum { DG_CK54, DG_WILLIAMSON33, DG_NDB144, DG_RKL2, DG_N_SCHEMES } dg_scheme;
+
+/* In the order above, then NULL. */
+extern const char *const dg_scheme_names[DG_N_SCHEMES + 1];
+
+int dg_scheme_order(dg_scheme scheme);
+
+/* The stages of a step; 0 for rkl2, which takes as many as its step needs. */
+int dg_scheme_stages(dg_scheme scheme);
+
+/* Stage i, from 0, of the step from t to t + dt. Not for rkl2: see legendre.h. */
+dg_stage dg_scheme_stage(dg_scheme scheme, int i, double t, double dt);
+
+#endif
