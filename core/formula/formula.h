@@ -10,6 +10,12 @@
 
 #include <stdbool.h>
 #include <stddef.h>
+#include <stdint.h>
+
+#define DG_MAX_FORMULA_LENGTH 100000 /* bytes of one text */
+#define DG_MAX_FORMULA_NESTING 200
+#define DG_MAX_NAME_LENGTH 63
+#define DG_MAX_FORMULA_NODES 500000 /* a pool beyond this counts as out of memory */
 
 typedef struct dg_formula_pool dg_formula_pool;
 typedef struct dg_formula dg_formula;
@@ -41,7 +47,11 @@ const dg_formula *dg_formula_derivative(const dg_formula *formula, int variable)
 unsigned dg_formula_variables(const dg_formula *formula);
 bool dg_formula_is_zero(const dg_formula *formula);
 
-/* The value at one point, with the metric inputs 0. `x` may be NULL if the formula has no input. */
+/* The same for equal expressions, in any pool and any run. */
+uint64_t dg_formula_fingerprint(const dg_formula *formula);
+
+/* The value at one point, with the metric inputs 0. `x` may be NULL if the formula has no input.
+ * Several threads may call this at once. NaN if memory runs out. */
 double dg_formula_value(const dg_formula *formula, const double x[3], double t);
 
 /* Tries to write formula = space * time, where `space` has no t and `time` has no input. It looks through

@@ -22,11 +22,12 @@ void dg_program_destroy(dg_program *program);
 
 void dg_program_set_time(dg_program *program, double t);
 
-/* inputs[v] is read only if a formula contains variable v. */
+/* inputs[v] is read only if a formula contains variable v. Outputs must not overlap inputs. */
 void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs);
 
 /* The same in two steps, for points that are visited at many times. `prepared` holds
- * dg_program_n_prepared() * n doubles, at most DG_MAX_PREPARED * n, in a layout of the program's own. */
+ * dg_program_n_prepared() * n doubles, at most DG_MAX_PREPARED * n, in a layout of the program's own,
+ * so both steps take the same n. */
 int dg_program_n_prepared(const dg_program *program);
 void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared);
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs);

@@ -1,0 +1,178 @@
+#include "core/formula/operations.h"
+
+#include <math.h>
+
+/* vector_NAME is NAME of the maths library on each lane: from glibc's libmvec, by its name in the x86-64
+ * vector ABI, where that has it. */
+#define EACH_LANE(expression)                                                                                \
+    vec result;                                                                                              \
+    for (int l = 0; l < DG_LANES; l++)                                                                       \
+        result[l] = expression;                                                                              \
+    return result;
+#define SCALAR_1(name)                                                                                       \
+    static inline vec vector_##name(vec a)                                                                   \
+    {                                                                                                        \
+        EACH_LANE(name(a[l]))                                                                                \
+    }
+#define SCALAR_2(name)                                                                                       \
+    static inline vec vector_##name(vec a, vec b)                                                            \
+    {                                                                                                        \
+        EACH_LANE(name(a[l], b[l]))                                                                          \
+    }
+
+#if defined(__x86_64__) && defined(__GLIBC__)
+#if DG_SIMD_BYTES == 64
+#define ABI_PREFIX "_ZGVeN8"
+#elif DG_SIMD_BYTES == 32
+#define ABI_PREFIX "_ZGVdN4"
+#else
+#define ABI_PREFIX "_ZGVbN2"
+#endif
+#define COMMON_1(name) vec vector_##name(vec a) __asm__(ABI_PREFIX "v_" #name);
+#define COMMON_2(name) vec vector_##name(vec a, vec b) __asm__(ABI_PREFIX "vv_" #name);
+#else
+#define COMMON_1 SCALAR_1
+#define COMMON_2 SCALAR_2
+#endif
+
+#if defined(__GLIBC__) && __GLIBC_MINOR__ >= 35
+#define RECENT_1 COMMON_1
+#define RECENT_2 COMMON_2
+#else
+#define RECENT_1 SCALAR_1
+#define RECENT_2 SCALAR_2
+#endif
+
+/* clang-format off */
+COMMON_1(sin) COMMON_1(cos) COMMON_1(exp) COMMON_1(log) COMMON_2(pow)
+RECENT_1(tan) RECENT_1(asin) RECENT_1(acos) RECENT_1(atan) RECENT_2(atan2) RECENT_2(hypot)
+RECENT_1(sinh) RECENT_1(cosh) RECENT_1(tanh) RECENT_1(log10) RECENT_1(erf) RECENT_1(erfc)
+SCALAR_1(sqrt) SCALAR_1(floor) SCALAR_1(ceil) SCALAR_1(fabs)
+
+/* 1 where a comparison holds, else 0. */
+#define TRUTH(comparison) ((vec)((ivec)(comparison) & (ivec)vec_all(1)))
+    /* clang-format on */
+
+    DG_INLINE vec choose(vec condition, vec a, vec b)
+{
+    return vec_select(vec_greater(TRUTH(condition != 0), vec_all(0)), a, b);
+}
+
+/* The tails of a pulse are 0 rather than denormal, which also keeps them off the library's slow path. */
+DG_INLINE vec exp_without_tails(vec a)
+{
+    const vec_mask tail = vec_greater(vec_all(-708), a);
+    return vec_select(tail, vec_all(0), vector_exp(vec_select(tail, vec_all(0), a)));
+}
+
+DG_INLINE vec sign_of(vec a)
+{
+    return choose(TRUTH(vector_fabs(a) > 0), TRUTH(a > 0) - TRUTH(a < 0), a);
+}
+
+/* a where `first` holds, else b; but what is not a number is never hidden. */
+DG_INLINE vec extreme(vec_mask first, vec a, vec b)
+{
+    return choose(TRUTH(a <= INFINITY), vec_select(first, a, b), a);
+}
+
+#define OPERAND(o) operand[o].values[i * operand[o].stride]
+#define LOAD_1 const vec a = OPERAND(0)
+#define LOAD_2 LOAD_1, b = OPERAND(1)
+#define LOAD_3 LOAD_2, c = OPERAND(2)
+#define ON_ARRAYS(name, arity, expression)                                                                   \
+    static void name##_arrays(ptrdiff_t n, const dg_operand *operands, vec *result)                          \
+    {                                                                                                        \
+        dg_operand operand[arity];                                                                           \
+        for (int o = 0; o < (arity); o++)                                                                    \
+            operand[o] = operands[o];                                                                        \
+        for (ptrdiff_t i = 0; i < n; i++) {                                                                  \
+            LOAD_##arity;                                                                                    \
+            result[i] = expression;                                                                          \
+        }                                                                                                    \
+    }
+
+/* clang-format off */
+ON_ARRAYS(copy, 1, a)
+ON_ARRAYS(negate, 1, -a)
+ON_ARRAYS(add, 2, a + b)
+ON_ARRAYS(subtract, 2, a - b)
+ON_ARRAYS(multiply, 2, a * b)
+ON_ARRAYS(divide, 2, a / b)
+ON_ARRAYS(less, 2, TRUTH(a < b))
+ON_ARRAYS(at_most, 2, TRUTH(a <= b))
+ON_ARRAYS(equal, 2, TRUTH(a == b))
+ON_ARRAYS(unequal, 2, TRUTH(a != b))
+ON_ARRAYS(and, 2, TRUTH((a != 0) & (b != 0)))
+ON_ARRAYS(or, 2, TRUTH((a != 0) | (b != 0)))
+ON_ARRAYS(if, 3, choose(a, b, c))
+ON_ARRAYS(abs, 1, vector_fabs(a))
+ON_ARRAYS(sign, 1, sign_of(a))
+ON_ARRAYS(min, 2, extreme(vec_greater(b, a), a, b))
+ON_ARRAYS(max, 2, extreme(vec_greater(a, b), a, b))
+ON_ARRAYS(floor, 1, vector_floor(a))
+ON_ARRAYS(ceil, 1, vector_ceil(a))
+ON_ARRAYS(mod, 2, a - b * vector_floor(a / b))
+ON_ARRAYS(sqrt, 1, vector_sqrt(a))
+ON_ARRAYS(sin, 1, vector_sin(a))
+ON_ARRAYS(cos, 1, vector_cos(a))
+ON_ARRAYS(tan, 1, vector_tan(a))
+ON_ARRAYS(asin, 1, vector_asin(a))
+ON_ARRAYS(acos, 1, vector_acos(a))
+ON_ARRAYS(atan, 1, vector_atan(a))
+ON_ARRAYS(atan2, 2, vector_atan2(a, b))
+ON_ARRAYS(sinh, 1, vector_sinh(a))
+ON_ARRAYS(cosh, 1, vector_cosh(a))
+ON_ARRAYS(tanh, 1, vector_tanh(a))
+ON_ARRAYS(exp, 1, exp_without_tails(a))
+ON_ARRAYS(log, 1, vector_log(a))
+ON_ARRAYS(log10, 1, vector_log10(a))
+ON_ARRAYS(pow, 2, vector_pow(a, b))
+ON_ARRAYS(hypot, 2, vector_hypot(a, b))
+ON_ARRAYS(erf, 1, vector_erf(a))
+ON_ARRAYS(erfc, 1, vector_erfc(a))
+
+#define OWN(word, count) {.name = #word, .arity = (count), .on_arrays = word##_arrays}
+#define LIBRARY_1(word) {.name = #word, .arity = 1, .on_arrays = word##_arrays, .unary = (word)}
+#define LIBRARY_2(word) {.name = #word, .arity = 2, .on_arrays = word##_arrays, .binary = (word)}
+
+const dg_operation dg_operations[DG_N_OPS] = {
+    [DG_OP_CONSTANT] = {.name = "constant"}, [DG_OP_VARIABLE] = {.name = "variable"},
+    [DG_OP_COPY] = OWN(copy, 1),             [DG_OP_NEGATE] = OWN(negate, 1),
+    [DG_OP_ADD] = OWN(add, 2),               [DG_OP_SUBTRACT] = OWN(subtract, 2),
+    [DG_OP_MULTIPLY] = OWN(multiply, 2),     [DG_OP_DIVIDE] = OWN(divide, 2),
+    [DG_OP_LESS] = OWN(less, 2),             [DG_OP_AT_MOST] = OWN(at_most, 2),
+    [DG_OP_EQUAL] = OWN(equal, 2),           [DG_OP_UNEQUAL] = OWN(unequal, 2),
+    [DG_OP_AND] = OWN(and, 2),               [DG_OP_OR] = OWN(or, 2),
+    [DG_OP_IF] = OWN(if, 3),                 [DG_OP_ABS] = OWN(abs, 1),
+    [DG_OP_SIGN] = OWN(sign, 1),             [DG_OP_MIN] = OWN(min, 2),
+    [DG_OP_MAX] = OWN(max, 2),               [DG_OP_FLOOR] = OWN(floor, 1),
+    [DG_OP_CEIL] = OWN(ceil, 1),             [DG_OP_MOD] = OWN(mod, 2),
+    [DG_OP_SQRT] = OWN(sqrt, 1),             [DG_OP_SIN] = LIBRARY_1(sin),
+    [DG_OP_COS] = LIBRARY_1(cos),            [DG_OP_TAN] = LIBRARY_1(tan),
+    [DG_OP_ASIN] = LIBRARY_1(asin),          [DG_OP_ACOS] = LIBRARY_1(acos),
+    [DG_OP_ATAN] = LIBRARY_1(atan),          [DG_OP_ATAN2] = LIBRARY_2(atan2),
+    [DG_OP_SINH] = LIBRARY_1(sinh),          [DG_OP_COSH] = LIBRARY_1(cosh),
+    [DG_OP_TANH] = LIBRARY_1(tanh),          [DG_OP_EXP] = LIBRARY_1(exp),
+    [DG_OP_LOG] = LIBRARY_1(log),            [DG_OP_LOG10] = LIBRARY_1(log10),
+    [DG_OP_POW] = LIBRARY_2(pow),            [DG_OP_HYPOT] = LIBRARY_2(hypot),
+    [DG_OP_ERF] = LIBRARY_1(erf),            [DG_OP_ERFC] = LIBRARY_1(erfc),
+};
+/* clang-format on */
+
+double dg_operate(dg_op op, const double operands[DG_MAX_OPERANDS])
+{
+    const dg_operation *operation = &dg_operations[op];
+    if (operation->unary)
+        return operation->unary(operands[0]);
+    if (operation->binary)
+        return operation->binary(operands[0], operands[1]);
+    vec values[DG_MAX_OPERANDS], result;
+    dg_operand arrays[DG_MAX_OPERANDS];
+    for (int o = 0; o < DG_MAX_OPERANDS; o++) {
+        values[o] = vec_all(operands[o]);
+        arrays[o] = (dg_operand){&values[o], 0};
+    }
+    operation->on_arrays(1, arrays, &result);
+    return result[0];
+}
