@@ -189,8 +189,7 @@ static dg_status check_period(const dg_mesh *mesh, const dg_cell *cell, int d, d
         for (int t = 0; t < mesh->dim - 1; t++)
             xi[(d + 1 + t) % mesh->dim] = samples[s][t];
         const double allowed = MAX_TEAR * fmax(size, period_at(mesh, *cell, d, xi, period));
-        const double gap =
-            hypot(hypot(period[0] - at_corner[0], period[1] - at_corner[1]), period[2] - at_corner[2]);
+        const double gap = dg_distance(period, at_corner);
         if (!(gap > allowed))
             continue;
         for (int c = 0; c < mesh->dim; c++)

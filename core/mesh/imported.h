@@ -8,6 +8,10 @@
 #define DG_MAX_SHAPE_DEGREE 10
 #define DG_NAME_SIZE 256
 
+/* The cells come in compact runs of this many. Wherever the mesh allows, a run is a block of 2 x 2 x 2 or
+ * 4 x 2 cells in Morton order, and neighbours have parallel axes. */
+#define DG_IMPORTED_RUN 8
+
 /* The boundary made of the faces that are in no group. */
 #define DG_UNNAMED_BOUNDARY "unnamed"
 
@@ -23,7 +27,12 @@ struct dg_imported_mesh {
     char (*names)[DG_NAME_SIZE];
 };
 
+/* With room for the arrays, and no boundaries yet. NULL if memory runs out. */
+dg_imported_mesh *dg_imported_new(int dim, int degree, int32_t n_cells, int max_boundaries);
 void dg_imported_destroy(dg_imported_mesh *mesh);
+
+/* Sets the checksum. */
+void dg_imported_seal(dg_imported_mesh *mesh);
 
 /* Collective. Gives the other ranks a copy of the first rank's mesh. After a failure no rank has one. */
 dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *error);

@@ -1,5 +1,6 @@
 #include "core/mesh/links.h"
 
+#include "core/base/hash.h"
 #include "core/base/memory.h"
 
 #include <string.h>
@@ -13,11 +14,10 @@ typedef struct {
 
 static uint32_t *slot_of(const directory *table, const dg_cell *key)
 {
-    const uint64_t golden = 0x9E3779B97F4A7C15;
-    uint64_t hash = (uint64_t)key->patch << 8 | (uint8_t)key->level;
+    uint64_t hash = dg_hash(0, (uint64_t)key->patch << 8 | (uint8_t)key->level);
     for (int d = 0; d < 3; d++)
-        hash = (hash ^ hash >> 29) * golden + (uint32_t)key->position[d];
-    for (size_t i = hash * golden >> (64 - table->bits);; i = (i + 1) & (((size_t)1 << table->bits) - 1)) {
+        hash = dg_hash(hash, (uint32_t)key->position[d]);
+    for (size_t i = hash >> (64 - table->bits);; i = (i + 1) & (((size_t)1 << table->bits) - 1)) {
         if (!table->slots[i])
             return &table->slots[i];
         const dg_cell *cell = &table->cells[table->slots[i] - 1];
@@ -117,9 +117,7 @@ static int32_t *link_all(const dg_patches *patches, const directory *table, int3
 bool dg_link_cells(const dg_patches *patches, const dg_cell *cells, int32_t n_owned, int32_t n_cells,
                    dg_link **links, int32_t **fine_cells)
 {
-    directory table = {.cells = cells, .bits = 1};
-    while ((int64_t)1 << table.bits < 2 * (int64_t)n_cells)
-        table.bits++;
+    directory table = {.cells = cells, .bits = dg_hash_bits(n_cells)};
     table.slots = dg_allocate_zeros((size_t)1 << table.bits, sizeof *table.slots);
     *links = dg_allocate(n_owned, 2 * sizeof **links * patches->dim);
     *fine_cells = NULL;

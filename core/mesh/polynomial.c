@@ -50,35 +50,40 @@ static const double *coordinate(const dg_polynomial *shape, int c)
     return shape->points + (ptrdiff_t)c * dg_power(shape->k, shape->dim);
 }
 
+/* Coordinate c on a grid, or its derivative along a direction from 0 on. */
+static void sample(const dg_polynomial *shape, const int n[3], const weights *const w[3], int c,
+                   int derivative, double *out, ptrdiff_t stride)
+{
+    const int k = shape->k;
+    const bool solid = shape->dim == 3;
+    double plane[MAX_NODES * MAX_NODES], line[MAX_NODES];
+    for (int l = 0; l < (solid ? n[2] : 1); l++) {
+        if (solid)
+            contract(&w[2][l], derivative == 2, k, (ptrdiff_t)k * k, coordinate(shape, c), plane);
+        for (int j = 0; j < n[1]; j++) {
+            contract(&w[1][j], derivative == 1, k, k, solid ? plane : coordinate(shape, c), line);
+            for (int i = 0; i < n[0]; i++, out += stride)
+                contract(&w[0][i], derivative == 0, k, 1, line, out);
+        }
+    }
+}
+
 void dg_polynomial_place(const dg_polynomial *shape, const int n[3], const double *const xi[3],
                          double *const x[3], int stride)
 {
-    const int dim = shape->dim, k = shape->k;
     weights w[3][DG_MAX_POINTS];
-    for (int d = 0; d < dim; d++)
+    for (int d = 0; d < shape->dim; d++)
         for (int i = 0; i < n[d]; i++)
             weigh(shape, xi[d][i], &w[d][i]);
-    double plane[MAX_NODES * MAX_NODES], line[MAX_NODES];
-    for (int c = 0; c < dim; c++)
-        for (ptrdiff_t l = 0, q = 0; l < (dim == 3 ? n[2] : 1); l++) {
-            if (dim == 3)
-                contract(&w[2][l], false, k, (ptrdiff_t)k * k, coordinate(shape, c), plane);
-            for (int j = 0; j < n[1]; j++) {
-                contract(&w[1][j], false, k, k, dim == 3 ? plane : coordinate(shape, c), line);
-                for (int i = 0; i < n[0]; i++, q += stride)
-                    contract(&w[0][i], false, k, 1, line, &x[c][q]);
-            }
-        }
+    for (int c = 0; c < shape->dim; c++)
+        sample(shape, n, (const weights *const[]){w[0], w[1], w[2]}, c, -1, x[c], stride);
 }
 
-/* Coordinate c, or its derivative along a direction from 0 on. */
-static double evaluate(const dg_polynomial *shape, const weights w[3], int c, int derivative)
+void dg_polynomial_point(const dg_polynomial *shape, const double xi[3], double x[3])
 {
-    double work[3][MAX_NODES * MAX_NODES];
-    const double *in = coordinate(shape, c);
-    for (int d = shape->dim - 1; d >= 0; in = work[d--])
-        contract(&w[d], d == derivative, shape->k, dg_power(shape->k, d), in, work[d]);
-    return *in;
+    x[2] = 0;
+    dg_polynomial_place(shape, (const int[]){1, 1, 1}, (const double *const[]){xi, xi + 1, xi + 2},
+                        (double *const[]){x, x + 1, x + 2}, 1);
 }
 
 /* Row d is dx/d(xi_d). In 2D the third row and column are those of the identity. */
@@ -92,11 +97,10 @@ static frame frame_at(const dg_polynomial *shape, const double xi[3])
     for (int d = 0; d < shape->dim; d++)
         weigh(shape, xi[d], &w[d]);
     frame f = {.tangent[2][2] = 1};
-    for (int c = 0; c < shape->dim; c++) {
-        f.x[c] = evaluate(shape, w, c, -1);
-        for (int d = 0; d < shape->dim; d++)
-            f.tangent[d][c] = evaluate(shape, w, c, d);
-    }
+    for (int c = 0; c < shape->dim; c++)
+        for (int d = -1; d < shape->dim; d++)
+            sample(shape, (const int[]){1, 1, 1}, (const weights *const[]){w, w + 1, w + 2}, c, d,
+                   d < 0 ? &f.x[c] : &f.tangent[d][c], 1);
     return f;
 }
 
@@ -106,10 +110,19 @@ static double triple(const double a[3], const double b[3], const double c[3])
            a[2] * (b[0] * c[1] - b[1] * c[0]);
 }
 
-double dg_polynomial_det(const dg_polynomial *shape, const double xi[3])
+void dg_polynomial_dets(const dg_polynomial *shape, int n, const double *xi, double *det)
 {
-    const frame f = frame_at(shape, xi);
-    return triple(f.tangent[0], f.tangent[1], f.tangent[2]);
+    const int dim = shape->dim, n_entries = dim * dim;
+    weights w[DG_MAX_POINTS];
+    for (int i = 0; i < n; i++)
+        weigh(shape, xi[i], &w[i]);
+    for (int entry = 0; entry < n_entries; entry++)
+        sample(shape, (const int[]){n, n, n}, (const weights *const[]){w, w, w}, entry % dim, entry / dim,
+               det + entry, n_entries);
+    for (ptrdiff_t q = 0; q < dg_power(n, dim); q++) {
+        const double *j = det + q * n_entries;
+        det[q] = dim == 3 ? triple(j, j + 3, j + 6) : j[0] * j[3] - j[1] * j[2];
+    }
 }
 
 double dg_polynomial_bounds(const dg_polynomial *shape, double low[3], double high[3])
@@ -139,7 +152,7 @@ static bool newton(const dg_polynomial *shape, const double x[3], double xi[3])
     for (int iteration = 0; iteration < 30; iteration++) {
         const frame f = frame_at(shape, xi);
         const double det = triple(f.tangent[0], f.tangent[1], f.tangent[2]);
-        double residual[3] = {0}, miss = 0, scale = 0, change = 0;
+        double residual[3] = {0}, miss = 0, scale = 0, change = 0, moved = 0;
         for (int c = 0; c < shape->dim; c++) {
             residual[c] = x[c] - f.x[c];
             miss = fmax(miss, fabs(residual[c]));
@@ -149,11 +162,15 @@ static bool newton(const dg_polynomial *shape, const double x[3], double xi[3])
             const double step = triple(residual, f.tangent[(d + 1) % 3], f.tangent[(d + 2) % 3]) / det;
             if (!isfinite(step))
                 return false;
+            const double next = fmin(fmax(xi[d] + step, -REACH), 1 + REACH);
             change = fmax(change, fabs(step));
-            xi[d] = fmin(fmax(xi[d] + step, -REACH), 1 + REACH);
+            moved = fmax(moved, fabs(next - xi[d]));
+            xi[d] = next;
         }
         if (change < 1e-10 || miss <= 8 * DBL_EPSILON * scale)
             return true;
+        if (moved < change / 100) /* held at the edge of its reach */
+            return false;
     }
     return false;
 }
@@ -196,4 +213,10 @@ double dg_reference_excess(int dim, const double xi[3])
     for (int d = 0; d < dim; d++)
         excess = fmax(excess, fmax(-xi[d], xi[d] - 1));
     return excess;
+}
+
+double dg_distance(const double a[3], const double b[3])
+{
+    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+                (a[2] - b[2]) * (a[2] - b[2]));
 }

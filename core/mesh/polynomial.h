@@ -14,8 +14,12 @@ typedef struct {
 void dg_polynomial_place(const dg_polynomial *shape, const int n[3], const double *const xi[3],
                          double *const x[3], int stride);
 
-/* The determinant of the Jacobian. */
-double dg_polynomial_det(const dg_polynomial *shape, const double xi[3]);
+/* The position of one reference point; x is 0 beyond the dimension. */
+void dg_polynomial_point(const dg_polynomial *shape, const double xi[3], double x[3]);
+
+/* The determinant of the Jacobian on the grid with the n points xi in each direction. `det` needs room for
+ * dim^2 times as many numbers. */
+void dg_polynomial_dets(const dg_polynomial *shape, int n, const double *xi, double *det);
 
 /* A box around the cell, with room for the bulges between nodes. Returns the size of the nodes' own box. */
 double dg_polynomial_bounds(const dg_polynomial *shape, double low[3], double high[3]);
@@ -26,5 +30,7 @@ bool dg_polynomial_invert(const dg_polynomial *shape, const double x[3], double 
 
 /* How far a reference point lies outside [0, 1]^dim; negative inside. */
 double dg_reference_excess(int dim, const double xi[3]);
+
+double dg_distance(const double a[3], const double b[3]);
 
 #endif

@@ -20,6 +20,8 @@ typedef struct {
 static member member_of(const dg_space *space, int32_t index)
 {
     const dg_cell *cell = &space->mesh->cells[index];
+    if (space->mesh->spec.type == DG_MESH_IMPORTED && cell->level == 0) /* its order has the blocks */
+        return (member){{cell->patch / space->lanes}, cell->patch % space->lanes, index};
     member m = {
         {cell->patch, cell->level, cell->position[0], cell->position[1], cell->position[2]}, 0, index};
     for (int bit = 0; 1 << bit < space->lanes; bit++) {

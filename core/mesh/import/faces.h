@@ -1,0 +1,52 @@
+/* The faces of an element list: which cells share one, and which boundary the others belong to.
+ * A side is one cell's face, with the number cell * 2 dim + face. */
+#ifndef DG_MESH_IMPORT_FACES_H
+#define DG_MESH_IMPORT_FACES_H
+
+#include "core/mesh/import/bisection.h"
+#include "core/mesh/import/elements.h"
+
+/* A hash table from a set of vertices to the first side that has them, plus one. */
+typedef struct {
+    const dg_elements *elements;
+    int32_t *slots;
+    int bits;
+} dg_faces;
+
+/* Sets the links of the cells that share vertices, and leaves the other sides open. Release the faces also
+ * after a failure. */
+dg_status dg_faces_join(const dg_elements *elements, dg_faces *faces, dg_error *error);
+void dg_faces_release(dg_faces *faces);
+
+/* The open side with these vertices in any order, or -1. */
+int32_t dg_faces_find_open(const dg_faces *faces, const int32_t *vertices);
+
+/* Makes boundaries of the sides that are still open. */
+dg_status dg_faces_name(const dg_faces *faces, dg_error *error);
+
+void dg_side_vertices(const dg_elements *elements, int32_t side, int32_t vertices[4]);
+void dg_join_sides(dg_imported_mesh *mesh, int32_t side, int32_t other, int orientation);
+
+/* The position of node q = i + (degree + 1) j of a side; 0 beyond the dimension. */
+void dg_side_node(const dg_imported_mesh *mesh, int32_t side, int q, double x[3]);
+
+/* From its first node to its last. */
+double dg_side_length(const dg_imported_mesh *mesh, int32_t side);
+
+static inline long long dg_side_label(const dg_elements *elements, int32_t side)
+{
+    return elements->cells[side / (2 * elements->mesh->dim)].label;
+}
+
+/* A point of each open side, ready for dg_bisection_find; an item's id is its side. */
+typedef struct {
+    size_t count;
+    dg_item *items;
+    dg_cut *cuts;
+} dg_open_sides;
+
+/* The points lie `offset` outside the sides' centres, in reference units. False if memory runs out. */
+bool dg_open_sides_list(const dg_imported_mesh *mesh, double offset, dg_open_sides *open);
+void dg_open_sides_release(dg_open_sides *open);
+
+#endif

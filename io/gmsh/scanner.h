@@ -1,0 +1,48 @@
+/* The numbers and words of an MSH file. After the first fault every read gives 0, so a loop needs one test.
+ */
+#ifndef DG_IO_GMSH_SCANNER_H
+#define DG_IO_GMSH_SCANNER_H
+
+#include "core/base/status.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define DG_GMSH_WORD 64
+
+typedef struct {
+    const char *start, *at, *end;
+    char section[DG_GMSH_WORD]; /* the one being read, for messages */
+    bool binary;                /* whether numbers are, just now */
+    bool swapped;               /* the file has the other byte order */
+    int size_bytes;             /* of a count or a tag in binary */
+    bool failed;
+    dg_error *error;
+} dg_gmsh_scanner;
+
+/* Refuses the file as damaged at the current place, unless it has been refused already. */
+void dg_gmsh_damaged(dg_gmsh_scanner *s, const char *format, ...) __attribute__((format(printf, 2, 3)));
+
+int32_t dg_gmsh_int(dg_gmsh_scanner *s);
+int64_t dg_gmsh_size(dg_gmsh_scanner *s); /* not negative */
+double dg_gmsh_real(dg_gmsh_scanner *s);
+void dg_gmsh_skip_ints(dg_gmsh_scanner *s, int64_t count);
+void dg_gmsh_skip_reals(dg_gmsh_scanner *s, int64_t count);
+
+/* The next word of text, cut to fit; empty at the end of the file. */
+void dg_gmsh_word(dg_gmsh_scanner *s, char word[DG_GMSH_WORD]);
+
+/* Passes the word if it comes next. */
+bool dg_gmsh_accept(dg_gmsh_scanner *s, const char *word);
+
+/* The rest of the line, without its quotes. */
+void dg_gmsh_name(dg_gmsh_scanner *s, char *name, size_t size);
+
+/* Passes the end of the line, after which numbers are binary or not. */
+void dg_gmsh_begin_data(dg_gmsh_scanner *s, bool binary);
+
+/* Passes the section's closing word, which must come next unless the rest is to be skipped. */
+void dg_gmsh_end_section(dg_gmsh_scanner *s, bool skip);
+
+#endif
