@@ -2,20 +2,9 @@
 #ifndef DG_BASE_STATUS_H
 #define DG_BASE_STATUS_H
 
+#include "core/include/dgsolve_types.h"
+
 #include <mpi.h>
-
-typedef enum {
-    DG_OK = 0,
-    DG_FAILED = 1,   /* the work could not be done: no memory, a full disk, a solution that is not finite */
-    DG_BAD_INPUT = 2 /* the caller asked for something that makes no sense */
-} dg_status;
-
-/* Start with {0}. */
-typedef struct {
-    dg_status status;
-    char subject[128];  /* the setting at fault as a dotted name, such as "mesh.map"; may be empty */
-    char message[1024]; /* "what is wrong; what to do" */
-} dg_error;
 
 /* Each records a failure and returns its status. */
 dg_status dg_fail(dg_error *error, const char *format, ...) __attribute__((format(printf, 2, 3)));

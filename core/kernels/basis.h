@@ -4,12 +4,6 @@
 
 #include "core/kernels/quadrature.h"
 
-typedef enum {
-    DG_BASIS_GAUSS,   /* Lagrange polynomials at the Gauss points */
-    DG_BASIS_LOBATTO, /* at the Gauss-Lobatto points: one function gives the value at an end */
-    DG_BASIS_HERMITE  /* two functions give the value and the derivative at an end */
-} dg_basis;
-
 /* k functions at n points: function j at point i is entry [i * k + j]. */
 typedef struct {
     int n, k;

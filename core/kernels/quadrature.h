@@ -2,9 +2,8 @@
 #ifndef DG_KERNELS_QUADRATURE_H
 #define DG_KERNELS_QUADRATURE_H
 
+#include "core/include/dgsolve_types.h"
 #include "core/kernels/sizes.h"
-
-typedef enum { DG_GAUSS, DG_LOBATTO } dg_quadrature;
 
 /* Points ascend, and the weights sum to 1. */
 typedef struct {

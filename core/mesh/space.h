@@ -8,8 +8,6 @@
 #include "core/kernels/basis.h"
 #include "core/mesh/mesh.h"
 
-typedef enum { DG_DOUBLE, DG_FLOAT } dg_precision;
-
 typedef struct {
     const dg_mesh *mesh;
     int dim, degree, k; /* k = degree + 1 */

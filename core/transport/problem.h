@@ -25,14 +25,6 @@ typedef struct {
 
 typedef enum { DG_LOOP_FUSED, DG_LOOP_FACE } dg_loop;
 
-/* What the face loop stores of a curved cell. */
-typedef enum {
-    DG_GEOMETRY_SUPPORT_POINTS,
-    DG_GEOMETRY_QUADRATURE_POINTS,
-    DG_GEOMETRY_JACOBIANS,
-    DG_GEOMETRY_COEFFICIENTS
-} dg_geometry_storage;
-
 /* The fused loop has its nodes at the degree + 1 quadrature points, and stores coefficients. */
 typedef struct {
     int degree;
