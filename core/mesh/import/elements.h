@@ -17,7 +17,8 @@ typedef struct {
     int32_t from, to;
 } dg_vertex_pair;
 
-/* One piece of the boundary that is joined to another: by pairs of vertices, or else by their positions. */
+/* One piece of the boundary that is joined to another: by pairs of vertices or, if those cover no face, by
+ * position. Gmsh leaves out the pairs of transfinite, extruded and subdivided surfaces. */
 typedef struct {
     int32_t from, to; /* the pieces */
     size_t n_pairs;

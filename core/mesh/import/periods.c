@@ -14,6 +14,7 @@ typedef struct {
     dg_open_sides open; /* before any period joined them */
     int32_t *pieces;    /* [side] */
     const dg_period *period;
+    bool matched;    /* any face of that period */
     int32_t side;    /* whose partner is sought by position */
     int orientation; /* of the partner that was found */
 } joiner;
@@ -79,14 +80,17 @@ static bool partner_vertices(const joiner *j, int32_t side, int32_t vertices[4])
     return true;
 }
 
-static dg_status join_by_pairs(const joiner *j, dg_error *error)
+static dg_status join_by_pairs(joiner *j, dg_error *error)
 {
     const dg_imported_mesh *mesh = j->elements->mesh;
     qsort(j->period->pairs, j->period->n_pairs, sizeof(dg_vertex_pair), compare_pairs);
     for (size_t i = 0; i < j->open.count; i++) {
         const int32_t side = j->open.items[i].id;
         int32_t images[4], theirs[4];
-        if (mesh->links[side].kind != DG_BOUNDARY || !partner_vertices(j, side, images))
+        if (!partner_vertices(j, side, images))
+            continue;
+        j->matched = true;
+        if (mesh->links[side].kind != DG_BOUNDARY)
             continue;
         const int32_t other = dg_faces_find_open(j->faces, images);
         if (other < 0)
@@ -134,7 +138,6 @@ static bool is_image(void *context, const dg_item *item)
 static dg_status join_by_motion(joiner *j, dg_error *error)
 {
     const dg_imported_mesh *mesh = j->elements->mesh;
-    bool any = false;
     for (size_t i = 0; j->period->has_motion && i < j->open.count; i++) {
         j->side = j->open.items[i].id;
         if (!may_lie_on(j, j->side, j->period->to))
@@ -147,14 +150,14 @@ static dg_status join_by_motion(joiner *j, dg_error *error)
             query.low[c] -= reach;
         }
         const dg_item *image = dg_bisection_find(j->open.items, j->open.cuts, j->open.count, &query);
-        any |= image != NULL;
+        j->matched |= image != NULL;
         if (image && mesh->links[j->side].kind == DG_BOUNDARY &&
             join(j, j->side, image->id, j->orientation, error))
             return error->status;
     }
-    if (any)
+    if (j->matched)
         return DG_OK;
-    return dg_refuse(error, "mesh.file", "the periodic %ss %d and %d have no faces that match; %s",
+    return dg_refuse(error, "mesh.file", "the periodic %ss %d and %d have no boundary faces that match; %s",
                      mesh->dim == 3 ? "surface" : "curve", j->period->from, j->period->to,
                      j->elements->advice.periodic);
 }
@@ -180,9 +183,11 @@ static dg_status join_all(joiner *j, dg_error *error)
             j->pieces[side] = elements->faces[i].piece;
     }
     const dg_period *const end = elements->periods + elements->n_periods;
-    for (j->period = elements->periods; j->period < end; j->period++)
-        if (j->period->n_pairs ? join_by_pairs(j, error) : join_by_motion(j, error))
+    for (j->period = elements->periods; j->period < end; j->period++) {
+        j->matched = false;
+        if (join_by_pairs(j, error) || (!j->matched && join_by_motion(j, error)))
             return error->status;
+    }
     for (j->period = elements->periods; j->period < end; j->period++)
         if (check_complete(j, error))
             return error->status;
