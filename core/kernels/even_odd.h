@@ -14,6 +14,9 @@
 #define DG_MAX_HALF 10 /* room for more points than nodes */
 #else
 #define DG_MAX_HALF (DG_MAX_POINTS / 2)
+#ifndef __clang__ /* GCC cannot see that loops with run-time bounds fill what the next ones read */
+#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
+#endif
 #endif
 
 /* Interpolation is symmetric; a derivative changes sign under mirroring. */

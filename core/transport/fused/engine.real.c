@@ -1,0 +1,248 @@
+/* The fused stage: one pass over the batches does the cell and face integrals, the inverse mass and the
+ * update. Each batch writes only itself, so the result depends on neither threads nor partition. */
+#include "core/transport/flux.h"
+#include "core/transport/fused/boundary.h"
+#include "core/transport/fused/hanging.h"
+#include "core/transport/fused/pass.h"
+#include "core/transport/update.h"
+
+#include <omp.h>
+
+#define BATCHES_BETWEEN_POLLS 32
+
+typedef struct {
+    dg_engine base;
+    const dg_system *system;
+    dg_line_matrices matrices;
+    dg_plan plan;
+    dg_coefficients coefficients;
+    dg_metric metric;
+    dg_boundaries boundaries;
+    dg_hanging hanging;
+    dg_kernel *advance, *renew;
+    vec *traces, *exports; /* the two sets of slots, which swap after each stage */
+    int n_threads;
+    size_t work_size;
+    vec *work; /* [thread] */
+} fused_engine;
+
+/* A thread's scratch arrays, in the order in which they lie in its work. */
+typedef struct {
+    vec *gathered, *inverse_det, *kernel, *coefficients;
+} scratch;
+
+static scratch scratch_of(const fused_engine *e)
+{
+    const dg_space *space = e->system->space;
+    scratch s = {.gathered = e->work + omp_get_thread_num() * e->work_size};
+    s.inverse_det = s.gathered + (size_t)2 * space->dim * e->plan.slot_size;
+    s.kernel = s.inverse_det + space->n_nodes;
+    s.coefficients = s.kernel + dg_kernel_work(space);
+    return s;
+}
+
+static dg_pass pass_of(const fused_engine *e, const scratch *s)
+{
+    const dg_space *space = e->system->space;
+    const dg_mesh_spec *spec = &space->mesh->spec;
+    dg_pass pass = {.dim = space->dim,
+                    .k = space->k,
+                    .matrices = &e->matrices,
+                    .metric = &e->metric,
+                    .advection = e->coefficients.advection,
+                    .diffusion = e->coefficients.diffusion,
+                    .penalty = (real)dg_penalty(&e->system->discretization, 1, 1),
+                    .traces = e->traces,
+                    .exports = e->exports,
+                    .work = s->kernel};
+    for (int d = 0; dg_mesh_is_box(space->mesh) && d < space->dim; d++)
+        pass.inverse_size[d] = (real)((double)spec->cells[d] / (spec->upper[d] - spec->lower[d]));
+    return pass;
+}
+
+static void aim(const fused_engine *e, int32_t batch, dg_pass *pass)
+{
+    const dg_space *space = e->system->space;
+    pass->batch = batch;
+    pass->u = (vec *)e->system->u + (size_t)batch * space->n_nodes;
+    pass->du = (vec *)e->system->du + (size_t)batch * space->n_nodes;
+    pass->faces = dg_plan_faces(&e->plan, batch);
+    pass->next_faces = dg_plan_faces(&e->plan, batch + (batch + 1 < space->n_batches));
+}
+
+static void find_outer_traces(const dg_plan *plan, vec *gathered, dg_pass *pass)
+{
+    for (int face = 0; face < 2 * pass->dim; face++, gathered += plan->slot_size) {
+        const dg_face_plan *f = &pass->faces[face];
+        if (f->outer == DG_NO_SLOT)
+            dg_gather_run(&plan->gathers, f->gather, pass->traces, plan->n_components, gathered);
+        pass->outer[face] =
+            f->outer == DG_NO_SLOT ? gathered : pass->traces + (ptrdiff_t)f->outer * plan->slot_size;
+    }
+}
+
+/* Takes into du all that is not a flux. */
+static void start_du(const dg_system *system, const dg_stage *stage, dg_pass *pass)
+{
+    const int n = system->space->n_nodes;
+    const dg_table source = pass->tables[DG_SOURCE];
+    const real a = dg_update_of(stage).a;
+    dg_update_saved(stage, (size_t)pass->batch * n, n, system->u, system->du);
+    for (int q = 0; source.values && q < n; q++)
+        pass->du[q] = vec_fma(vec_all(source.factor), source.values[q], a * pass->du[q]);
+    pass->a = source.values ? 1 : a;
+}
+
+static void advance_batch(const fused_engine *e, const dg_stage *stage, const scratch *s, int32_t batch,
+                          dg_pass *pass)
+{
+    aim(e, batch, pass);
+    find_outer_traces(&e->plan, s->gathered, pass);
+    dg_coefficients_tables(&e->coefficients, batch, stage->dt, s->coefficients, pass->tables);
+    if (e->metric.inverse_det)
+        pass->inverse_det = dg_metric_inverse_det(&e->metric, batch, s->inverse_det);
+    start_du(e->system, stage, pass);
+    e->advance(pass);
+}
+
+/* One thread's part. The batches that send go first, and the rest while the messages travel. */
+static void run_stage(fused_engine *e, const dg_stage *stage)
+{
+    const dg_space *space = e->system->space;
+    const scratch s = scratch_of(e);
+    if (e->plan.boundary.count || e->plan.hanging.count) {
+        dg_boundaries_run(&e->boundaries, (real)stage->dt, e->traces, s.gathered);
+        dg_hanging_run(&e->hanging, (real)stage->dt, e->traces, s.gathered);
+#pragma omp barrier
+    }
+    dg_pass pass = pass_of(e, &s);
+    pass.b = (real)stage->b;
+    if (space->n_frontier) {
+#pragma omp for schedule(static)
+        for (int32_t batch = 0; batch < space->n_frontier; batch++)
+            advance_batch(e, stage, &s, batch, &pass);
+    }
+    dg_exchange_start(e->plan.exchange, e->exports);
+    const bool polls = omp_get_thread_num() == 0;
+#pragma omp for schedule(static) nowait
+    for (int32_t batch = space->n_frontier; batch < space->n_batches; batch++) {
+        advance_batch(e, stage, &s, batch, &pass);
+        if (polls && batch % BATCHES_BETWEEN_POLLS == 0)
+            dg_exchange_advance(e->plan.exchange);
+    }
+    dg_exchange_finish(e->plan.exchange, e->exports);
+}
+
+static void run_export(fused_engine *e)
+{
+    const scratch s = scratch_of(e);
+    dg_pass pass = pass_of(e, &s);
+#pragma omp for schedule(static)
+    for (int32_t batch = 0; batch < e->system->space->n_batches; batch++) {
+        aim(e, batch, &pass);
+        e->renew(&pass);
+    }
+    dg_exchange_start(e->plan.exchange, e->exports);
+    dg_exchange_finish(e->plan.exchange, e->exports);
+}
+
+/* Without a stage, only the traces are renewed. */
+static void run(fused_engine *e, const dg_stage *stage)
+{
+#pragma omp parallel num_threads(e->n_threads)
+    {
+        const uint64_t mode = dg_flush_denormals();
+        if (stage)
+            run_stage(e, stage);
+        else
+            run_export(e);
+        dg_restore_denormals(mode);
+    }
+    vec *written = e->exports;
+    e->exports = e->traces;
+    e->traces = written;
+}
+
+static void stage_engine(dg_engine *engine, const dg_stage *stage)
+{
+    fused_engine *e = (fused_engine *)engine;
+    dg_coefficients_set_time(&e->coefficients, stage->time);
+    dg_boundaries_set_time(&e->boundaries, stage->time);
+    dg_sides_set_time(&e->hanging.fine, stage->time);
+    run(e, stage);
+}
+
+static void refresh_engine(dg_engine *engine)
+{
+    run((fused_engine *)engine, NULL);
+}
+
+static void destroy_engine(dg_engine *engine)
+{
+    fused_engine *e = (fused_engine *)engine;
+    if (!e)
+        return;
+    dg_hanging_release(&e->hanging);
+    dg_boundaries_release(&e->boundaries);
+    dg_metric_release(&e->metric);
+    dg_coefficients_release(&e->coefficients);
+    dg_plan_release(&e->plan);
+    free(e->traces);
+    free(e->exports);
+    free(e->work);
+    free(e);
+}
+
+static void choose_kernels(fused_engine *e)
+{
+    const dg_space *space = e->system->space;
+    const dg_coefficients *c = &e->coefficients;
+    const dg_line_kernels lines = DG_FOR_SIZE(dg_line_kernels, space->k);
+    e->advance = dg_mesh_is_box(space->mesh) ? lines.box[c->advection][c->diffusion] : lines.curved_advection;
+    e->renew = DG_REAL(dg_line_export);
+    if (e->metric.tensor) {
+        e->advance = DG_FOR_SIZE(dg_curved_kernels, space->k).in_dimension[space->dim - 2];
+        e->renew = DG_REAL(dg_curved_export);
+    }
+}
+
+static bool allocate_slots_and_work(fused_engine *e)
+{
+    const dg_space *space = e->system->space;
+    const size_t for_cells = (size_t)2 * space->dim * e->plan.slot_size + space->n_nodes +
+                             dg_kernel_work(space) + e->coefficients.work_size;
+    e->work_size = for_cells + dg_hanging_work(space) + DG_CACHE_LINE;
+    e->work = dg_allocate_spread(e->n_threads, e->work_size * sizeof(vec));
+    e->traces = dg_allocate_spread(e->plan.n_slots, e->plan.slot_size * sizeof(vec));
+    e->exports = dg_allocate_spread(e->plan.n_slots, e->plan.slot_size * sizeof(vec));
+    return e->work && e->traces && e->exports;
+}
+
+static bool init_engine(fused_engine *e, const dg_system *system)
+{
+    const dg_space *space = system->space;
+    const bool diffusion = dg_diffusivity_variation(&system->problem) != DG_ABSENT;
+    e->base = (dg_engine){stage_engine, refresh_engine, destroy_engine, 0};
+    e->system = system;
+    e->n_threads = omp_get_max_threads();
+    dg_line_matrices_init(&space->rule, &e->matrices);
+    if (!dg_plan_init(&e->plan, space, diffusion ? 2 : 1, diffusion && !dg_mesh_is_box(space->mesh)) ||
+        !dg_coefficients_init(&e->coefficients, system) || !dg_metric_init(&e->metric, system, diffusion) ||
+        !dg_boundaries_init(&e->boundaries, system, &e->plan) ||
+        !dg_hanging_init(&e->hanging, system, &e->plan, &e->matrices))
+        return false;
+    choose_kernels(e);
+    e->base.ghost_bytes = dg_exchange_bytes_sent(e->plan.exchange);
+    return allocate_slots_and_work(e);
+}
+
+dg_status DG_REAL(dg_fused_engine_new)(const dg_system *system, dg_engine **engine, dg_error *error)
+{
+    fused_engine *e = dg_allocate_zeros(1, sizeof *e);
+    const dg_status status = dg_agree(system->space->mesh->comm,
+                                      e && init_engine(e, system) ? DG_OK : dg_out_of_memory(error), error);
+    if (status != DG_OK)
+        destroy_engine((dg_engine *)e);
+    *engine = status == DG_OK ? (dg_engine *)e : NULL;
+    return status;
+}

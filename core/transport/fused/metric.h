@@ -1,0 +1,79 @@
+/* The geometry that the kernels read.
+ *
+ * A box stores only how often each cell was split. A shell cell is r(zeta) P(xi, eta), so its metric is that
+ * of its column at r = 1, which all radial layers and patches share, times powers of r and of the cell's
+ * height. Other cells store theirs point by point. */
+#ifndef DG_FUSED_METRIC_H
+#define DG_FUSED_METRIC_H
+
+#include "core/kernels/simd.h"
+#include "core/transport/engine.h"
+
+#include <stddef.h>
+
+/* At a point of a face, with N the outward area vector. N . grad(u) is `across` times the outward derivative
+ * in the cell's coordinates, plus `along` times those along the face. */
+typedef struct {
+    vec along[2], across, area;
+} dg_face_metric;
+
+typedef struct {
+    const dg_space *space;
+    bool shell;
+    vec *refinement;       /* box: [batch], 2^level */
+    vec *radii;            /* shell: [batch][inner radius, height] */
+    int32_t *column;       /* shell: [batch], its number in the tables; elsewhere that is the batch */
+    vec *inverse_det;      /* [number][point] */
+    vec *tensor;           /* diffusion: [number][point][entry], cofactor[d] . cofactor[e] / det */
+    dg_face_metric *faces; /* diffusion: [number][face][point] */
+    vec *tau;              /* diffusion: [batch][face] */
+} dg_metric;
+
+/* One batch's, with diffusion. A layer is the points that share their last coordinate. */
+typedef struct {
+    const vec *tensor, *tau;
+    const dg_face_metric *faces;
+    bool shell;
+    /* The tensor's factor is `scale`, times `stretch` for each index that is radial. */
+    vec scale[DG_MAX_DEGREE + 1], stretch[DG_MAX_DEGREE + 1];
+    dg_face_metric side_factor[DG_MAX_DEGREE + 1], cap_factor[2];
+} dg_batch_metric;
+
+#define dg_metric_init DG_REAL(dg_metric_init)
+#define dg_metric_release DG_REAL(dg_metric_release)
+#define dg_metric_inverse_det DG_REAL(dg_metric_inverse_det)
+#define dg_metric_of_batch DG_REAL(dg_metric_of_batch)
+
+/* False if memory runs out; release the metric either way. */
+bool dg_metric_init(dg_metric *metric, const dg_system *system, bool diffusion);
+void dg_metric_release(dg_metric *metric);
+
+/* Of a curved batch, at each node. It may be in `work`. */
+const vec *dg_metric_inverse_det(const dg_metric *metric, int32_t batch, vec *work);
+
+void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result);
+
+DG_INLINE int dg_tensor_entries(int dim)
+{
+    return dim * (dim + 1) / 2;
+}
+
+DG_INLINE int dg_tensor_entry(int d, int e)
+{
+    return d > e ? d * (d + 1) / 2 + e : e * (e + 1) / 2 + d;
+}
+
+DG_INLINE dg_face_metric dg_metric_at_face(int dim, int k, const dg_batch_metric *m, int face, int q)
+{
+    const dg_face_metric *table = m->faces + (ptrdiff_t)face * dg_power(k, dim - 1);
+    if (!m->shell)
+        return table[q];
+    const int row = dg_power(k, dim - 2);
+    const bool cap = face / 2 == dim - 1;
+    const dg_face_metric *a = &table[cap ? q : q % row],
+                         *b = cap ? &m->cap_factor[face % 2] : &m->side_factor[q / row];
+    return (dg_face_metric){
+        {a->along[0] * b->along[0], a->along[1] * b->along[1]}, a->across * b->across, a->area * b->area};
+}
+
+#endif

@@ -1,0 +1,75 @@
+/* The initial state: the polynomial that interpolates a formula at the quadrature points. */
+#include "core/kernels/tensor.h"
+#include "core/transport/grid.h"
+#include "core/transport/solver.h"
+
+#include <float.h>
+#include <math.h>
+
+typedef struct {
+    const dg_system *system;
+    dg_program *program;
+    dg_axis axis;
+    dg_shape interpolation; /* from values at the points to coefficients */
+    int32_t bad_cell;       /* the first whose values are not finite, or n_owned */
+    double bad_point[3];
+} task;
+
+static void note_bad_values(task *t, int32_t batch, const dg_mapping *mapping, const double *values)
+{
+    const double largest = t->system->space->precision == DG_FLOAT ? FLT_MAX : DBL_MAX;
+    for (int i = 0; i < mapping->n_points * mapping->lanes; i++) {
+        if (fabs(values[i]) <= largest)
+            continue;
+        const int32_t cell = dg_space_cells(t->system->space, batch)[i % mapping->lanes];
+#pragma omp critical(dg_bad_initial_value)
+        if (cell < t->bad_cell) {
+            t->bad_cell = cell;
+            for (int c = 0; c < mapping->dim; c++)
+                t->bad_point[c] = mapping->x[c][i];
+        }
+    }
+}
+
+static void interpolate_batch(void *context, int32_t batch, dg_mapping *mapping, double *work)
+{
+    task *t = context;
+    const dg_space *space = t->system->space;
+    const size_t size = dg_grid_size(space, space->k);
+    double *values = work, *coefficients = work + size;
+    dg_grid_geometry(space, batch, (const dg_axis *[]){&t->axis, &t->axis, &t->axis}, false, mapping);
+    dg_grid_formulas(t->program, 1, mapping, values);
+    note_bad_values(t, batch, mapping, values);
+    dg_tensor_evaluate(space->dim,
+                       (const dg_shape *[]){&t->interpolation, &t->interpolation, &t->interpolation}, -1,
+                       space->lanes, values, coefficients, work + 2 * size);
+    dg_field_write(space, t->system->u, batch, coefficients);
+}
+
+dg_status dg_solver_set_initial(dg_solver *solver, double t, dg_error *error)
+{
+    const dg_space *space = solver->space;
+    const dg_problem *problem = &solver->system.problem;
+    task job = {.system = &solver->system,
+                .program = dg_program_at(1, &problem->initial, t),
+                .bad_cell = space->mesh->n_owned};
+    dg_axis_init(space, space->k, space->rule.point, &job.axis);
+    job.interpolation = job.axis.basis;
+    dg_invert(space->k, job.interpolation.value);
+
+    dg_status status = DG_OK;
+    if (!job.program || !dg_mapping_visit(space, space->k, 3 * dg_grid_size(space, space->k),
+                                          space->n_batches, interpolate_batch, &job))
+        status = dg_out_of_memory(error);
+    else if (job.bad_cell < space->mesh->n_owned)
+        status =
+            dg_refuse(error, problem->initial == problem->exact ? "exact" : "initial",
+                      "the initial value is not finite at (%.6g, %.6g, %.6g), t = %.6g; use a formula that "
+                      "is defined on the whole mesh",
+                      job.bad_point[0], job.bad_point[1], job.bad_point[2], t);
+    dg_program_destroy(job.program);
+    status = dg_agree(space->mesh->comm, status, error);
+    if (status == DG_OK)
+        dg_solver_refresh(solver);
+    return status;
+}
