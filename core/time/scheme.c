@@ -1,5 +1,6 @@
 #include "core/time/scheme.h"
 
+#include <complex.h>
 #include <stddef.h>
 
 #define MAX_STAGES 14
@@ -58,4 +59,25 @@ dg_stage dg_scheme_stage(dg_scheme scheme, int i, double t, double dt)
         c += table->b[j] * dc;
     }
     return (dg_stage){.time = t + c * dt, .a = table->a[i], .dt = dt, .b = table->b[i]};
+}
+
+/* What a step does to the solution of du/dt = lambda u, with z = lambda dt. */
+static double complex amplification(const tableau *table, double complex z)
+{
+    double complex u = 1, du = 0;
+    for (int i = 0; i < table->n_stages; i++) {
+        du = table->a[i] * du + z * u;
+        u += table->b[i] * du;
+    }
+    return u;
+}
+
+double dg_scheme_reach(dg_scheme scheme, double angle)
+{
+    const double complex direction = -cexp(I * angle);
+    double reach = 0, stride = 0.25;
+    for (int refinement = 0; refinement < 8; refinement++, stride /= 4)
+        while (cabs(amplification(&tableaus[scheme], (reach + stride) * direction)) <= 1 + 1e-12)
+            reach += stride;
+    return reach;
 }

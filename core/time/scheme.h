@@ -14,7 +14,12 @@ int dg_scheme_order(dg_scheme scheme);
 /* The stages of a step; 0 for rkl2, which takes as many as its step needs. */
 int dg_scheme_stages(dg_scheme scheme);
 
-/* Stage i, from 0, of the step from t to t + dt. Not for rkl2: see legendre.h. */
+/* The rest is for the 2N schemes; rkl2 is in legendre.h. */
+
+/* Stage i, from 0, of the step from t to t + dt. */
 dg_stage dg_scheme_stage(dg_scheme scheme, int i, double t, double dt);
+
+/* How far the stability region reaches from 0, at an angle from the negative real axis of up to pi / 2. */
+double dg_scheme_reach(dg_scheme scheme, double angle);
 
 #endif

@@ -1,0 +1,242 @@
+#include "core/transport/step_watch.h"
+
+#include "core/base/hash.h"
+#include "core/base/memory.h"
+#include "core/formula/program.h"
+#include "core/kernels/sizes.h"
+
+#include <math.h>
+
+#define N_SITES 16 /* cells or faces of a region, drawn by lot */
+#define N_POINTS (4 * N_SITES)
+#define TIMES_IN_RUN 1024
+#define INSIDE (-1) /* the region that is no boundary */
+
+/* A formula that contains t; the components of the velocity are one. */
+typedef struct {
+    _Alignas(DG_CACHE_LINE) double x[3][N_POINTS];
+    dg_program *program;
+    int n_outputs, n_points;
+    bool coefficient;
+    double range;
+} subject;
+
+typedef struct {
+    _Alignas(DG_CACHE_LINE) double value[3 * N_POINTS];
+} reading;
+
+struct dg_watch {
+    double start, end;
+    int count;
+    subject *subjects;
+};
+
+static uint64_t scatter(uint64_t key)
+{
+    return dg_hash(dg_hash(dg_hash(0, key), 1), 1);
+}
+
+static double fraction(uint64_t key)
+{
+    return ldexp((double)(scatter(key) >> 11), -53);
+}
+
+/* An owned cell, or one of its faces, with the lowest ticket of its site. */
+typedef struct {
+    int64_t ticket;
+    int32_t cell, face;
+} winner;
+
+static void draw(const dg_mesh *mesh, int region, winner winners[N_SITES])
+{
+    for (int site = 0; site < N_SITES; site++)
+        winners[site].ticket = INT64_MAX;
+    for (int32_t cell = 0; cell < mesh->n_owned; cell++)
+        for (int face = 0; face < (region == INSIDE ? 1 : 2 * mesh->dim); face++) {
+            const dg_link *link = dg_mesh_link(mesh, cell, face);
+            if (region != INSIDE && (link->kind != DG_BOUNDARY || link->neighbour != region))
+                continue;
+            const uint64_t lot = scatter(6 * mesh->cells[cell].index + face);
+            const winner entry = {(int64_t)(lot >> 2), cell, region == INSIDE ? INSIDE : face};
+            winner *best = &winners[(lot >> 32) % N_SITES];
+            *best = entry.ticket < best->ticket ? entry : *best;
+        }
+}
+
+static void place_point(const dg_mesh *mesh, winner site, int point, double x[3][N_POINTS])
+{
+    double xi[3];
+    for (int d = 0; d < 3; d++)
+        xi[d] = site.face != INSIDE && d == site.face / 2 ? site.face % 2 : fraction(3 * point + d);
+    dg_mesh_place(mesh, &mesh->cells[site.cell], (const int[]){1, 1, 1},
+                  (const double *[]){&xi[0], &xi[1], &xi[2]},
+                  (double *[]){&x[0][point], &x[1][point], &x[2][point]}, 1);
+}
+
+/* Collective. The points depend on the cells' indices alone, and so on no partition. */
+static void choose_points(const dg_mesh *mesh, int region, double x[3][N_POINTS])
+{
+    winner own[N_SITES] = {0};
+    int64_t lowest[N_SITES];
+    draw(mesh, region, own);
+    for (int site = 0; site < N_SITES; site++)
+        lowest[site] = own[site].ticket;
+    MPI_Allreduce(MPI_IN_PLACE, lowest, N_SITES, MPI_INT64_T, MPI_MIN, mesh->comm);
+    for (int point = 0, site = 0; point < N_POINTS; point++) {
+        for (int tries = 0; tries < N_SITES && (tries == 0 || lowest[site] == INT64_MAX); tries++)
+            site = (site + 1) % N_SITES;
+        if (lowest[site] < INT64_MAX && own[site].ticket == lowest[site])
+            place_point(mesh, own[site], point, x);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, x, 3 * N_POINTS, MPI_DOUBLE, MPI_SUM, mesh->comm);
+}
+
+static reading read_at(const subject *s, double t)
+{
+    reading r = {0};
+    const double *inputs[DG_N_INPUTS] = {s->x[0], s->x[1], s->x[2]};
+    double *const outputs[3] = {r.value, r.value + s->n_points, r.value + (ptrdiff_t)2 * s->n_points};
+    dg_program_set_time(s->program, t);
+    dg_program_run(s->program, s->n_points, inputs, outputs);
+    return r;
+}
+
+/* The most that a point's value varies in the run. A ripple on a large value need not be followed closely. */
+static double range_in_run(const dg_watch *watch, const subject *s)
+{
+    const int n = s->n_outputs * s->n_points;
+    reading low = read_at(s, watch->start), high = low;
+    for (int i = 1; i <= TIMES_IN_RUN; i++) {
+        const reading now = read_at(s, dg_watch_time(watch->start, watch->end, i, TIMES_IN_RUN));
+        for (int q = 0; q < n; q++) {
+            low.value[q] = now.value[q] < low.value[q] ? now.value[q] : low.value[q];
+            high.value[q] = now.value[q] > high.value[q] ? now.value[q] : high.value[q];
+        }
+    }
+    double range = 0;
+    for (int q = 0; q < n; q++)
+        range = fmax(range, fmax(high.value[q] - low.value[q], 1e-3 * fabs(high.value[q])));
+    return range;
+}
+
+/* Collective. False if memory runs out. */
+static bool add(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficient, int n,
+                const dg_formula *const *formulas)
+{
+    const dg_formula *watched[3], *space = NULL;
+    unsigned variables = 0;
+    for (int i = 0; i < n; i++) {
+        if (n > 1 || !dg_formula_separate(formulas[i], &space, &watched[i]))
+            watched[i] = formulas[i];
+        variables |= dg_formula_variables(formulas[i]);
+    }
+    if (!(variables & 1U << DG_T))
+        return true;
+    subject *s = &watch->subjects[watch->count++];
+    choose_points(mesh, region, s->x);
+    s->coefficient = coefficient;
+    s->n_outputs = n;
+    s->n_points = n == 1 && dg_formula_variables(watched[0]) == 1U << DG_T ? DG_DOUBLE_LANES : N_POINTS;
+    s->program = dg_program_new(n, watched);
+    if (s->program)
+        s->range = range_in_run(watch, s);
+    return s->program != NULL;
+}
+
+/* A velocity f(x) g(t) may be 0 at all the points, so each g is watched too. */
+static bool add_velocity(dg_watch *watch, const dg_mesh *mesh, const dg_formula *const velocity[3])
+{
+    bool added = add(watch, mesh, INSIDE, true, mesh->dim, velocity);
+    for (int c = 0; c < mesh->dim; c++) {
+        const dg_formula *space = NULL, *time = NULL;
+        if (dg_formula_separate(velocity[c], &space, &time))
+            added &= add(watch, mesh, INSIDE, false, 1, &time);
+    }
+    return added;
+}
+
+dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error)
+{
+    const dg_mesh *mesh = system->space->mesh;
+    const dg_problem *problem = &system->problem;
+    dg_watch *w = *watch = malloc(sizeof *w);
+    if (w)
+        *w =
+            (dg_watch){start, end, 0, dg_allocate_zeros(6 + 2 * (size_t)mesh->n_boundaries, sizeof(subject))};
+    dg_status status = dg_agree(mesh->comm, w && w->subjects ? DG_OK : dg_out_of_memory(error), error);
+    if (status == DG_OK && w) {
+        bool added = add_velocity(w, mesh, problem->velocity);
+        added &= add(w, mesh, INSIDE, true, 1, &problem->diffusivity);
+        added &= add(w, mesh, INSIDE, false, 1, &problem->source);
+        for (int i = 0; i < mesh->n_boundaries; i++) {
+            added &= add(w, mesh, i, false, 1, &problem->conditions[i].value);
+            if (problem->conditions[i].kind == DG_ROBIN)
+                added &= add(w, mesh, i, true, 1, &problem->conditions[i].transfer);
+        }
+        status = dg_agree(mesh->comm, added ? DG_OK : dg_out_of_memory(error), error);
+    }
+    if (status != DG_OK) {
+        dg_watch_destroy(w);
+        *watch = NULL;
+    }
+    return status;
+}
+
+void dg_watch_destroy(dg_watch *watch)
+{
+    if (!watch)
+        return;
+    for (int i = 0; i < watch->count; i++)
+        dg_program_destroy(watch->subjects[i].program);
+    free(watch->subjects);
+    free(watch);
+}
+
+int dg_watch_count(const dg_watch *watch, double from, double to)
+{
+    return (int)fmax(3, fmin(TIMES_IN_RUN, TIMES_IN_RUN * (to - from) / (watch->end - watch->start)));
+}
+
+double dg_watch_time(double from, double to, int i, int n)
+{
+    return i == 0 ? from : i == n ? to : from + (to - from) * (i + 0.5 * fraction(i) - 0.25) / n;
+}
+
+/* The largest distance from the chord; and in *size, the largest value. */
+static double stray(const subject *s, double from, double to, int n, double *size)
+{
+    const reading first = read_at(s, from), last = read_at(s, to);
+    double distance = 0;
+    *size = 0;
+    for (int i = 1; i < n; i++) {
+        const double t = dg_watch_time(from, to, i, n), share = (t - from) / (to - from);
+        const reading now = read_at(s, t);
+        for (int q = 0; q < s->n_outputs * s->n_points; q++) {
+            const double off = fabs(now.value[q] - first.value[q] - share * (last.value[q] - first.value[q]));
+            distance = off > distance ? off : distance;
+            *size = fabs(now.value[q]) > *size ? fabs(now.value[q]) : *size;
+        }
+    }
+    return distance;
+}
+
+double dg_watch_data(dg_watch *watch, double from, double to)
+{
+    double most = 0, size = 0;
+    for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++) {
+        const double distance = stray(s, from, to, dg_watch_count(watch, from, to), &size);
+        most = fmax(most, distance / fmax(s->range, 1e-3 * size));
+    }
+    return most;
+}
+
+double dg_watch_coefficients(dg_watch *watch, double from, double to)
+{
+    double most = 0, size = 0;
+    for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++)
+        if (s->coefficient) {
+            const double distance = stray(s, from, to, 16 + dg_watch_count(watch, from, to), &size);
+            most = fmax(most, distance / size);
+        }
+    return most;
+}
