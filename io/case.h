@@ -2,14 +2,7 @@
 #ifndef DG_IO_CASE_H
 #define DG_IO_CASE_H
 
-#include "core/transport/problem.h"
-
-typedef struct {
-    double start, end;
-    double step; /* 0 for auto */
-    double cfl, tolerance;
-    const char *scheme; /* its name, in lower case */
-} dg_case_time;
+#include "core/transport/stepper.h"
 
 typedef enum {
     DG_FIELD_U,
@@ -26,6 +19,7 @@ extern const char *const dg_field_names[DG_N_FIELDS + 1];
 typedef struct {
     const char *directory; /* NULL if not given */
     double interval;       /* 0 for the first and last state only */
+    int64_t history_every; /* steps between rows of the history; 0 for auto */
     unsigned fields;       /* bit f for dg_field f; 0 for no field files */
     dg_precision precision;
     int n_probes;
@@ -48,7 +42,7 @@ typedef struct {
     dg_mesh_spec mesh;
     dg_problem problem; /* `conditions` is NULL until dg_case_bind */
     dg_discretization discretization;
-    dg_case_time time;
+    dg_time_settings time;
     dg_case_output output;
     dg_case_checkpoint checkpoint;
     dg_case_expect expect;
@@ -72,11 +66,12 @@ void dg_case_locate(const dg_case *c, dg_error *error);
 /* The case as run, with overrides and defaults, as YAML. Release with free(); NULL if memory runs out. */
 char *dg_case_text(const dg_case *c);
 
-/* What a restart must not change, as lines of "key: value" to keep in a checkpoint. Cases that differ only
- * in how they are written give the same text. Release with free(); NULL if memory runs out. */
+/* What a restart must not change, as text to keep in a checkpoint: a line for each key, with its meaning
+ * and how it was written. Release with free(); NULL if memory runs out. */
 char *dg_case_identity(const dg_case *c);
 
-/* Refuses a case whose identity is not `stored`. The subject and the message name the first difference. */
+/* Refuses a case whose identity differs in meaning from `stored`. The subject and the message name the
+ * first difference. */
 dg_status dg_case_check_identity(const dg_case *c, const char *stored, dg_error *error);
 
 /* Reads 90s, 30min, 12h, 2d, 1h30min, seconds as a bare number, or SLURM's [days-]hours:minutes:seconds. */
