@@ -1,0 +1,113 @@
+#include "io/frames.h"
+
+#include "core/transport/plot.h"
+#include "io/files.h"
+#include "io/h5.h"
+
+#define FORMAT 1
+
+typedef struct {
+    const dg_solver *solver;
+    dg_plot_field field;
+    double time;
+} plot_request;
+
+dg_grid dg_grid_of(const dg_space *space)
+{
+    const int64_t n_cells = space->mesh->n_global, points = n_cells * space->n_nodes;
+    return (dg_grid){space->dim, points, n_cells * dg_power(space->degree, space->dim),
+                     points > INT32_MAX ? 8 : 4};
+}
+
+dg_frame dg_frame_of(const dg_case_output *output, double number, double time)
+{
+    return (dg_frame){number, time, output->fields, output->precision == DG_FLOAT ? 4 : 8};
+}
+
+double dg_grid_bytes(const dg_grid *grid)
+{
+    return 3.0 * sizeof(double) * (double)grid->points +
+           (double)grid->cells * (1 << grid->dim) * grid->index_bytes;
+}
+
+double dg_frame_bytes(const dg_grid *grid, const dg_frame *frame)
+{
+    int components = 0;
+    for (int field = 0; field < DG_N_FIELDS; field++)
+        components += dg_frame_has(frame, field) ? dg_field_components(field) : 0;
+    return (double)grid->points * components * frame->real_bytes;
+}
+
+static dg_status supply_plot(void *context, int32_t first, int32_t count, void *values, dg_error *error)
+{
+    const plot_request *request = context;
+    return dg_plot(request->solver, request->field, request->time, first, count, values, error);
+}
+
+static dg_status supply_ranks(void *context, int32_t first, int32_t count, void *values, dg_error *error)
+{
+    (void)error;
+    const dg_space *space = ((const plot_request *)context)->solver->space;
+    for (size_t i = 0; i < (size_t)count * space->n_nodes; i++)
+        ((double *)values)[i] = space->mesh->cells[first].rank;
+    return DG_OK;
+}
+
+/* The corners of a linear cell go anticlockwise round its bottom, then round its top. */
+static dg_status supply_corners(void *context, int32_t first, int32_t count, void *values, dg_error *error)
+{
+    (void)error;
+    const dg_space *space = context;
+    const int p = space->degree, k = space->k, parts = dg_power(p, space->dim);
+    const int offset[] = {0, 1, k + 1, k};
+    int64_t *corner = values;
+    for (int32_t cell = first; cell < first + count; cell++)
+        for (int part = 0; part < parts; part++) {
+            const int lowest = part % p + k * (part / p % p + k * (part / (p * p)));
+            for (int c = 0; c < 1 << space->dim; c++)
+                *corner++ = (space->mesh->first_index + cell) * space->n_nodes +
+                            (lowest + offset[c % 4] + c / 4 * k * k);
+        }
+    return DG_OK;
+}
+
+dg_status dg_grid_write(const char *folder, const dg_solver *solver, dg_error *error)
+{
+    const dg_space *space = solver->space;
+    const dg_grid grid = dg_grid_of(space);
+    dg_h5 file;
+    dg_h5_create(&file, space->mesh->comm, folder, DG_MESH_FILE, FORMAT, dg_grid_bytes(&grid), error);
+    dg_h5_put(&file, "dimension", H5T_NATIVE_INT, 1, &space->dim);
+    dg_h5_put(&file, "degree", H5T_NATIVE_INT, 1, &space->degree);
+    dg_h5_write_array(&file, space->mesh,
+                      &(dg_h5_array){"points", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, space->n_nodes, 3,
+                                     supply_plot, &(plot_request){solver, DG_PLOT_POINTS, 0}});
+    dg_h5_write_array(&file, space->mesh,
+                      &(dg_h5_array){"cells", grid.index_bytes == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32,
+                                     H5T_NATIVE_INT64, dg_power(space->degree, space->dim), 1 << space->dim,
+                                     supply_corners, solver->space});
+    return dg_h5_commit(&file, NULL);
+}
+
+dg_status dg_frame_write(const char *folder, const dg_solver *solver, const dg_frame *frame, dg_error *error)
+{
+    static const dg_plot_field plotted[DG_N_FIELDS] = {[DG_FIELD_U] = DG_PLOT_U,
+                                                       [DG_FIELD_EXACT] = DG_PLOT_EXACT,
+                                                       [DG_FIELD_ERROR] = DG_PLOT_ERROR,
+                                                       [DG_FIELD_VELOCITY] = DG_PLOT_VELOCITY};
+    const dg_space *space = solver->space;
+    const dg_grid grid = dg_grid_of(space);
+    const dg_path name = dg_frame_name((long long)frame->number);
+    const hid_t type = frame->real_bytes == 4 ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
+    dg_h5 file;
+    dg_h5_create(&file, space->mesh->comm, folder, name.text, FORMAT, dg_frame_bytes(&grid, frame), error);
+    dg_h5_put(&file, "time", H5T_NATIVE_DOUBLE, 1, &frame->time);
+    for (int f = 0; f < DG_N_FIELDS; f++)
+        if (dg_frame_has(frame, f))
+            dg_h5_write_array(&file, space->mesh,
+                              &(dg_h5_array){dg_field_names[f], type, H5T_NATIVE_DOUBLE, space->n_nodes,
+                                             dg_field_components(f),
+                                             f == DG_FIELD_RANK ? supply_ranks : supply_plot,
+                                             &(plot_request){solver, plotted[f], frame->time}});
+    return dg_h5_commit(&file, NULL);
+}

@@ -1,0 +1,13 @@
+/* The list of frames that ParaView opens. */
+#ifndef DG_IO_XDMF_H
+#define DG_IO_XDMF_H
+
+#include "io/frames.h"
+
+#define DG_XDMF_OPENING "<?xml version=\"1.0\"?>\n<!-- Written by dgsolve -->\n"
+
+/* Not collective. Replaces the list, or removes it if there are no frames. Their files must exist. */
+dg_status dg_xdmf_write(const char *folder, const dg_grid *grid, const dg_frame *frames, size_t count,
+                        dg_error *error);
+
+#endif
