@@ -5,7 +5,6 @@
 #include "core/mesh/shapes.h"
 
 #include <math.h>
-#include <stdio.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -14,16 +13,6 @@
 #define MAX_TREES (0x1p31 / 24) /* and so are the numbers of the trees' edges */
 #define MAX_OWNED (0x1p31 / 16) /* and of a rank's subfaces */
 #define MAX_TEAR 1e-9           /* between periodic sides, as a share of the mesh's size */
-
-dg_point_text dg_describe_point(int dim, const double x[3])
-{
-    dg_point_text point;
-    if (dim == 3)
-        snprintf(point.text, sizeof point.text, "(%g, %g, %g)", x[0], x[1], x[2]);
-    else
-        snprintf(point.text, sizeof point.text, "(%g, %g)", x[0], x[1]);
-    return point;
-}
 
 static double cells_at_level(const dg_mesh_spec *spec, int level)
 {

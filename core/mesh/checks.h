@@ -3,6 +3,7 @@
 #define DG_MESH_CHECKS_H
 
 #include "core/mesh/mesh.h"
+#include "core/mesh/point.h"
 
 /* How large a mesh may become. */
 typedef struct {
@@ -15,12 +16,5 @@ dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits 
 
 /* Not collective. Whether the map of a box is finite in the owned cells, and keeps periodic sides alike. */
 dg_status dg_check_map(const dg_mesh *mesh, dg_error *error);
-
-/* "(x, y)" or "(x, y, z)", for a message. */
-typedef struct {
-    char text[80];
-} dg_point_text;
-
-dg_point_text dg_describe_point(int dim, const double x[3]);
 
 #endif

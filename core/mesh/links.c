@@ -12,12 +12,18 @@ typedef struct {
     int bits;
 } directory;
 
+/* The 64 cells of a block start at consecutive slots, so that neighbours share cache lines. A search steps
+ * over a whole block, by an odd number, which reaches every slot. */
 static uint32_t *slot_of(const directory *table, const dg_cell *key)
 {
+    const size_t mask = ((size_t)1 << table->bits) - 1;
     uint64_t hash = dg_hash(0, (uint64_t)key->patch << 8 | (uint8_t)key->level);
-    for (int d = 0; d < 3; d++)
-        hash = dg_hash(hash, (uint32_t)key->position[d]);
-    for (size_t i = hash >> (64 - table->bits);; i = (i + 1) & (((size_t)1 << table->bits) - 1)) {
+    size_t in_block = 0;
+    for (int d = 0; d < 3; d++) {
+        hash = dg_hash(hash, (uint32_t)key->position[d] / 4);
+        in_block |= (size_t)(key->position[d] % 4) << 2 * d;
+    }
+    for (size_t i = ((hash >> (64 - table->bits)) + in_block) & mask;; i = (i + 65) & mask) {
         if (!table->slots[i])
             return &table->slots[i];
         const dg_cell *cell = &table->cells[table->slots[i] - 1];

@@ -214,9 +214,3 @@ double dg_reference_excess(int dim, const double xi[3])
         excess = fmax(excess, fmax(-xi[d], xi[d] - 1));
     return excess;
 }
-
-double dg_distance(const double a[3], const double b[3])
-{
-    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
-                (a[2] - b[2]) * (a[2] - b[2]));
-}

@@ -31,6 +31,4 @@ bool dg_polynomial_invert(const dg_polynomial *shape, const double x[3], double 
 /* How far a reference point lies outside [0, 1]^dim; negative inside. */
 double dg_reference_excess(int dim, const double xi[3]);
 
-double dg_distance(const double a[3], const double b[3]);
-
 #endif

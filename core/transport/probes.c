@@ -1,8 +1,8 @@
 #include "core/transport/probes.h"
 
 #include "core/base/memory.h"
-#include "core/mesh/checks.h"
 #include "core/mesh/locate.h"
+#include "core/mesh/point.h"
 
 #include <stdio.h>
 

@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/mesh/import/elements.h"
+#include "core/mesh/point.h"
 #include "io/gmsh/element_types.h"
 
 #include <math.h>

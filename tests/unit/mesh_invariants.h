@@ -26,7 +26,16 @@ static inline void face_point(const dg_mesh *mesh, int32_t cell, int face, int s
     dg_mesh_point(mesh, &mesh->cells[cell], xi, x);
 }
 
-/* Both sides place the same points, up to whole periods; a period of 0 is none. */
+/* Up to whole periods; a period of 0 is none. */
+static inline bool coincide(const double a[3], const double b[3], const double period[3])
+{
+    for (int c = 0; c < 3; c++)
+        if (!(fabs(period[c] ? remainder(a[c] - b[c], period[c]) : a[c] - b[c]) < 1e-11))
+            return false;
+    return true;
+}
+
+/* Both sides place the same points. */
 static inline void check_side(const dg_mesh *mesh, const double period[3], int32_t cell, int face,
                               int subface)
 {
@@ -40,9 +49,7 @@ static inline void check_side(const dg_mesh *mesh, const double period[3], int32
         face_point(mesh, cell, face, subface, q, ours);
         face_point(mesh, other, link->face, link->kind == DG_COARSER ? link->subface : -1,
                    dg_orient(link->orientation, 4, q), theirs);
-        for (int c = 0; c < 3; c++)
-            assert_true(fabs(period[c] ? remainder(ours[c] - theirs[c], period[c]) : ours[c] - theirs[c]) <
-                        1e-11);
+        assert_true(coincide(ours, theirs, period));
     }
     if (other >= mesh->n_owned)
         return;
@@ -66,8 +73,30 @@ static inline void check_handedness(const dg_mesh *mesh, const dg_cell *cell)
     assert_true(det[0] > 0);
 }
 
+/* If finer cells broke the 2:1 rule, one of them would have a corner at a corner of the coarse cell's
+ * children. It is enough to look at the corner of each fine cell that is also its parent's. */
+static inline void check_balance(const dg_mesh *whole, const double period[3])
+{
+    double(*corners)[3] = calloc(whole->n_owned, sizeof *corners);
+    for (int32_t i = 0; i < whole->n_owned; i++) {
+        const int32_t *at = whole->cells[i].position;
+        dg_mesh_point(whole, &whole->cells[i], (const double[]){at[0] % 2, at[1] % 2, at[2] % 2}, corners[i]);
+    }
+    for (const dg_cell *coarse = whole->cells; coarse < whole->cells + whole->n_owned; coarse++) {
+        double x[27][3];
+        for (int q = 0; q < 27; q++) {
+            const int at[3] = {q % 3, q / 3 % 3, q / 9};
+            dg_mesh_point(whole, coarse, (const double[]){at[0] / 2.0, at[1] / 2.0, at[2] / 2.0}, x[q]);
+        }
+        for (int32_t i = 0; i < whole->n_owned; i++)
+            for (int q = 0; whole->cells[i].level > coarse->level + 1 && q < 27; q++)
+                assert_false(coincide(x[q], corners[i], period));
+    }
+    free(corners);
+}
+
 /* The same cells, in the same order and with the same neighbours, as when one rank has them all. */
-static inline void check_partition(const dg_mesh *mesh)
+static inline void check_partition(const dg_mesh *mesh, const double period[3])
 {
     dg_mesh *whole;
     dg_error error = {0};
@@ -92,6 +121,7 @@ static inline void check_partition(const dg_mesh *mesh)
         assert_memory_equal(&cell, &whole->cells[cell.index], sizeof cell);
     }
     free(touched);
+    check_balance(whole, period);
     dg_mesh_destroy(whole);
 }
 
@@ -114,7 +144,7 @@ static inline dg_mesh *checked_mesh(const dg_mesh_spec *spec, const double perio
                 check_side(mesh, period, cell, face, s);
         }
     }
-    check_partition(mesh);
+    check_partition(mesh, period);
     return mesh;
 }
 

@@ -26,9 +26,13 @@ static void check_imported(const dg_imported_mesh *imported, const double period
     dg_mesh_spec spec = {.type = DG_MESH_IMPORTED,
                          .dim = imported->dim,
                          .imported = imported,
-                         .rules = &(dg_refine_rule){parsed(pool, "x + 0.3*y + 0.2*z < 0.77"), 2}};
-    for (; spec.n_rules < 2; spec.n_rules++)
-        dg_mesh_destroy(checked_mesh(&spec, period));
+                         .rules =
+                             &(dg_refine_rule){parsed(pool, "x + 0.3*y + 0.2*z < 0.77 && x + y > 0.7"), 2}};
+    for (; spec.n_rules < 2; spec.n_rules++) {
+        dg_mesh *mesh = checked_mesh(&spec, period);
+        assert_true(!spec.n_rules || mesh->n_global > imported->n_cells);
+        dg_mesh_destroy(mesh);
+    }
     dg_formula_pool_destroy(pool);
 }
 
@@ -85,6 +89,15 @@ static void every_format_gives_the_cube(void **state)
         check_imported(mesh, (const double[]){1, 1, 0});
         dg_imported_destroy(mesh);
     }
+}
+
+static void irregular_edges_are_linked_and_balanced(void **state)
+{
+    (void)state;
+    dg_imported_mesh *mesh = read_sample("irregular", "msh41");
+    assert_int_equal(count_sides(mesh, DG_UNNAMED_BOUNDARY), 4 * 4 * 3);
+    check_imported(mesh, (const double[]){1, 0, 0});
+    dg_imported_destroy(mesh);
 }
 
 /* A cut between two sections leaves a whole file that says less. */
@@ -234,7 +247,7 @@ static void periods_by_pairs_and_by_position_agree(void **state)
         dg_imported_mesh *mesh;
         assert_int_equal(parse_squares("2" BOTH, periods[i], &mesh, &(dg_error){0}), DG_OK);
         assert_int_equal(count_sides(mesh, DG_UNNAMED_BOUNDARY), i < 2 ? 4 : 6);
-        check_imported(mesh, (const double[]){2, 0, 0});
+        check_imported(mesh, (const double[]){i < 2 ? 2 : 0, 0, 0});
         checksums[i] = mesh->checksum;
         dg_imported_destroy(mesh);
     }
@@ -259,6 +272,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(every_format_gives_the_channel),
         cmocka_unit_test(every_format_gives_the_cube),
+        cmocka_unit_test(irregular_edges_are_linked_and_balanced),
         cmocka_unit_test(truncated_files_are_refused),
         cmocka_unit_test(scrambled_lattices_get_parallel_axes_and_blocks),
         cmocka_unit_test(faults_name_their_place_and_remedy),

@@ -3,8 +3,8 @@
 #include "core/base/hash.h"
 #include "core/base/memory.h"
 #include "core/kernels/sizes.h"
-#include "core/mesh/checks.h"
 #include "core/mesh/links.h"
+#include "core/mesh/point.h"
 
 #include <stdio.h>
 #include <string.h>

@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/kernels/sizes.h"
 #include "core/mesh/links.h"
+#include "core/mesh/point.h"
 
 #include <math.h>
 

@@ -2,9 +2,9 @@
 
 #include "core/base/memory.h"
 #include "core/kernels/sizes.h"
-#include "core/mesh/checks.h"
 #include "core/mesh/import/faces.h"
 #include "core/mesh/import/turn.h"
+#include "core/mesh/point.h"
 
 #include <math.h>
 

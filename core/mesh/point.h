@@ -1,0 +1,29 @@
+/* Points in space. In 2D the third coordinate is 0. */
+#ifndef DG_MESH_POINT_H
+#define DG_MESH_POINT_H
+
+#include <math.h>
+#include <stdio.h>
+
+static inline double dg_distance(const double a[3], const double b[3])
+{
+    return sqrt((a[0] - b[0]) * (a[0] - b[0]) + (a[1] - b[1]) * (a[1] - b[1]) +
+                (a[2] - b[2]) * (a[2] - b[2]));
+}
+
+/* "(x, y)" or "(x, y, z)", for a message. */
+typedef struct {
+    char text[80];
+} dg_point_text;
+
+static inline dg_point_text dg_describe_point(int dim, const double x[3])
+{
+    dg_point_text point;
+    if (dim == 3)
+        snprintf(point.text, sizeof point.text, "(%g, %g, %g)", x[0], x[1], x[2]);
+    else
+        snprintf(point.text, sizeof point.text, "(%g, %g)", x[0], x[1]);
+    return point;
+}
+
+#endif
