@@ -40,7 +40,8 @@ typedef struct {
 /* It owns all that it points to. The caller may change numbers, such as mesh.extra_levels. */
 typedef struct {
     dg_mesh_spec mesh;
-    dg_problem problem; /* `conditions` is NULL until dg_case_bind */
+    const char *mesh_file; /* of a Gmsh mesh */
+    dg_problem problem;    /* `conditions` is NULL until dg_case_bind */
     dg_discretization discretization;
     dg_time_settings time;
     dg_case_output output;

@@ -1,0 +1,132 @@
+/* Every key of a case file. This table drives reading, hints, defaults and the check of a restart; a test
+ * holds docs/case-file.md to it. */
+#include "io/case/keys.h"
+
+#include <stddef.h>
+
+/* Choices are in the order of their enums. */
+static const char *const mesh_types[] = {"cartesian", "hypershell", "gmsh", NULL};
+static const char *const directions[] = {"x", "y", "z", NULL};
+static const char *const quadratures[] = {"gauss", "lobatto", NULL};
+static const char *const precisions[] = {"double", "single", NULL};
+static const char *const loops[] = {"fused", "face", NULL};
+static const char *const bases[] = {"gauss", "lobatto", "hermite", NULL};
+static const char *const geometries[] = {"support_points", "quadrature_points", "jacobians", "coefficients",
+                                         NULL};
+const char *const dg_field_names[DG_N_FIELDS + 1] = {"u", "exact", "error", "velocity", "rank", NULL};
+
+enum { BOX = 1 << DG_MESH_CARTESIAN, SHELL = 1 << DG_MESH_HYPERSHELL, GMSH = 1 << DG_MESH_IMPORTED };
+
+#define LARGEST_COUNT 1e15
+#define FIELD(type, word, member, reader) .name = (word), .read = (reader), .offset = offsetof(type, member)
+#define KEY(word, member, reader) FIELD(dg_case, word, member, reader)
+/* Its reader gets what the table fills, rather than a field of it. */
+#define GROUP(word, reader) .name = (word), .read = (reader)
+#define END                                                                                                  \
+    {                                                                                                        \
+        .name = NULL                                                                                         \
+    }
+
+/* clang-format off */
+static const dg_key rule_keys[] = {
+    {FIELD(dg_refine_rule, "where", where, dg_read_formula), .flags = DG_REQUIRED},
+    {FIELD(dg_refine_rule, "levels", levels, dg_read_int), .fallback = "1", .least = 0, .most = 30},
+    END};
+
+static const dg_key mesh_keys[] = {
+    {KEY("type", mesh.type, dg_read_choice), .flags = DG_REQUIRED, .choices = mesh_types},
+    {KEY("dimension", mesh.dim, dg_read_int), .least = 2, .most = 3},
+    {KEY("lower", mesh.lower, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
+    {KEY("upper", mesh.upper, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
+    {KEY("cells", mesh.cells, dg_read_cells), .flags = DG_REQUIRED, .meshes = BOX | SHELL,
+     .least = 1, .most = LARGEST_COUNT},
+    {KEY("periodic", mesh.periodic, dg_read_periodic), .fallback = "[]", .meshes = BOX,
+     .choices = directions},
+    {KEY("map", mesh.map, dg_read_vector), .meshes = BOX},
+    {KEY("radii", mesh.radii, dg_read_radii), .flags = DG_REQUIRED, .meshes = SHELL},
+    {KEY("file", mesh_file, dg_read_text), .flags = DG_REQUIRED, .meshes = GMSH},
+    {GROUP("refine", dg_read_rules), .fallback = "[]", .keys = rule_keys},
+    END};
+
+static const dg_key equation_keys[] = {
+    {KEY("velocity", problem.velocity, dg_read_vector)},
+    {KEY("diffusivity", problem.diffusivity, dg_read_formula), .fallback = "0"},
+    {KEY("source", problem.source, dg_read_source), .fallback = "0"},
+    END};
+
+static const dg_key robin_keys[] = {
+    {FIELD(dg_condition, "transfer", transfer, dg_read_formula), .flags = DG_REQUIRED},
+    {FIELD(dg_condition, "ambient", value, dg_read_formula), .flags = DG_REQUIRED},
+    END};
+
+/* In the order of dg_condition_kind. */
+static const dg_key condition_keys[] = {
+    {FIELD(dg_condition, "dirichlet", value, dg_read_formula)},
+    {FIELD(dg_condition, "neumann", value, dg_read_formula)},
+    {GROUP("robin", dg_read_section), .keys = robin_keys},
+    {FIELD(dg_condition, "flux", value, dg_read_formula)},
+    END};
+
+static const dg_key discretization_keys[] = {
+    {KEY("degree", discretization.degree, dg_read_int), .flags = DG_REQUIRED | DG_IDENTITY,
+     .least = 1, .most = DG_MAX_DEGREE},
+    {KEY("quadrature", discretization.quadrature, dg_read_choice), .fallback = "gauss",
+     .flags = DG_IDENTITY, .choices = quadratures},
+    {KEY("penalty", discretization.penalty, dg_read_real), .fallback = "1",
+     .flags = DG_POSITIVE | DG_IDENTITY},
+    {KEY("precision", discretization.precision, dg_read_choice), .fallback = "double",
+     .flags = DG_IDENTITY, .choices = precisions},
+    {KEY("loop", discretization.loop, dg_read_choice), .fallback = "auto",
+     .flags = DG_MAY_BE_AUTO, .choices = loops},
+    {KEY("basis", discretization.basis, dg_read_choice), .fallback = "auto",
+     .flags = DG_MAY_BE_AUTO | DG_IDENTITY, .choices = bases},
+    {KEY("geometry", discretization.geometry, dg_read_choice), .fallback = "auto",
+     .flags = DG_MAY_BE_AUTO, .choices = geometries},
+    {KEY("quadrature_points", discretization.quadrature_points, dg_read_int), .fallback = "auto",
+     .flags = DG_MAY_BE_AUTO | DG_IDENTITY, .least = 2, .most = DG_MAX_POINTS},
+    END};
+
+static const dg_key time_keys[] = {
+    {KEY("start", time.start, dg_read_real), .fallback = "0", .flags = DG_IDENTITY},
+    {KEY("end", time.end, dg_read_real), .flags = DG_REQUIRED},
+    {KEY("step", time.step, dg_read_real), .fallback = "auto", .flags = DG_POSITIVE | DG_MAY_BE_AUTO},
+    {KEY("cfl", time.cfl, dg_read_real), .fallback = "0.9", .flags = DG_POSITIVE},
+    {KEY("scheme", time.scheme, dg_read_choice), .fallback = "ck54", .choices = dg_scheme_names},
+    {KEY("tolerance", time.tolerance, dg_read_real), .fallback = "1e-6", .flags = DG_POSITIVE},
+    END};
+
+static const dg_key output_keys[] = {
+    {KEY("directory", output.directory, dg_read_text)},
+    {KEY("interval", output.interval, dg_read_real), .flags = DG_POSITIVE},
+    {KEY("fields", output.fields, dg_read_fields), .fallback = "[u]", .choices = dg_field_names},
+    {KEY("precision", output.precision, dg_read_choice), .fallback = "double", .choices = precisions},
+    {KEY("history_every", output.history_every, dg_read_count), .fallback = "auto",
+     .flags = DG_MAY_BE_AUTO, .least = 1, .most = LARGEST_COUNT},
+    {KEY("probes", output, dg_read_probes)},
+    END};
+
+static const dg_key checkpoint_keys[] = {
+    {KEY("every", checkpoint.every, dg_read_duration), .fallback = "30min"},
+    END};
+
+static const dg_key expect_keys[] = {
+    {KEY("l2_error", expect.l2_error, dg_read_real)},
+    {KEY("linf_error", expect.linf_error, dg_read_real)},
+    {KEY("mass_drift", expect.mass_drift, dg_read_real)},
+    {KEY("order", expect.order, dg_read_real), .flags = DG_POSITIVE},
+    END};
+
+const dg_key dg_case_keys[] = {
+    {GROUP("define", dg_read_definitions)},
+    {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = mesh_keys},
+    {KEY("exact", problem.exact, dg_read_exact)},
+    {GROUP("equation", dg_read_equation), .fallback = "{}", .flags = DG_IDENTITY, .keys = equation_keys},
+    {KEY("initial", problem.initial, dg_read_initial), .fallback = "exact", .flags = DG_IDENTITY},
+    {GROUP("boundary", dg_read_boundary), .flags = DG_IDENTITY, .keys = condition_keys},
+    {GROUP("discretization", dg_read_discretization), .fallback = "{}", .keys = discretization_keys},
+    {GROUP("time", dg_read_time), .fallback = "{}", .keys = time_keys},
+    {GROUP("output", dg_read_section), .fallback = "{}", .keys = output_keys},
+    {GROUP("checkpoint", dg_read_checkpoint), .fallback = "{}", .keys = checkpoint_keys},
+    {GROUP("expect", dg_read_expect), .keys = expect_keys},
+    END};
+/* clang-format on */

@@ -1,0 +1,148 @@
+/* The case as text: as it was run, and its identity, which a restart must not change.
+ *
+ * Checkpoints store the identity as lines of three fields between tabs: a key, its meaning,
+ * and how it was written. Only the first two are compared. */
+#include "io/case/keys.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void put_field(FILE *stream, const char *text, size_t longest, char end)
+{
+    for (size_t i = 0; text[i] && (i < longest || (text[i] & 0xc0) == 0x80); i++)
+        fputc((unsigned char)text[i] < ' ' ? ' ' : text[i], stream);
+    fputs(strlen(text) > longest ? "..." : "", stream);
+    fputc(end, stream);
+}
+
+static void put_meanings(FILE *stream, const dg_entry *entry)
+{
+    if (entry->meaning) {
+        put_field(stream, dg_name_of(entry).text, SIZE_MAX, '\t');
+        put_field(stream, entry->meaning, SIZE_MAX, '\t');
+        put_field(stream,
+                  entry->kind == DG_SCALAR && !dg_entry_says(entry, "auto") ? entry->text : entry->meaning,
+                  100, '\n');
+        return;
+    }
+    for (const dg_entry *child = entry->first; child; child = child->next)
+        put_meanings(stream, child);
+}
+
+static void put_section(FILE *stream, const dg_entry *section, const dg_key *keys)
+{
+    for (const dg_key *key = keys; key && key->name; key++) {
+        const dg_entry *entry = dg_entry_find(section, key->name);
+        if (entry && key->flags & DG_IDENTITY)
+            put_meanings(stream, entry);
+        else if (entry)
+            put_section(stream, entry, key->keys);
+    }
+}
+
+static char *finish_text(FILE *stream, char **text, bool good)
+{
+    good = !ferror(stream) && good;
+    if (!fclose(stream) && good)
+        return *text;
+    free(*text);
+    return NULL;
+}
+
+char *dg_case_identity(const dg_case *c)
+{
+    char *text = NULL;
+    size_t size;
+    FILE *stream = open_memstream(&text, &size);
+    if (!stream)
+        return NULL;
+    put_section(stream, c->source->tree.root, dg_case_keys);
+    return finish_text(stream, &text, true);
+}
+
+char *dg_case_text(const dg_case *c)
+{
+    char *text = NULL;
+    size_t size;
+    FILE *stream = open_memstream(&text, &size);
+    return stream ? finish_text(stream, &text, dg_tree_emit(&c->source->tree, stream)) : NULL;
+}
+
+typedef struct {
+    const char *text;
+    int length;
+} span;
+
+typedef struct {
+    span key, meaning, written;
+} line;
+
+static span take_field(const char **at, const char *ends)
+{
+    const span field = {*at, (int)strcspn(*at, ends)};
+    *at += field.length + ((*at)[field.length] == '\t');
+    return field;
+}
+
+static line take_line(const char **at)
+{
+    line taken;
+    taken.key = take_field(at, "\t\n");
+    taken.meaning = take_field(at, "\t\n");
+    taken.written = take_field(at, "\n");
+    *at += **at == '\n';
+    return taken;
+}
+
+static bool equal(span a, span b)
+{
+    return a.length == b.length && !strncmp(a.text, b.text, (size_t)a.length);
+}
+
+static line line_for(const char *identity, span key)
+{
+    static const char missing[] = "not given";
+    while (*identity) {
+        const line candidate = take_line(&identity);
+        if (equal(candidate.key, key))
+            return candidate;
+    }
+    return (line){key, {"", 0}, {missing, sizeof missing - 1}};
+}
+
+static dg_status refuse_change(line now, line before, dg_error *error)
+{
+    static const char advice[] = "undo the change, or run without --restart";
+    char key[sizeof error->subject];
+    snprintf(key, sizeof key, "%.*s", now.key.length, now.key.text);
+    if (equal(now.written, before.written))
+        return dg_refuse(error, key,
+                         "`%s` is not what it was at the checkpoint: what `%.*s` refers to has changed; %s",
+                         key, now.written.length, now.written.text, advice);
+    return dg_refuse(error, key, "`%s` is %.*s, but was %.*s at the checkpoint; %s", key, now.written.length,
+                     now.written.text, before.written.length, before.written.text, advice);
+}
+
+/* Compares the keys that `keys` has. */
+static dg_status compare(const char *keys, const char *current, const char *stored, dg_error *error)
+{
+    while (*keys) {
+        const span key = take_line(&keys).key;
+        const line now = line_for(current, key), before = line_for(stored, key);
+        if (!equal(now.meaning, before.meaning))
+            return refuse_change(now, before, error);
+    }
+    return DG_OK;
+}
+
+dg_status dg_case_check_identity(const dg_case *c, const char *stored, dg_error *error)
+{
+    char *current = dg_case_identity(c);
+    if (!current)
+        return dg_out_of_memory(error);
+    dg_status status = compare(current, current, stored, error);
+    if (status == DG_OK)
+        status = compare(stored, current, stored, error);
+    free(current);
+    return status;
+}

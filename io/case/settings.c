@@ -1,0 +1,107 @@
+/* Reads the sections whose keys depend on each other, and resolves `auto`. */
+#include "core/mesh/imported.h"
+#include "io/case/keys.h"
+
+#include <inttypes.h>
+
+bool dg_read_mesh(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    const int dim = c->mesh.dim;
+    dg_key dimension = *dg_key_named(key->keys, "dimension");
+    dimension.fallback = dim == 2 ? "2" : "3";
+    if (!dg_read_key(c, entry, &dimension, field))
+        return false;
+    if (c->mesh.dim != dim)
+        return dg_entry_refuse(dg_tree_of(c), dg_entry_find(entry, "dimension"),
+                               "is %d, but the mesh has %d; remove it", c->mesh.dim, dim);
+    if (!dg_read_section(c, entry, key, field))
+        return false;
+    if (!c->mesh.imported)
+        return true;
+    dg_entry *file = dg_entry_find(entry, "file");
+    file->meaning = dg_tree_print(dg_tree_of(c), "checksum %016" PRIx64, c->mesh.imported->checksum);
+    return file->meaning != NULL;
+}
+
+static dg_basis collocated_basis(const dg_discretization *d)
+{
+    return d->quadrature == DG_GAUSS ? DG_BASIS_GAUSS : DG_BASIS_LOBATTO;
+}
+
+/* The key that rules out the fused loop, or NULL. */
+static const char *obstacle_to_fusing(const dg_discretization *d, const char **reason)
+{
+    *reason = "has its nodes at the quadrature points";
+    if ((int)d->basis != DG_AUTO && d->basis != collocated_basis(d))
+        return "basis";
+    if (d->quadrature_points != d->degree + 1)
+        return "quadrature_points";
+    *reason = "stores coefficients";
+    return (int)d->geometry != DG_AUTO && d->geometry != DG_GEOMETRY_COEFFICIENTS ? "geometry" : NULL;
+}
+
+bool dg_read_discretization(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    if (!dg_read_section(c, entry, key, field))
+        return false;
+    dg_tree *tree = dg_tree_of(c);
+    dg_discretization *d = &c->discretization;
+    dg_entry *points = dg_entry_find(entry, "quadrature_points");
+    if (d->quadrature_points == DG_AUTO)
+        d->quadrature_points = d->degree + 1;
+    if (d->quadrature_points <= d->degree)
+        return dg_entry_refuse(tree, points,
+                               "is %d, too few to tell the polynomials of degree %d apart; give at least %d",
+                               d->quadrature_points, d->degree, d->degree + 1);
+    const char *reason, *obstacle = obstacle_to_fusing(d, &reason);
+    if (obstacle && d->loop == DG_LOOP_FUSED)
+        return dg_entry_refuse(tree, dg_entry_find(entry, obstacle),
+                               "does not go with the fused loop, which %s; remove it, or set `loop` to face",
+                               reason);
+    if ((int)d->loop == DG_AUTO)
+        d->loop = obstacle ? DG_LOOP_FACE : DG_LOOP_FUSED;
+    if ((int)d->basis == DG_AUTO)
+        d->basis = collocated_basis(d);
+    if ((int)d->geometry == DG_AUTO)
+        d->geometry = DG_GEOMETRY_COEFFICIENTS;
+    dg_entry_find(entry, "basis")->meaning = dg_key_named(key->keys, "basis")->choices[d->basis];
+    points->meaning = dg_tree_print(tree, "%d", d->quadrature_points);
+    return points->meaning != NULL;
+}
+
+bool dg_read_time(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    return dg_read_section(c, entry, key, field) &&
+           (c->time.end >= c->time.start ||
+            dg_entry_refuse(dg_tree_of(c), dg_entry_find(entry, "end"),
+                            "is %g, before the start at %g; give a later time", c->time.end, c->time.start));
+}
+
+bool dg_read_checkpoint(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    c->checkpoint.enabled = !dg_entry_is_switch(entry, false);
+    if (!c->checkpoint.enabled)
+        return true;
+    if (dg_entry_is_switch(entry, true))
+        dg_entry_replace(entry, &(dg_entry){.kind = DG_MAPPING, .text = "", .place = entry->place});
+    if (entry->kind != DG_MAPPING && !dg_entry_is_empty(entry))
+        return dg_entry_refuse(dg_tree_of(c), entry,
+                               "is not understood; write it as in {every: 30min}, or false");
+    return dg_read_section(c, entry, key, field);
+}
+
+bool dg_read_expect(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    if (!dg_read_section(c, entry, key, field))
+        return false;
+    for (const dg_entry *bound = entry->first; bound; bound = bound->next) {
+        const double *value = (const double *)((char *)field + dg_key_named(key->keys, bound->key)->offset);
+        const bool of_error = value == &c->expect.l2_error || value == &c->expect.linf_error;
+        if (*value < 0)
+            return dg_entry_refuse(dg_tree_of(c), bound,
+                                   "is negative, so no run can meet it; give 0 or more");
+        if (*value >= 0 && of_error && !c->problem.exact)
+            return dg_entry_refuse(dg_tree_of(c), bound, "needs the exact solution; add `exact`");
+    }
+    return true;
+}
