@@ -1,7 +1,7 @@
 #include "core/mesh/mapping.h"
 
 #include "core/base/memory.h"
-#include "core/kernels/simd.h"
+#include "core/kernels/cofactors.h"
 #include "core/kernels/tensor.h"
 
 #include <string.h>
@@ -201,20 +201,14 @@ void dg_mapping_points(dg_mapping *mapping, const dg_shape *const axes[3])
 /* Turns the tangents dx/d(xi_d), which `cofactor` holds at entry i, into cofactors and determinant. */
 DG_INLINE void invert_jacobian(int dim, dg_mapping *mapping, ptrdiff_t i, vec sign)
 {
-    vec t[3][3], det = {0};
-    for (int d = 0; d < dim; d++)
-        for (int c = 0; c < dim; c++)
-            t[d][c] = *(const vec *)(mapping->cofactor[d][c] + i);
+    vec t[3][3], cofactors[3][3];
 #pragma GCC unroll 9
-    for (int entry = 0; entry < dim * dim; entry++) {
-        const int d = entry / dim, c = entry % dim;
-        const int d1 = (d + 1) % dim, d2 = (d + 2) % dim, c1 = (c + 1) % dim, c2 = (c + 2) % dim;
-        const vec minor =
-            dim == 3 ? t[d1][c1] * t[d2][c2] - t[d1][c2] * t[d2][c1] : (c == d ? t[d1][c1] : -t[d1][c1]);
-        *(vec *)(mapping->cofactor[d][c] + i) = sign * minor;
-        if (d == 0)
-            det += t[0][c] * minor;
-    }
+    for (int e = 0; e < dim * dim; e++)
+        t[e / dim][e % dim] = *(const vec *)(mapping->cofactor[e / dim][e % dim] + i);
+    const vec det = dg_cofactors(dim, t, cofactors);
+#pragma GCC unroll 9
+    for (int e = 0; e < dim * dim; e++)
+        *(vec *)(mapping->cofactor[e / dim][e % dim] + i) = sign * cofactors[e / dim][e % dim];
     *(vec *)(mapping->det + i) = sign * det;
 }
 

@@ -27,5 +27,7 @@ struct dg_engine {
 /* Collective. */
 dg_status dg_fused_engine_new_double(const dg_system *system, dg_engine **engine, dg_error *error);
 dg_status dg_fused_engine_new_float(const dg_system *system, dg_engine **engine, dg_error *error);
+dg_status dg_face_engine_new_double(const dg_system *system, dg_engine **engine, dg_error *error);
+dg_status dg_face_engine_new_float(const dg_system *system, dg_engine **engine, dg_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "core/transport/solver.h"
 
 #include "core/mesh/mapping.h"
+#include "core/transport/face_loop/storage.h"
 #include "core/transport/fused/storage.h"
 
 #include <math.h>
@@ -10,7 +11,9 @@ static dg_status start_engine(dg_solver *solver, dg_error *error)
 {
     const dg_system *system = &solver->system;
     if (system->discretization.loop == DG_LOOP_FACE)
-        return dg_refuse(error, "discretization.loop", "the face loop is not built; use the fused one");
+        return system->space->precision == DG_FLOAT
+                   ? dg_face_engine_new_float(system, &solver->engine, error)
+                   : dg_face_engine_new_double(system, &solver->engine, error);
     return system->space->precision == DG_FLOAT ? dg_fused_engine_new_float(system, &solver->engine, error)
                                                 : dg_fused_engine_new_double(system, &solver->engine, error);
 }
@@ -72,7 +75,10 @@ double dg_solver_memory(const dg_mesh_spec *spec, double n_cells, const dg_probl
     const double topology = 300; /* bytes a cell: links, batches and plans */
     const double number = discretization->precision == DG_FLOAT ? sizeof(float) : sizeof(double);
     const double fields = 2 * number * dg_power(discretization->degree + 1, spec->dim);
-    return n_cells * (topology + fields + dg_fused_bytes_per_cell(spec, problem, discretization));
+    const double loop = discretization->loop == DG_LOOP_FACE
+                            ? dg_face_loop_bytes_per_cell(spec, problem, discretization)
+                            : dg_fused_bytes_per_cell(spec, problem, discretization);
+    return n_cells * (topology + fields + loop);
 }
 
 void dg_solver_stage(dg_solver *solver, const dg_stage *stage)

@@ -1,0 +1,175 @@
+#include "core/operator/sweeps.h"
+
+/* The first two directions are swept plane by plane, while the plane is in the innermost cache. */
+static int count_planes(int k, int dim)
+{
+    return dim == 3 ? k : 1;
+}
+
+static int count_rows(int k, int dim)
+{
+    return dim > 1 ? k : 1;
+}
+
+DG_INLINE void change(int k, int dim, const dg_folded *restrict matrix, const vec *in, vec *out)
+{
+    const ptrdiff_t plane = (ptrdiff_t)k * k;
+    for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
+        dg_sweep(k, k, matrix, DG_SYMMETRIC, count_rows(k, dim), 1, in + z * plane, false, out + z * plane);
+        if (dim > 1)
+            dg_sweep(k, k, matrix, DG_SYMMETRIC, 1, k, out + z * plane, false, out + z * plane);
+    }
+    if (dim == 3)
+        dg_sweep(k, k, matrix, DG_SYMMETRIC, 1, k * k, out, false, out);
+}
+
+DG_INLINE void gradient(int k, int dim, const dg_folded *restrict matrix, const vec *in, vec *const *out)
+{
+    const ptrdiff_t plane = (ptrdiff_t)k * k;
+    for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
+        dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in + z * plane, false,
+                 out[0] + z * plane);
+        if (dim > 1)
+            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k, in + z * plane, false, out[1] + z * plane);
+    }
+    if (dim == 3)
+        dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k * k, in, false, out[2]);
+}
+
+DG_INLINE void divergence(int k, int dim, const dg_folded *restrict matrix, vec *const *in, bool add,
+                          vec *out)
+{
+    const ptrdiff_t plane = (ptrdiff_t)k * k;
+    for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
+        if (add)
+            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, true,
+                     out + z * plane);
+        else
+            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, false,
+                     out + z * plane);
+        if (dim > 1)
+            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k, in[1] + z * plane, true, out + z * plane);
+    }
+    if (dim == 3)
+        dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k * k, in[2], true, out);
+}
+
+/* The two ends of a line mirror each other, as do their outward derivatives. */
+DG_INLINE void trace_direction(int k, int layers, const dg_folded *restrict matrices, ptrdiff_t n_lines,
+                               ptrdiff_t stride, const vec *cell, vec *lower, vec *upper)
+{
+    for (ptrdiff_t first = 0; first < n_lines; first += stride)
+        for (ptrdiff_t i = 0; i < stride; i++) {
+            dg_halves line, ends;
+            dg_split(k, cell + first * k + i, stride, &line);
+            DG_FOR_DIM (layer, layers) {
+                dg_multiply(2, k, &matrices[layer], DG_SYMMETRIC, &line, false, &ends);
+                lower[layer * n_lines + first + i] = ends.even[0] + ends.odd[0];
+                upper[layer * n_lines + first + i] = ends.even[0] - ends.odd[0];
+            }
+        }
+}
+
+DG_INLINE void lift_direction(int k, int layers, const dg_folded *restrict matrices, ptrdiff_t n_lines,
+                              ptrdiff_t stride, const vec *lower, const vec *upper, vec *cell)
+{
+    for (ptrdiff_t first = 0; first < n_lines; first += stride)
+        for (ptrdiff_t i = 0; i < stride; i++) {
+            dg_halves ends, line;
+            DG_FOR_DIM (layer, layers) {
+                const ptrdiff_t q = layer * n_lines + first + i;
+                ends.even[0] = lower[q] + upper[q];
+                ends.odd[0] = lower[q] - upper[q];
+                dg_multiply(k, 2, &matrices[layer], DG_SYMMETRIC, &ends, layer > 0, &line);
+            }
+            dg_merge(k, &line, true, cell + first * k + i, stride);
+        }
+}
+
+DG_INLINE void trace(int k, int dim, int layers, const dg_folded *matrices, const vec *cell,
+                     vec *const *faces)
+{
+    const int n_lines = dg_power(k, dim - 1);
+    DG_FOR_DIM (d, 3)
+        if (d < dim && layers == 1)
+            trace_direction(k, 1, matrices, n_lines, dg_power(k, d), cell, faces[2L * d], faces[2L * d + 1]);
+        else if (d < dim)
+            trace_direction(k, 2, matrices, n_lines, dg_power(k, d), cell, faces[2L * d], faces[2L * d + 1]);
+}
+
+DG_INLINE void lift(int k, int dim, int layers, const dg_folded *matrices, const vec *const *faces, vec *cell)
+{
+    const int n_lines = dg_power(k, dim - 1);
+    DG_FOR_DIM (d, 3)
+        if (d < dim && layers == 1)
+            lift_direction(k, 1, matrices, n_lines, dg_power(k, d), faces[2L * d], faces[2L * d + 1], cell);
+        else if (d < dim)
+            lift_direction(k, 2, matrices, n_lines, dg_power(k, d), faces[2L * d], faces[2L * d + 1], cell);
+}
+
+DG_INLINE void lopsided(int n, int m, const dg_folded *restrict parts, ptrdiff_t outer, ptrdiff_t inner,
+                        const vec *in, vec *out)
+{
+    for (ptrdiff_t o = 0; o < outer; o++)
+        for (ptrdiff_t i = 0; i < inner; i++) {
+            dg_halves line, product;
+            dg_split(m, in + o * m * inner + i, inner, &line);
+            dg_multiply(n, m, &parts[0], DG_SYMMETRIC, &line, false, &product);
+            dg_multiply(n, m, &parts[1], DG_ANTISYMMETRIC, &line, true, &product);
+            dg_merge(n, &product, false, out + o * n * inner + i, inner);
+        }
+}
+
+#define SIZE(K, fixed, given) ((K) ? (fixed) : (given))
+
+#define STAMP_RESIZE(name, K, N, M)                                                                          \
+    static void name(int n, int m, const dg_folded *restrict matrix, int outer, int inner, const vec *in,    \
+                     vec *out)                                                                               \
+    {                                                                                                        \
+        dg_sweep(SIZE(K, N, n), SIZE(K, M, m), matrix, DG_SYMMETRIC, outer, inner, in, false, out);          \
+    }
+
+#define STAMP(K)                                                                                             \
+    static void change_##K(int k, int dim, const dg_folded *matrix, const vec *in, vec *out)                 \
+    {                                                                                                        \
+        change(SIZE(K, K, k), dim, matrix, in, out);                                                         \
+    }                                                                                                        \
+    static void gradient_##K(int k, int dim, const dg_folded *matrix, const vec *in, vec *const *out)        \
+    {                                                                                                        \
+        gradient(SIZE(K, K, k), dim, matrix, in, out);                                                       \
+    }                                                                                                        \
+    static void divergence_##K(int k, int dim, const dg_folded *matrix, vec *const *in, bool add, vec *out)  \
+    {                                                                                                        \
+        divergence(SIZE(K, K, k), dim, matrix, in, add, out);                                                \
+    }                                                                                                        \
+    static void trace_##K(int k, int dim, int layers, const dg_folded *matrices, const vec *cell,            \
+                          vec *const *faces)                                                                 \
+    {                                                                                                        \
+        trace(SIZE(K, K, k), dim, layers, matrices, cell, faces);                                            \
+    }                                                                                                        \
+    static void lift_##K(int k, int dim, int layers, const dg_folded *matrices, const vec *const *faces,     \
+                         vec *cell)                                                                          \
+    {                                                                                                        \
+        lift(SIZE(K, K, k), dim, layers, matrices, faces, cell);                                             \
+    }                                                                                                        \
+    static void lopsided_##K(int n, int m, const dg_folded *parts, int outer, int inner, const vec *in,      \
+                             vec *out)                                                                       \
+    {                                                                                                        \
+        lopsided(SIZE(K, K, n), SIZE(K, K, m), parts, outer, inner, in, out);                                \
+    }                                                                                                        \
+    STAMP_RESIZE(grow_little_##K, K, DG_EXTENDED(K, 0), K)                                                   \
+    STAMP_RESIZE(grow_much_##K, K, DG_EXTENDED(K, 1), K)                                                     \
+    STAMP_RESIZE(shrink_little_##K, K, K, DG_EXTENDED(K, 0))                                                 \
+    STAMP_RESIZE(shrink_much_##K, K, K, DG_EXTENDED(K, 1))                                                   \
+    static const dg_sweeps sweeps_##K = {change_##K,                                                         \
+                                         gradient_##K,                                                       \
+                                         divergence_##K,                                                     \
+                                         trace_##K,                                                          \
+                                         lift_##K,                                                           \
+                                         {grow_little_##K, grow_much_##K},                                   \
+                                         {shrink_little_##K, shrink_much_##K},                               \
+                                         lopsided_##K};
+DG_EACH_SIZE(STAMP)
+
+#define ENTRY(K) [K] = &sweeps_##K,
+const dg_sweeps *const DG_SIZED(dg_sweeps)[] = {DG_EACH_SIZE(ENTRY)};

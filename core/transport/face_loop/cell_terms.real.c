@@ -1,0 +1,126 @@
+/* The transport equation at the quadrature points of cells: the flux diffusivity grad u - velocity u, in
+ * reference coordinates and times weight and determinant. */
+#include "core/transport/face_loop/form.h"
+
+typedef enum { BOXES, JACOBIANS, MERGED } metric_kind;
+
+typedef struct {
+    ptrdiff_t n_points, stride;
+    const real *weights;
+    const int32_t *offset;
+    const vec *metric, *u;
+    vec *flux[3]; /* holds the gradient before */
+    dg_coefficient velocity[3], diffusivity;
+} cell_data;
+
+/* The Jacobian is diagonal and constant, so it stays in registers. */
+DG_INLINE void box_fluxes(int dim, bool advects, bool diffuses, cell_data cell)
+{
+    vec area[3], conductance[3];
+    DG_FOR_DIM (d, dim) {
+        area[d] = cell.metric[d * dim + d] * cell.metric[(ptrdiff_t)dim * dim];
+        conductance[d] = cell.metric[d * dim + d] * area[d];
+    }
+    for (ptrdiff_t q = 0; q < cell.n_points; q++) {
+        const real weight = cell.weights[q];
+        const vec nu = diffuses ? dg_coefficient_at(cell.diffusivity, q, weight) : (vec){0};
+        const vec u = advects ? -weight * cell.u[q] : (vec){0};
+        DG_FOR_DIM (d, dim) {
+            const vec carried = advects ? area[d] * dg_coefficient_at(cell.velocity[d], q, 1) * u : (vec){0};
+            cell.flux[d][q] = diffuses ? vec_fma(conductance[d] * nu, cell.flux[d][q], carried) : carried;
+        }
+    }
+}
+
+DG_INLINE void jacobian_fluxes(int dim, bool advects, bool diffuses, cell_data cell)
+{
+    for (ptrdiff_t q = 0; q < cell.n_points; q++) {
+        const vec *inverse = cell.metric + cell.offset[q];
+        const vec volume = cell.weights[q] * inverse[cell.stride * dim * dim];
+        const vec nu = diffuses ? volume * dg_coefficient_at(cell.diffusivity, q, 1) : (vec){0};
+        const vec u = advects ? -volume * cell.u[q] : (vec){0};
+        vec flux[3], reference[3];
+        DG_FOR_DIM (c, dim) {
+            flux[c] = advects ? u * dg_coefficient_at(cell.velocity[c], q, 1) : (vec){0};
+            DG_FOR_DIM (d, dim)
+                if (diffuses)
+                    flux[c] = vec_fma(inverse[(d * dim + c) * cell.stride], nu * cell.flux[d][q], flux[c]);
+        }
+        DG_FOR_DIM (d, dim) {
+            reference[d] = (vec){0};
+            DG_FOR_DIM (c, dim)
+                reference[d] = vec_fma(inverse[(d * dim + c) * cell.stride], flux[c], reference[d]);
+        }
+        DG_FOR_DIM (d, dim)
+            cell.flux[d][q] = reference[d];
+    }
+}
+
+DG_INLINE void merged_fluxes(int dim, bool advects, bool diffuses, cell_data cell)
+{
+    for (ptrdiff_t q = 0; q < cell.n_points; q++) {
+        const vec *tensor = cell.metric + cell.offset[q];
+        const vec nu = diffuses ? dg_coefficient_at(cell.diffusivity, q, cell.weights[q]) : (vec){0};
+        const vec u = advects ? -cell.weights[q] * cell.u[q] : (vec){0};
+        vec flux[3];
+        DG_FOR_DIM (d, dim) {
+            flux[d] = advects ? u * dg_coefficient_at(cell.velocity[d], q, 1) : (vec){0};
+            DG_FOR_DIM (e, dim)
+                if (diffuses)
+                    flux[d] = vec_fma(tensor[dg_symmetric_entry(d, e)], nu * cell.flux[e][q], flux[d]);
+        }
+        DG_FOR_DIM (d, dim)
+            cell.flux[d][q] = flux[d];
+    }
+}
+
+DG_INLINE void fluxes_by_metric(int dim, bool advects, bool diffuses, metric_kind kind, const cell_data *cell)
+{
+    if (kind == BOXES)
+        box_fluxes(dim, advects, diffuses, *cell);
+    else if (kind == JACOBIANS)
+        jacobian_fluxes(dim, advects, diffuses, *cell);
+    else
+        merged_fluxes(dim, advects, diffuses, *cell);
+}
+
+DG_INLINE void fluxes_by_terms(int dim, const dg_transport_form *form, const cell_data *cell)
+{
+    const metric_kind kind = form->merged ? MERGED : form->regularity == DG_CELLS_BOXES ? BOXES : JACOBIANS;
+    if (form->advects && form->diffuses)
+        fluxes_by_metric(dim, true, true, kind, cell);
+    else if (form->advects)
+        fluxes_by_metric(dim, true, false, kind, cell);
+    else if (form->diffuses)
+        fluxes_by_metric(dim, false, true, kind, cell);
+}
+
+void dg_transport_cell(const void *context, const dg_cell_arrays *arrays)
+{
+    const dg_transport_form *form = context;
+    const dg_element *element = form->element;
+    cell_data cell = {.n_points = element->n_points,
+                      .stride = form->cell_metric.stride,
+                      .weights = element->weights,
+                      .offset = form->cell_metric.offset,
+                      .metric = dg_cell_metric_get(&form->cell_metric, element, arrays->batch, arrays->work),
+                      .u = arrays->value[0]};
+    for (int d = 0; d < element->dim; d++)
+        cell.flux[d] = arrays->gradient[0][d];
+    vec *work = arrays->work + form->cell_metric.work_size;
+    if (form->advects)
+        dg_coefficients_of(&form->velocity, arrays->batch, &work, cell.velocity);
+    if (form->diffuses)
+        dg_coefficients_of(&form->diffusivity, arrays->batch, &work, &cell.diffusivity);
+    if (element->dim == 3)
+        fluxes_by_terms(3, form, &cell);
+    else
+        fluxes_by_terms(2, form, &cell);
+
+    if (!form->has_source)
+        return;
+    dg_coefficient source = {0};
+    dg_coefficients_of(&form->source, arrays->batch, &work, &source);
+    for (int q = 0; q < cell.n_points; q++)
+        arrays->test_value[0][q] = dg_coefficient_at(source, q, -cell.weights[q]);
+}

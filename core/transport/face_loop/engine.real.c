@@ -1,0 +1,82 @@
+/* A stage on the face loop: A u, then the inverse mass and the update while each batch is in cache. */
+#include "core/base/memory.h"
+#include "core/operator/mass.h"
+#include "core/transport/face_loop/form.h"
+#include "core/transport/update.h"
+
+typedef struct {
+    dg_engine base;
+    dg_transport_form form;
+    dg_mass inverse_mass;
+    const dg_stage *stage; /* the one under way */
+} face_engine;
+
+static void update_batch(const void *context, int32_t batch, vec *result)
+{
+    const face_engine *engine = context;
+    const dg_system *system = engine->form.system;
+    const dg_mass *mass = &engine->inverse_mass;
+    const int n_nodes = system->space->n_nodes;
+    const size_t first = (size_t)batch * n_nodes;
+    vec *u = (vec *)system->u + first, *du = (vec *)system->du + first;
+    dg_update update = dg_update_of(engine->stage);
+    update.dt = -update.dt; /* du/dt = -M^-1 A u */
+
+    dg_update_saved(engine->stage, first, n_nodes, system->u, system->du);
+    if (mass->before.identity) {
+        for (int q = 0; q < n_nodes; q++)
+            dg_update_point(update, dg_mass_diagonal(mass, batch, q) * result[q], u + q, du + q);
+        return;
+    }
+    dg_mass_apply(mass, batch, result, result);
+    for (int q = 0; q < n_nodes; q++)
+        dg_update_point(update, result[q], u + q, du + q);
+}
+
+static void run_stage(dg_engine *base, const dg_stage *stage)
+{
+    face_engine *engine = (face_engine *)base;
+    engine->stage = stage;
+    dg_transport_form_set_time(&engine->form, stage->time);
+    dg_loop_run(engine->form.loop, engine->form.system->u,
+                &(dg_loop_output){.finish = update_batch, .context = engine, .flush_denormals = true});
+}
+
+/* No trace is kept from one stage to the next. */
+static void refresh(dg_engine *base)
+{
+    (void)base;
+}
+
+static void destroy(dg_engine *base)
+{
+    face_engine *engine = (face_engine *)base;
+    if (!engine)
+        return;
+    dg_mass_release(&engine->inverse_mass);
+    dg_transport_form_release(&engine->form);
+    free(engine);
+}
+
+dg_status DG_REAL(dg_face_engine_new)(const dg_system *system, dg_engine **engine, dg_error *error)
+{
+    MPI_Comm comm = system->space->mesh->comm;
+    face_engine *made = dg_allocate_zeros(1, sizeof *made);
+    *engine = NULL;
+    dg_status status = dg_agree(comm, made ? DG_OK : dg_out_of_memory(error), error);
+    if (!made)
+        return status;
+    if (status == DG_OK)
+        status = dg_transport_form_init(&made->form, system, (dg_form_variant){0}, error);
+    if (status == DG_OK) {
+        const bool has_mass = dg_mass_init(&made->inverse_mass, system->space, made->form.regularity, true);
+        status = dg_agree(comm, has_mass ? DG_OK : dg_out_of_memory(error), error);
+    }
+    if (status != DG_OK) {
+        destroy(&made->base);
+        return status;
+    }
+    made->base = (dg_engine){run_stage, refresh, destroy, dg_loop_bytes_sent(made->form.loop)};
+    *engine = &made->base;
+    return DG_OK;
+}

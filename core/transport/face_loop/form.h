@@ -1,0 +1,79 @@
+/* The transport equation as an operator on the face loop: M du/dt + A u = 0, with
+ *
+ *     (v, A u) = (grad v, diffusivity grad u - velocity u) - (v, source) + <v, F> - <dv/dn, S>. */
+#ifndef DG_TRANSPORT_FACE_LOOP_FORM_H
+#define DG_TRANSPORT_FACE_LOOP_FORM_H
+
+#include "core/operator/cell_metric.h"
+#include "core/operator/face_metric.h"
+#include "core/operator/loop.h"
+#include "core/transport/engine.h"
+#include "core/transport/samples.h"
+
+/* On one kind of face. The speed is velocity . n times the area element. Only boundaries have the last two.
+ */
+typedef struct {
+    dg_samples speed, diffusivity, value, transfer;
+} dg_face_samples;
+
+typedef struct {
+    const dg_system *system;
+    bool advects, diffuses, has_source;
+    bool merged; /* `velocity` is det J J^-1 velocity, and the metric is the tensor */
+    dg_regularity regularity;
+    dg_element *element;
+    dg_faces faces;
+    dg_cell_metric cell_metric;
+    dg_face_metric face_metric;
+    dg_samples velocity, diffusivity, source; /* in cells; the source times det J */
+    int n_face_kinds;
+    dg_face_samples *on_faces;
+    dg_loop_state *loop;
+} dg_transport_form;
+
+/* Parts of the operator, for benchmarks. */
+typedef struct {
+    bool cells_only, whole_cells;
+} dg_form_variant;
+
+#define dg_transport_form_init DG_REAL(dg_transport_form_init)
+#define dg_transport_form_release DG_REAL(dg_transport_form_release)
+#define dg_transport_form_set_time DG_REAL(dg_transport_form_set_time)
+#define dg_transport_cell DG_REAL(dg_transport_cell)
+#define dg_transport_face DG_REAL(dg_transport_face)
+
+/* Collective. It reads neither of the system's fields, and must not be moved. Release it either way. */
+dg_status dg_transport_form_init(dg_transport_form *form, const dg_system *system, dg_form_variant variant,
+                                 dg_error *error);
+void dg_transport_form_release(dg_transport_form *form);
+
+void dg_transport_form_set_time(dg_transport_form *form, double t);
+
+/* The integrand, whose context is the form. */
+void dg_transport_cell(const void *context, const dg_cell_arrays *arrays);
+void dg_transport_face(const void *context, const dg_face_arrays *arrays);
+
+/* One formula of a block of samples: its value at point q is factor * values[q * step]. */
+typedef struct {
+    const vec *values;
+    ptrdiff_t step;
+    real factor;
+} dg_coefficient;
+
+/* One for each formula of the samples. They may lie in `*work`, which moves past them. */
+static inline void dg_coefficients_of(const dg_samples *samples, size_t block, vec **work,
+                                      dg_coefficient *each)
+{
+    const vec *values = dg_samples_get(samples, block, *work);
+    for (ptrdiff_t f = 0; f < samples->n_formulas; f++)
+        each[f] = (dg_coefficient){values + f * samples->n_points, samples->block_size || !samples->stored,
+                                   (real)samples->factor[f]};
+    *work += samples->stored ? 0 : dg_samples_work(samples);
+}
+
+DG_INLINE vec dg_coefficient_at(dg_coefficient coefficient, ptrdiff_t q, real weight)
+{
+    return weight * coefficient.factor * coefficient.values[q * coefficient.step];
+}
+
+#endif
