@@ -118,11 +118,27 @@ typedef struct {
 #endif
 } vec_route;
 
+/* One byte for each lane. GCC would widen them one by one. */
+DG_INLINE ivec ivec_from_bytes(const uint8_t *from)
+{
+#if DG_SIMD_BYTES == 64 && defined(DG_SINGLE)
+    return (ivec)_mm512_cvtepu8_epi32(_mm_loadu_si128((const __m128i *)from));
+#elif DG_SIMD_BYTES == 64
+    return (ivec)_mm512_cvtepu8_epi64(_mm_loadu_si64(from));
+#elif DG_SIMD_BYTES == 32 && defined(DG_SINGLE)
+    return (ivec)_mm256_cvtepu8_epi32(_mm_loadu_si64(from));
+#elif DG_SIMD_BYTES == 32
+    return (ivec)_mm256_cvtepu8_epi64(_mm_loadu_si32(from));
+#else
+    typedef uint8_t bytes __attribute__((vector_size(DG_LANES), aligned(1), may_alias));
+    return __builtin_convertvector(*(const bytes *)from, ivec);
+#endif
+}
+
 /* Lane l will come from lane from[l] of the first vector, or from[l] - DG_LANES of the second. */
 DG_INLINE vec_route vec_route_of(const uint8_t *from)
 {
-    typedef uint8_t bytes __attribute__((vector_size(DG_LANES), aligned(1), may_alias));
-    const ivec index = __builtin_convertvector(*(const bytes *)from, ivec);
+    const ivec index = ivec_from_bytes(from);
 #if DG_SIMD_BYTES == 32 && defined(DG_SINGLE)
     return (vec_route){index, (ivec)(index >= DG_LANES)};
 #elif DG_SIMD_BYTES == 32 /* AVX2 permutes 32-bit words: a double is words 2 l and 2 l + 1 */
