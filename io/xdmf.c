@@ -5,6 +5,7 @@
 #include "io/files.h"
 
 typedef struct {
+    const char *folder;
     const dg_grid *grid;
     const dg_frame *frames;
     size_t count;
@@ -41,6 +42,11 @@ static void print_frame(FILE *file, const dg_grid *grid, const dg_frame *frame)
     fputs(" </Grid>\n", file);
 }
 
+static bool is_present(const char *folder, const dg_frame *frame)
+{
+    return dg_file_exists(folder, dg_frame_name((long long)frame->number).text);
+}
+
 static void print_series(FILE *file, const void *content)
 {
     const series *s = content;
@@ -48,14 +54,17 @@ static void print_series(FILE *file, const void *content)
                           "<Grid Name=\"series\" GridType=\"Collection\" CollectionType=\"Temporal\">\n",
           file);
     for (size_t i = 0; i < s->count; i++)
-        print_frame(file, s->grid, &s->frames[i]);
+        if (is_present(s->folder, &s->frames[i]))
+            print_frame(file, s->grid, &s->frames[i]);
     fputs("</Grid>\n</Domain>\n</Xdmf>\n", file);
 }
 
 dg_status dg_xdmf_write(const char *folder, const dg_grid *grid, const dg_frame *frames, size_t count,
                         dg_error *error)
 {
+    while (count && !is_present(folder, &frames[count - 1]))
+        count--;
     if (!count)
         return dg_file_remove(folder, DG_SERIES_FILE, error);
-    return dg_file_print(folder, DG_SERIES_FILE, print_series, &(series){grid, frames, count}, error);
+    return dg_file_print(folder, DG_SERIES_FILE, print_series, &(series){folder, grid, frames, count}, error);
 }

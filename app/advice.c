@@ -1,0 +1,104 @@
+#include "app/advice.h"
+
+#include "app/console.h"
+#include "app/launch.h"
+
+#include <math.h>
+#include <omp.h>
+
+/* A flow along a curved wall crosses its polynomial image a little, and one that vanishes there leaves
+ * rounding errors. Neither is an inflow. */
+#define INFLOW_SHARE 0.02
+#define INFLOW_SPEED 1e-13
+
+#define EXPLOSION 1e8  /* times the initial solution, or times 1 if that is larger */
+#define RKL2_GAIN 10   /* in the step, from which rkl2 is worth naming */
+#define RKL2_STEPS 100 /* and only in a run of so many */
+
+void dg_advise_on_binding(void)
+{
+    const int threads = omp_get_max_threads(), processors = dg_usable_processors();
+    if (threads > processors)
+        dg_complain(
+            "warning: the %d threads of a rank are bound to %d core%s, and will be slow; launch with "
+            "mpirun --map-by slot:PE=%d or --bind-to none, or with srun -c %d, or lower OMP_NUM_THREADS",
+            threads, processors, processors > 1 ? "s" : "", threads, threads);
+}
+
+/* Above 1 the step is estimated to be unstable. */
+static double step_over_limit(const dg_simulation *s)
+{
+    return fmin(s->state->clock.step, s->settings.end - s->settings.start) /
+           dg_stepper_report(s->stepper)->limit;
+}
+
+void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
+{
+    const dg_step_report *report = dg_stepper_report(s->stepper);
+    const dg_time_settings *time = &s->settings;
+    if (!advice->step && step_over_limit(s) > 1 + 1e-9) {
+        advice->step = true;
+        dg_complain(
+            "warning: at t = %g the step %g is %.3g times the estimated stability limit, %.3g; use %s",
+            s->state->clock.time, s->state->clock.step, s->state->clock.step / report->limit, report->limit,
+            time->step > 0 ? "a smaller time.step, or auto" : "a time.cfl below 1");
+    }
+    if (!advice->diffusion && time->scheme != DG_RKL2 && report->cause == DG_SET_BY_DIFFUSION &&
+        report->advection_limit > RKL2_GAIN * report->limit &&
+        time->end - time->start > RKL2_STEPS * report->limit) {
+        advice->diffusion = true;
+        dg_say("note: diffusion holds %s to steps of %.3g; `time.scheme: rkl2` takes far larger ones",
+               dg_scheme_names[time->scheme], s->state->clock.step);
+    }
+}
+
+void dg_advise_on_inflow(dg_advice *advice, const dg_simulation *s)
+{
+    if (advice->inflow)
+        return;
+    for (int b = 0; b < s->mesh->n_boundaries; b++) {
+        const dg_condition *condition = &s->c->problem.conditions[b];
+        const dg_boundary_figures *side = &s->figures.boundaries[b];
+        if (condition->kind != DG_NEUMANN || !dg_formula_is_zero(condition->value) ||
+            side->inflow <= fmax(INFLOW_SHARE * side->largest, INFLOW_SPEED))
+            continue;
+        advice->inflow = true;
+        dg_complain("warning: at t = %g the flow enters through the outflow side '%s', at a speed of up to "
+                    "%.3g, which can make the solution grow; give that side a dirichlet or flux condition",
+                    s->figures.time, s->mesh->boundary_names[b], side->inflow);
+    }
+}
+
+static double magnitude(const dg_norms *norms)
+{
+    return fmax(fabs(norms->min), fabs(norms->max));
+}
+
+bool dg_has_diverged(const dg_simulation *s)
+{
+    const dg_norms *norms = &s->figures.norms;
+    return !isfinite(norms->l1_norm) ||
+           (step_over_limit(s) > 2 && magnitude(norms) > EXPLOSION * fmax(1, magnitude(&s->initial)));
+}
+
+dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error)
+{
+    const char *what = isfinite(s->figures.norms.l1_norm) ? "has blown up" : "is not finite";
+    if (!isfinite(s->figures.norms.source))
+        dg_refuse(error, "equation.source",
+                  "the solution %s at t = %g, and neither is the source; define it for the whole run", what,
+                  time);
+    else if (step_over_limit(s) > 1)
+        dg_refuse(
+            error, s->settings.step > 0 ? "time.step" : "time.cfl",
+            "the solution %s at t = %g: the step %g is unstable, at %.3g times the estimated limit; use "
+            "one below %.3g",
+            what, time, s->state->clock.step, step_over_limit(s), dg_stepper_report(s->stepper)->limit);
+    else
+        dg_refuse(
+            error, "time",
+            "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
+            "that no flow enters an outflow side, or take a smaller step",
+            what, time);
+    return error->status = DG_FAILED;
+}

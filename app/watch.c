@@ -1,0 +1,90 @@
+#include "app/watch.h"
+
+#include <math.h>
+#include <omp.h>
+#include <signal.h>
+#include <stdatomic.h>
+#include <time.h>
+
+#define SECONDS_BETWEEN_VOTES 0.02
+#define MAX_STRIDE 16
+
+static atomic_int caught;
+static atomic_llong first_interrupt; /* in milliseconds */
+
+/* Tools such as `timeout` send a signal twice in a row, so only a later INT is taken for impatience. */
+static void on_signal(int number)
+{
+    caught = number;
+    if (number != SIGINT)
+        return;
+    struct timespec clock;
+    clock_gettime(CLOCK_MONOTONIC, &clock);
+    const long long now = 1000LL * clock.tv_sec + clock.tv_nsec / 1000000;
+    if (!first_interrupt) {
+        first_interrupt = now;
+    } else if (now - first_interrupt > 1000) {
+        signal(SIGINT, SIG_DFL);
+        raise(SIGINT);
+    }
+}
+
+void dg_catch_signals(void)
+{
+    const struct sigaction action = {.sa_handler = on_signal, .sa_flags = SA_RESTART};
+    sigaction(SIGUSR1, &action, NULL);
+    sigaction(SIGTERM, &action, NULL);
+    sigaction(SIGINT, &action, NULL);
+    signal(SIGPIPE, SIG_IGN); /* a run outlasts the reader of its log */
+    signal(SIGXFSZ, SIG_IGN); /* the write fails instead, and says why */
+}
+
+void dg_watch_start(dg_watch *watch, MPI_Comm comm)
+{
+    *watch = (dg_watch){.comm = comm,
+                        .stop_by = INFINITY,
+                        .checkpoint_at = INFINITY,
+                        .first_bad_time = INFINITY,
+                        .request = MPI_REQUEST_NULL,
+                        .voted_at = omp_get_wtime(),
+                        .stride = 1,
+                        .steps_left = 1};
+}
+
+void dg_watch_end(dg_watch *watch)
+{
+    MPI_Wait(&watch->request,
+             MPI_STATUS_IGNORE); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): see cast_vote
+}
+
+/* The next chance to vote is one stride away, and its result two. A third allows for uneven steps. */
+static void cast_vote(dg_watch *watch, double step_seconds)
+{
+    const double now = omp_get_wtime();
+    watch->vote = (dg_vote){.signal = caught,
+                            .out_of_time = now + 3 * watch->stride * step_seconds >= watch->stop_by,
+                            .checkpoint = now >= watch->checkpoint_at,
+                            .not_finite = isfinite(watch->first_bad_time) != 0,
+                            .step_seconds = step_seconds};
+    watch->voted_at = now;
+    MPI_Iallreduce(MPI_IN_PLACE, &watch->vote, sizeof(dg_vote) / sizeof(double), MPI_DOUBLE, MPI_MAX,
+                   watch->comm, &watch->request);
+}
+
+dg_vote dg_watch_step(dg_watch *watch, double time, bool finite)
+{
+    if (!finite)
+        watch->first_bad_time = fmin(watch->first_bad_time, time);
+    if (--watch->steps_left)
+        return (dg_vote){0};
+    dg_watch_end(watch);
+    const dg_vote result = watch->vote;
+    const double step_seconds = (omp_get_wtime() - watch->voted_at) / watch->stride;
+    if (result.step_seconds > 0)
+        watch->stride = (int)fmax(1, fmin(MAX_STRIDE, SECONDS_BETWEEN_VOTES / result.step_seconds));
+    watch->steps_left = watch->stride;
+    if (result.checkpoint > 0)
+        watch->checkpoint_at = INFINITY;
+    cast_vote(watch, step_seconds);
+    return result;
+}
