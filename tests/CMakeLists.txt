@@ -13,6 +13,10 @@ set(test_environment
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none HWLOC_COMPONENTS=-gl
     OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive PYTHONDONTWRITEBYTECODE=1
     DGSOLVE_BUILD=${PROJECT_BINARY_DIR})
+if(DGSOLVE_SANITIZE)
+  list(APPEND test_environment UBSAN_OPTIONS=print_stacktrace=1
+       LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+endif()
 
 function(dg_add_test name)
   add_test(NAME ${name} COMMAND ${ARGN})
@@ -44,3 +48,7 @@ foreach(script ${scripts})
   string(REGEX REPLACE "[.]py$" "" name ${script})
   dg_add_test(${name} ${DGSOLVE_PYTHON} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${script})
 endforeach()
+
+if(DGSOLVE_SANITIZE AND CMAKE_C_COMPILER_ID MATCHES Clang)
+  add_subdirectory(fuzz)
+endif()

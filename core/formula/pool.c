@@ -1,4 +1,5 @@
 /* Stores nodes, each once, and the names given to them. */
+#include "core/base/hash.h"
 #include "core/formula/node.h"
 
 #include <ctype.h>
@@ -38,21 +39,15 @@ static uint64_t bits_of(double value)
     return bits;
 }
 
-static uint64_t mix(uint64_t hash, uint64_t word)
-{
-    hash = (hash ^ word) * 0x9e3779b97f4a7c15U;
-    return hash ^ (hash >> 29);
-}
-
 /* Checkpoints store this, so it depends on nothing but the expression. */
 static uint64_t fingerprint(const dg_formula *node)
 {
     uint64_t hash = 0;
     for (const char *c = dg_operations[node->op].name; *c; c++)
-        hash = mix(hash, (uint64_t)*c);
-    hash = mix(hash, bits_of(node->value));
+        hash = dg_hash(hash, (uint64_t)*c);
+    hash = dg_hash(hash, bits_of(node->value));
     for (int o = 0; o < dg_node_arity(node); o++)
-        hash = mix(hash, node->operand[o]->fingerprint);
+        hash = dg_hash(hash, node->operand[o]->fingerprint);
     return hash;
 }
 

@@ -94,12 +94,13 @@ bool dg_routine_compile(dg_routine *routine, dg_node_set all, dg_node_set source
     *routine = (dg_routine){.n_slots = 0};
     if (!targets.count)
         return true;
-    compiler c = {.routine = routine, .of = calloc((size_t)all.nodes[all.count - 1]->id + 1, sizeof(usage))};
-    if (!c.of)
+    usage *of = calloc((size_t)all.nodes[all.count - 1]->id + 1, sizeof *of);
+    if (!of)
         return false;
+    compiler c = {.routine = routine, .of = of};
     place_ends(&c, all, sources, targets, uniform_place);
     emit_all(&c, all, targets);
-    free(c.of);
+    free(of);
     free(c.free_slots.items);
 
     const int n_arrays = routine->n_slots + targets.count;

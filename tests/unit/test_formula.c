@@ -282,11 +282,12 @@ static void programs_agree_with_single_points(void **state)
 static void a_program_may_outgrow_the_stack(void **state)
 {
     (void)state;
-    static const dg_formula *terms[9000];
-    for (size_t i = 0; i < COUNT(terms); i++)
+    enum { N_TERMS = 9000 };
+    static const dg_formula *terms[N_TERMS];
+    for (size_t i = 0; i < N_TERMS; i++)
         terms[i] = dg_formula_multiply(parse("x + t"), dg_formula_constant(pool, (double)i));
     const dg_formula *sum = parse("0");
-    for (size_t i = 0; i < COUNT(terms); i++)
+    for (size_t i = 0; i < N_TERMS; i++)
         sum = dg_formula_add(sum, terms[i]);
     check_program("a long sum", sum);
 }
