@@ -2,8 +2,18 @@ find_path(P4EST_INCLUDE_DIR p4est.h REQUIRED)
 find_library(P4EST_LIBRARY p4est REQUIRED)
 find_library(SC_LIBRARY sc REQUIRED)
 
+# The installed header must know the SIMD width that kernels/sizes.h picks for this processor.
+separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
+execute_process(COMMAND ${CMAKE_C_COMPILER} ${user_flags} -march=${DGSOLVE_ARCH} -dM -E
+                        ${CMAKE_CURRENT_SOURCE_DIR}/kernels/sizes.h OUTPUT_VARIABLE macros)
+if(NOT macros MATCHES "DG_SIMD_BYTES ([0-9]+)")
+  message(FATAL_ERROR "The compiler refuses -march=${DGSOLVE_ARCH}. Set DGSOLVE_ARCH to a value that it knows.")
+endif()
+set(DG_VEC_BYTES ${CMAKE_MATCH_1})
+configure_file(include/dgsolve_config.h.in ${PROJECT_BINARY_DIR}/include/dgsolve_config.h)
+
 add_library(dg_core_settings INTERFACE)
-target_include_directories(dg_core_settings INTERFACE ${PROJECT_SOURCE_DIR})
+target_include_directories(dg_core_settings INTERFACE ${PROJECT_SOURCE_DIR} ${PROJECT_BINARY_DIR}/include)
 target_include_directories(dg_core_settings SYSTEM INTERFACE ${P4EST_INCLUDE_DIR})
 target_compile_options(dg_core_settings INTERFACE -march=${DGSOLVE_ARCH})
 target_compile_definitions(dg_core_settings INTERFACE DG_HAVE_FIXED_SIZES=$<BOOL:${DGSOLVE_FIXED_SIZES}>)

@@ -24,7 +24,7 @@ typedef struct {
 
 /* Set `rows` and `has_normal` first, and the rest to zero. False if memory runs out; release the metric
  * either way. */
-bool dg_face_metric_init(dg_face_metric *metric, const dg_faces *faces, const dg_rule *rule,
+bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const dg_rule *rule,
                          dg_regularity regularity, const double *volumes, const dg_sampler *sampler);
 void dg_face_metric_release(dg_face_metric *metric);
 

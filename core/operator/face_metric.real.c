@@ -7,7 +7,7 @@
 
 typedef struct {
     dg_face_metric *metric;
-    const dg_faces *faces;
+    const dg_face_set *faces;
     const double *volumes;
     const dg_sampler *sampler;
     double *weights;
@@ -83,10 +83,13 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
     if (!b->metric->rows || dg_face_n_sides(face) == 1)
         return;
 
-    /* The outside's own normal, turned round: it differs from the inside's across a rotated period. */
     const bool coarse = face->kind == DG_FACE_HANGING;
     evaluate_side(b, batch, DG_OUTSIDE, coarse, mapping);
-    if (b->faces->space->mesh->spec.type == DG_MESH_IMPORTED) {
+    /* Across a rotated period the outside needs its own normal, turned round. A coarse cell's is the fine
+     * one's only if their shapes are exact. */
+    const dg_space *space = b->faces->space;
+    if (space->mesh->spec.type == DG_MESH_IMPORTED &&
+        (!coarse || space->mesh->shape_degree <= space->degree)) {
         dg_area_elements(mapping, dim - 1, areas);
         for (int c = 0; c < dim; c++)
             for (ptrdiff_t i = 0; i < size; i++)
@@ -95,7 +98,7 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
     store_slopes(b, batch, DG_OUTSIDE, coarse, mapping, normal, areas);
 }
 
-bool dg_face_metric_init(dg_face_metric *metric, const dg_faces *faces, const dg_rule *rule,
+bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const dg_rule *rule,
                          dg_regularity regularity, const double *volumes, const dg_sampler *sampler)
 {
     const dg_space *space = faces->space;

@@ -9,7 +9,7 @@
 #define LOOSE ((int64_t)1 << 62)
 
 /* Each thread gets an equal share of the frontier, and of the rest. */
-int dg_faces_thread(const dg_faces *faces, int32_t cell_batch)
+int dg_face_set_thread(const dg_face_set *faces, int32_t cell_batch)
 {
     const dg_space *space = faces->space;
     const bool frontier = cell_batch < space->n_frontier;
@@ -58,13 +58,13 @@ static dg_face face_of(const dg_mesh *mesh, int32_t cell, int face, int part)
     }
 }
 
-static int thread_of_side(const dg_faces *faces, dg_side side)
+static int thread_of_side(const dg_face_set *faces, dg_side side)
 {
-    return dg_faces_thread(faces, faces->space->cell_place[side.cell] / faces->space->lanes);
+    return dg_face_set_thread(faces, faces->space->cell_place[side.cell] / faces->space->lanes);
 }
 
 /* Lists a face between two owned cells when its inside is visited, and one with a ghost in `shared`. */
-static void list_face(dg_faces *faces, int32_t cell, int number, int part, dg_list *shared)
+static void list_face(dg_face_set *faces, int32_t cell, int number, int part, dg_list *shared)
 {
     const dg_mesh *mesh = faces->space->mesh;
     dg_face face = face_of(mesh, cell, number, part);
@@ -83,7 +83,7 @@ static void list_face(dg_faces *faces, int32_t cell, int number, int part, dg_li
     }
 }
 
-static void list_batch(dg_faces *faces, int32_t batch, int number, dg_list *shared)
+static void list_batch(dg_face_set *faces, int32_t batch, int number, dg_list *shared)
 {
     const dg_space *space = faces->space;
     const size_t first = faces->computed.count;
@@ -123,7 +123,7 @@ static int compare_computed(const void *left, const void *right)
 }
 
 /* Both ranks of a pair sort their faces alike. The lower rank computes the first half. */
-static void split_shared(dg_faces *faces, dg_list *shared)
+static void split_shared(dg_face_set *faces, dg_list *shared)
 {
     dg_list_sort_unique(shared, sizeof(dg_face), compare_shared);
     dg_face *items = shared->items;
@@ -140,7 +140,7 @@ static void split_shared(dg_faces *faces, dg_list *shared)
     }
 }
 
-static bool form_batches(dg_faces *faces)
+static bool form_batches(dg_face_set *faces)
 {
     dg_list_sort_unique(&faces->computed, sizeof(dg_face), compare_computed);
     const dg_face *all = faces->computed.items;
@@ -160,9 +160,9 @@ static bool form_batches(dg_faces *faces)
     return !batches.failed;
 }
 
-bool dg_faces_init(dg_faces *faces, const dg_space *space, bool cells_only)
+bool dg_face_set_init(dg_face_set *faces, const dg_space *space, bool cells_only)
 {
-    *faces = (dg_faces){
+    *faces = (dg_face_set){
         .space = space,
         .n_threads = omp_get_max_threads(),
         .kind_first = dg_allocate_zeros(DG_FACE_BOUNDARY + space->mesh->n_boundaries + 1, sizeof(int32_t))};
@@ -176,7 +176,7 @@ bool dg_faces_init(dg_faces *faces, const dg_space *space, bool cells_only)
            form_batches(faces);
 }
 
-void dg_faces_release(dg_faces *faces)
+void dg_face_set_release(dg_face_set *faces)
 {
     free(faces->computed.items);
     free(faces->remote.items);

@@ -36,18 +36,18 @@ typedef struct {
     int32_t n_batches;
     dg_face_batch *batches;
     int32_t *kind_first; /* [kind]: its first batch; one more entry ends the last kind */
-} dg_faces;
+} dg_face_set;
 
 /* Not collective. It shares the cells among as many threads as OpenMP now offers. With `cells_only` there
  * are no faces. False if memory runs out; release the faces either way. */
-bool dg_faces_init(dg_faces *faces, const dg_space *space, bool cells_only);
-void dg_faces_release(dg_faces *faces);
+bool dg_face_set_init(dg_face_set *faces, const dg_space *space, bool cells_only);
+void dg_face_set_release(dg_face_set *faces);
 
 /* The thread that computes a batch of cells. */
-int dg_faces_thread(const dg_faces *faces, int32_t cell_batch);
+int dg_face_set_thread(const dg_face_set *faces, int32_t cell_batch);
 
 /* Spare lanes repeat the first face. */
-static inline const dg_face *dg_face_at(const dg_faces *faces, int32_t batch, int lane)
+static inline const dg_face *dg_face_at(const dg_face_set *faces, int32_t batch, int lane)
 {
     const dg_face_batch *at = &faces->batches[batch];
     return (const dg_face *)faces->computed.items + at->first + (lane < at->count ? lane : 0);

@@ -10,7 +10,7 @@
 
 typedef struct dg_loop_state dg_loop_state;
 
-/* Where A u goes: into the field `y`, which is not u; or else to `finish`, batch by batch while it is in
+/* Where A u goes: into the field `y`, which may be u; or else to `finish`, batch by batch while it is in
  * cache. That may change `result`, and its own batch of u. */
 typedef struct {
     vec *y;
@@ -26,7 +26,7 @@ typedef struct {
 
 /* Not collective. The element and the faces must outlive the loop. With `whole_cells`, ghost values are not
  * slim, for comparison. NULL if memory runs out. */
-dg_loop_state *dg_loop_new(const dg_element *element, const dg_faces *faces, const dg_integrand *integrand,
+dg_loop_state *dg_loop_new(const dg_element *element, const dg_face_set *faces, const dg_integrand *integrand,
                            bool whole_cells);
 void dg_loop_destroy(dg_loop_state *loop);
 

@@ -18,7 +18,7 @@ static bool allocate_buffers(dg_loop_state *loop, bool whole_cells)
     return loop->scratch && loop->slots && (loop->ghost_cells || !whole_cells);
 }
 
-dg_loop_state *dg_loop_new(const dg_element *element, const dg_faces *faces, const dg_integrand *integrand,
+dg_loop_state *dg_loop_new(const dg_element *element, const dg_face_set *faces, const dg_integrand *integrand,
                            bool whole_cells)
 {
     dg_loop_state *loop = malloc(sizeof *loop);

@@ -11,7 +11,7 @@ typedef struct {
 
 typedef struct {
     dg_schedule *schedule;
-    const dg_faces *faces;
+    const dg_face_set *faces;
     const dg_space *space;
     dg_wiring wiring;
     wire *wires;
@@ -150,7 +150,7 @@ static void plan_cell_phase(planner *p, dg_phase phase)
     int64_t early = 0; /* cells that the thread does during the first exchange: up to half of them */
     p->phase = phase;
     for (int32_t batch = 0; batch < space->n_batches; batch++) {
-        const int thread = dg_faces_thread(p->faces, batch);
+        const int thread = dg_face_set_thread(p->faces, batch);
         early = thread == p->thread ? early : 0;
         p->thread = thread;
         if (phase == DG_PHASE_SEAM_TRACES) {
@@ -215,7 +215,7 @@ static void add_parcels(const planner *p, const dg_face *face, int side, dg_sour
 
 static bool plan_exchanges(const planner *p, int slot_size, int cell_size)
 {
-    const dg_faces *faces = p->faces;
+    const dg_face_set *faces = p->faces;
     const int32_t n_owned = p->space->mesh->n_owned;
     dg_list values_out = {0}, values_in = {0}, compress_out = {0}, compress_in = {0};
     for (int32_t batch = 0; batch < faces->n_batches; batch++)
@@ -253,7 +253,7 @@ static bool plan_tasks(planner *p, bool whole_cells)
     return !failed;
 }
 
-bool dg_schedule_init(dg_schedule *schedule, const dg_faces *faces, int slot_size, int cell_size)
+bool dg_schedule_init(dg_schedule *schedule, const dg_face_set *faces, int slot_size, int cell_size)
 {
     const dg_space *space = faces->space;
     planner p = {.schedule = schedule, .faces = faces, .space = space};

@@ -67,7 +67,7 @@ typedef struct {
 
 /* Not collective. A slot has slot_size vectors. Ghost values are traces if cell_size is 0, or else whole
  * cells of that many vectors. False if memory runs out; release the schedule either way. */
-bool dg_schedule_init(dg_schedule *schedule, const dg_faces *faces, int slot_size, int cell_size);
+bool dg_schedule_init(dg_schedule *schedule, const dg_face_set *faces, int slot_size, int cell_size);
 void dg_schedule_release(dg_schedule *schedule);
 
 #endif

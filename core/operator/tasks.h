@@ -7,7 +7,7 @@
 
 struct dg_loop_state {
     const dg_element *element;
-    const dg_faces *faces;
+    const dg_face_set *faces;
     dg_integrand integrand;
     dg_schedule schedule;
     int layers;                     /* of a trace */

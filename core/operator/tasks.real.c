@@ -186,10 +186,13 @@ static void add_faces(const dg_loop_state *loop, int32_t batch, vec *result, vec
 void dg_task_cell(const dg_loop_state *loop, int32_t batch, const vec *u, const dg_loop_output *output,
                   vec *scratch)
 {
-    vec *result = output->y ? output->y + batch * loop->cell_size : take(&scratch, loop->cell_size);
+    vec *y = output->y ? output->y + batch * loop->cell_size : NULL;
+    vec *result = y && output->y != u ? y : take(&scratch, loop->cell_size);
     integrate_cell(loop, batch, u + batch * loop->cell_size, result, scratch);
     if (loop->integrand.face)
         add_faces(loop, batch, result, scratch);
-    if (output->finish)
+    if (!y)
         output->finish(output->context, batch, result);
+    else if (result != y)
+        memcpy(y, result, loop->cell_size * sizeof *y);
 }

@@ -32,7 +32,7 @@ static void connect(const dg_wiring *wiring, const dg_face *face, int side, int3
 
 static void connect_all(const dg_wiring *wiring)
 {
-    const dg_faces *faces = wiring->faces;
+    const dg_face_set *faces = wiring->faces;
     const int lanes = faces->space->lanes;
     for (int32_t batch = 0; batch < faces->n_batches; batch++)
         for (int lane = 0; lane < faces->batches[batch].count; lane++) {
@@ -54,7 +54,7 @@ static bool has_split_face(const dg_mesh *mesh)
     return false;
 }
 
-bool dg_wiring_init(dg_wiring *wiring, const dg_faces *faces)
+bool dg_wiring_init(dg_wiring *wiring, const dg_face_set *faces)
 {
     const dg_space *space = faces->space;
     const dg_mesh *mesh = space->mesh;

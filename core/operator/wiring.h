@@ -10,7 +10,7 @@
 
 /* The `slot` of every dg_source here is a wire. */
 typedef struct {
-    const dg_faces *faces;
+    const dg_face_set *faces;
     int n_cell_faces, max_parts;
     int32_t n_cell_batches; /* ghost batches included */
     int32_t first_contribution, first_remote, n_wires;
@@ -18,7 +18,7 @@ typedef struct {
 } dg_wiring;
 
 /* False if memory runs out. Release with free(parts). */
-bool dg_wiring_init(dg_wiring *wiring, const dg_faces *faces);
+bool dg_wiring_init(dg_wiring *wiring, const dg_face_set *faces);
 
 /* The trace of an owned or ghost cell, as a face's frame sees it. */
 dg_source dg_wiring_trace(const dg_wiring *wiring, dg_side side);

@@ -8,6 +8,7 @@
 #include "core/operator/face_metric.h"
 #include "core/operator/loop.h"
 #include "core/transport/engine.h"
+#include "core/transport/face_loop/variant.h"
 #include "core/transport/samples.h"
 
 /* On one kind of face. The speed is velocity . n times the area element. Only boundaries have the last two.
@@ -22,7 +23,7 @@ typedef struct {
     bool merged; /* `velocity` is det J J^-1 velocity, and the metric is the tensor */
     dg_regularity regularity;
     dg_element *element;
-    dg_faces faces;
+    dg_face_set faces;
     dg_cell_metric cell_metric;
     dg_face_metric face_metric;
     dg_samples velocity, diffusivity, source; /* in cells; the source times det J */
@@ -30,11 +31,6 @@ typedef struct {
     dg_face_samples *on_faces;
     dg_loop_state *loop;
 } dg_transport_form;
-
-/* Parts of the operator, for benchmarks. */
-typedef struct {
-    bool cells_only, whole_cells;
-} dg_form_variant;
 
 #define dg_transport_form_init DG_REAL(dg_transport_form_init)
 #define dg_transport_form_release DG_REAL(dg_transport_form_release)

@@ -105,7 +105,7 @@ static bool init_faces(dg_transport_form *form, bool cells_only)
     const dg_system *system = form->system;
     const int n_kinds = DG_FACE_BOUNDARY + system->space->mesh->n_boundaries;
     form->on_faces = dg_allocate_zeros(n_kinds, sizeof *form->on_faces);
-    if (!form->on_faces || !dg_faces_init(&form->faces, system->space, cells_only))
+    if (!form->on_faces || !dg_face_set_init(&form->faces, system->space, cells_only))
         return false;
     form->n_face_kinds = n_kinds;
     for (int kind = 0; kind < n_kinds; kind++)
@@ -180,7 +180,7 @@ void dg_transport_form_release(dg_transport_form *form)
     free(form->on_faces);
     dg_face_metric_release(&form->face_metric);
     dg_cell_metric_release(&form->cell_metric);
-    dg_faces_release(&form->faces);
+    dg_face_set_release(&form->faces);
     dg_element_destroy(form->element);
 }
 
