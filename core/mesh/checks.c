@@ -1,12 +1,11 @@
 #include "core/mesh/checks.h"
 
+#include "core/base/capacity.h"
 #include "core/mesh/forest.h"
 #include "core/mesh/imported.h"
 #include "core/mesh/shapes.h"
 
 #include <math.h>
-#include <sys/resource.h>
-#include <unistd.h>
 
 #define BYTES_PER_CELL 160.0    /* in the forest, the cells, the links and the table that finds them */
 #define MAX_EXTENT 0x1p30       /* positions are 32-bit */
@@ -79,22 +78,6 @@ static dg_status check_values(const dg_mesh_spec *spec, dg_error *error)
     return spec->type == DG_MESH_CARTESIAN ? check_box(spec, error) : DG_OK;
 }
 
-/* The least that any rank can count on. */
-static double memory_of_a_rank(MPI_Comm comm)
-{
-    MPI_Comm node;
-    int sharing;
-    MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &sharing);
-    MPI_Comm_free(&node);
-    double bytes = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE) / sharing;
-    struct rlimit limit;
-    if (!getrlimit(RLIMIT_AS, &limit))
-        bytes = fmin(bytes, (double)limit.rlim_cur);
-    MPI_Allreduce(MPI_IN_PLACE, &bytes, 1, MPI_DOUBLE, MPI_MIN, comm);
-    return bytes;
-}
-
 static int finest_level(const dg_mesh_spec *spec)
 {
     int level = dg_forest_for(spec->dim)->max_depth - dg_coarse_depth(spec);
@@ -111,7 +94,7 @@ dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits 
     int ranks;
     MPI_Comm_size(comm, &ranks);
     const char *subject = spec->type == DG_MESH_IMPORTED ? "mesh.file" : "mesh.cells";
-    const double memory = memory_of_a_rank(comm), coarse = dg_mesh_coarse_bytes(spec);
+    const double memory = dg_memory_of_a_rank(comm), coarse = dg_mesh_coarse_bytes(spec);
     const double trees = cells_at_level(spec, -dg_coarse_depth(spec));
     if (coarse > memory || trees > MAX_TREES)
         return dg_refuse(error, subject,
