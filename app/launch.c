@@ -16,11 +16,15 @@ bool dg_is_launched(void)
 /* Defaults for Open MPI. The user's own settings stand. */
 static void set_mpi_defaults(void)
 {
-    /* Shared file pointers are not used, and their semaphores and lock files can outlive a killed run. */
-    setenv("OMPI_MCA_sharedfp", "^sm,lockedfile,individual", 0);
+    /* Shared file pointers are not used, and their semaphores and lock files can outlive a killed run. One
+     * component has to be there, but with this priority it is never chosen. */
+    setenv("OMPI_MCA_sharedfp", "sm", 0);
+    setenv("OMPI_MCA_sharedfp_sm_priority", "-1", 0);
     if (dg_is_launched())
         return;
-    /* A process on its own needs no daemon, no network and no search for displays. */
+    /* A process on its own needs no daemon, no network and no search for displays. Nor does it need a
+     * session folder, which all such processes would share, and remove under each other. */
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
     setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
     setenv("OMPI_MCA_pml", "ob1", 0);
     setenv("OMPI_MCA_btl", "self", 0);

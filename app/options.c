@@ -1,5 +1,6 @@
 #include "app/options.h"
 
+#include "core/base/spelling.h"
 #include "core/kernels/sizes.h"
 #include "io/case.h"
 
@@ -82,6 +83,19 @@ static dg_status take_meshes(dg_options *options, const char *text, dg_error *er
     return DG_OK;
 }
 
+static dg_status refuse_option(const char *word, dg_error *error)
+{
+    char name[32];
+    const char *bare = word + strspn(word, "-");
+    snprintf(name, sizeof name, "%.*s", (int)strcspn(bare, "="), bare);
+    dg_spelling spelling = {.word = name};
+    for (const struct option *option = known; option->name; option++)
+        dg_spelling_offer(&spelling, option->name);
+    if (spelling.nearest)
+        return dg_refuse(error, "", "%s: unknown option; did you mean --%s?", word, spelling.nearest);
+    return dg_refuse(error, "", "%s: unknown option; see dgsolve --help", word);
+}
+
 static dg_status take(dg_options *options, int code, const char *word, dg_error *error)
 {
     switch (code) {
@@ -104,7 +118,7 @@ static dg_status take(dg_options *options, int code, const char *word, dg_error 
     case ':':
         return dg_refuse(error, "", "%s: a value must follow; see dgsolve --help", word);
     case '?':
-        return dg_refuse(error, "", "%s: unknown option; see dgsolve --help", word);
+        return refuse_option(word, error);
     default:
         options->dry_run |= code == DRY_RUN;
         options->restart |= code == RESTART;

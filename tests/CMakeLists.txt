@@ -38,6 +38,12 @@ foreach(source ${unit_sources})
   endif()
 endforeach()
 
+# The system tests preload this into dgsolve.
+add_library(faults MODULE system/faults.c)
+target_compile_options(faults PRIVATE -fno-sanitize=all)
+target_link_options(faults PRIVATE -fno-sanitize=all)
+target_link_libraries(faults PRIVATE MPI::MPI_C ${CMAKE_DL_LIBS})
+
 # system/test_NAME.py runs the programs as a user does, under pytest. So does full/test_NAME.py, but it
 # is slow, or needs root or large packages.
 file(GLOB scripts CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} system/test_*.py full/test_*.py)

@@ -3,6 +3,7 @@ import csv
 import json
 import os
 import subprocess
+import time
 from dataclasses import dataclass
 from pathlib import Path
 from xml.etree import ElementTree
@@ -71,7 +72,7 @@ class Run:
         """The times in solution.xdmf. Every file that it names must exist."""
         series = ElementTree.parse(self.folder / "solution.xdmf")
         assert all((self.folder / item.text.split(":")[0]).exists() for item in series.iter("DataItem"))
-        return [float(time.get("Value")) for time in series.iter("Time")]
+        return [float(entry.get("Value")) for entry in series.iter("Time")]
 
     @property
     def points(self):
@@ -150,3 +151,28 @@ def dgsolve(tmp_path):
     runner = Runner(tmp_path)
     yield runner
     runner.close()
+
+
+def fault(kind, file=None, rank=None, after=0):
+    """A `prefix` that preloads system/faults.c."""
+    settings = {"FAULT": kind, "FAULT_FILE": file, "FAULT_RANK": rank, "FAULT_AFTER": after,
+                "LD_PRELOAD": BUILD / "tests" / "libfaults.so",
+                "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"}
+    return ["env", *(f"{name}={value}" for name, value in settings.items() if value is not None)]
+
+
+def wait_until(condition, what):
+    deadline = time.monotonic() + TIMEOUT
+    while not condition():
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.005)
+
+
+def rank_processes(process):
+    """The process ids of the ranks that a started run consists of."""
+    children = "".join(path.read_text() for path in Path(f"/proc/{process.pid}/task").glob("*/children"))
+    return [int(child) for child in children.split()] if process.args[0] == "mpirun" else [process.pid]
+
+
+def snapshot(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}

@@ -1,0 +1,96 @@
+"""The command line, and how a run describes itself."""
+import os
+import pty
+import re
+import subprocess
+
+import pytest
+from conftest import CASES, PROGRAM, ROOT
+
+
+def ask(*arguments):
+    return subprocess.run([PROGRAM, *arguments], capture_output=True, text=True)
+
+
+def test_help_and_the_man_page_have_the_same_options():
+    options = set(re.findall(r"--[a-z-]+", ask("--help").stdout))
+    manual = (ROOT / "docs" / "dgsolve.1").read_text().replace("\\-", "-")
+    assert len(options) == 10 and options == set(re.findall(r"--[a-z-]+", manual.split(".SH ENVIRONMENT")[0]))
+
+
+def test_version():
+    assert re.match(r"dgsolve \d+\.\d+\.\d+\nSIMD: .* lanes.*\n.*MPI.*HDF5.*p4est.*libyaml", ask("--version").stdout)
+
+
+@pytest.mark.parametrize("arguments, cause", [
+    (["--frobnicate"], "--frobnicate: unknown option"),
+    (["--restrat"], "did you mean --restart?"),
+    (["--set"], "--set: a value must follow"),
+    (["other.yaml"], "give one"),
+    (["--output="], "empty"),
+    (["--walltime", "soon"], "'soon' is no positive duration"),
+    (["--walltime", "1h", "--set", "checkpoint=false"], "the case has none"),
+    (["--convergence", "1"], "from 2 to"),
+    (["--convergence", "3", "--restart"], "no checkpoints"),
+])
+def test_bad_arguments(dgsolve, arguments, cause):
+    run = dgsolve("wave-2d", *arguments, output=False, status=2)
+    assert cause in run.stderr and not run.stdout and not list(dgsolve.scratch.iterdir())
+
+
+def test_an_error_is_printed_once(dgsolve):
+    assert ask().returncode == 2
+    assert dgsolve("wave-2d", "-x", ranks=3, status=2).stderr.count("\n") == 1
+    assert dgsolve("missing", ranks=3, status=2).stderr.count("\n") == 1
+
+
+def test_a_dry_run_tells_the_size_and_writes_nothing(dgsolve):
+    sets = ["output.interval=0.25", "mesh.cells=[40, 30]", "time.step=8e-4"]
+    dry = dgsolve("wave-2d", "--dry-run", sets=sets)
+    assert not list(dgsolve.scratch.iterdir())
+    for fact in ("1,200 cells", "30,000 unknowns", "step 0.0008", "1,252 steps", "of memory", "5 frames"):
+        assert fact in dry.stdout
+    run = dgsolve("wave-2d", sets=sets)
+    assert run.summary["steps"] == 1252
+    promised = 1e6 * float(re.search(r"checkpoints, about (\S+) MB", dry.stdout)[1])
+    assert sum(path.stat().st_size for path in run.folder.iterdir()) == pytest.approx(promised, rel=0.15)
+
+
+def test_a_log_has_plain_lines(dgsolve):
+    log = dgsolve("wave-2d", ranks=2).stdout
+    assert "\r" not in log and "\033" not in log
+    assert len(re.findall(r"\d+%  t = .* left", log)) == 10
+    for fact in ("2 ranks x 1 thread", "L2 1.2931e-05", "unknowns a second", "stepping", "solution.xdmf"):
+        assert log.count(fact) == 1
+
+
+def test_a_terminal_has_a_bar(tmp_path):
+    ours, theirs = pty.openpty()
+    subprocess.run([PROGRAM, CASES / "wave-2d.yaml", "--set", "time.end=0.02"], cwd=tmp_path, stdout=theirs,
+                   env={**os.environ, "TERM": "xterm"}, check=True)
+    os.close(theirs)
+    with open(ours, "rb", buffering=0) as terminal:
+        assert re.search(rb"\r  \[#+ +\] +20% .* left", terminal.read(4096))
+
+
+def test_quiet(dgsolve):
+    run = dgsolve("wave-2d", "-q")
+    assert run.stdout == run.stderr == "" and run.summary["steps"] == 250
+
+
+def test_threads_on_one_core_draw_a_warning(dgsolve):
+    one_core = ["taskset", "-c", str(min(os.sched_getaffinity(0)))]
+    run = dgsolve("wave-2d", sets=["time.end=0.004"], threads=2, ranks=2, prefix=one_core)
+    assert run.stderr.count("--map-by slot:PE=2") == 1
+
+
+def test_ranks_share_the_processors_by_default(dgsolve):
+    run = dgsolve("wave-2d", sets=["time.end=0.004"], ranks=2, prefix=["env", "-u", "OMP_NUM_THREADS"])
+    assert run.summary["threads"] == max(1, len(os.sched_getaffinity(0)) // 2)
+
+
+def test_a_run_that_diffusion_holds_back_names_rkl2(dgsolve):
+    def notes(*sets):
+        return dgsolve("wave-2d", "--dry-run", sets=["time.step=auto", *sets]).stdout.count("scheme: rkl2")
+    assert notes("equation.diffusivity=1") == 1
+    assert notes("equation.diffusivity=1", "time.scheme=rkl2") == notes("equation.diffusivity=1e-5") == 0
