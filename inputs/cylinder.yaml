@@ -8,7 +8,7 @@ define:
   r2: x^2 + y^2
   phi: x*(1 + a^2/r2)
   psi: y*(1 - a^2/r2)
-  nu: 0.01
+  nu: 0.005
   m: 5
   k: (sqrt(1 + (2*nu*m)^2) - 1)/(2*nu)
 
@@ -33,10 +33,10 @@ discretization:
   degree: 3
 
 time:
-  end: 9
+  end: 7
 
 output:
-  interval: 0.5
+  interval: 1
   fields: [u, velocity]
   probes: {front: [-a, 0], wake: [1.5, 0]}
 

@@ -68,6 +68,15 @@ void dg_imported_seal(dg_imported_mesh *mesh)
     mesh->checksum = hash;
 }
 
+void dg_side_node(const dg_imported_mesh *mesh, int32_t side, int q, double x[3])
+{
+    const int face = side % (2 * mesh->dim), k = mesh->degree + 1, stride = dg_power(k, face / 2);
+    const int node = q % stride + stride * (face % 2 * mesh->degree + k * (q / stride));
+    const double *points = dg_imported_points(mesh, side / (2 * mesh->dim));
+    for (int c = 0; c < 3; c++)
+        x[c] = c < mesh->dim ? points[c * mesh->n_nodes + node] : 0;
+}
+
 dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *error)
 {
     int rank;
@@ -82,6 +91,7 @@ dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *er
         return error->status;
     }
     (*mesh)->n_boundaries = first.n_boundaries;
+    (*mesh)->has_turned_periods = first.has_turned_periods;
     (*mesh)->checksum = first.checksum;
     for (int which = 0; which < N_ARRAYS; which++) {
         const array a = array_of(*mesh, which);

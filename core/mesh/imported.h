@@ -21,9 +21,10 @@ struct dg_imported_mesh {
     double nodes[DG_MAX_SHAPE_DEGREE + 1]; /* their reference coordinates, evenly spaced */
     int32_t n_cells;
     int n_boundaries;
-    uint64_t checksum; /* of all below: it changes with any position, link or boundary name */
-    double *points;    /* [cell][coordinate][node], with the first direction's nodes fastest */
-    dg_link *links;    /* [cell][face] */
+    bool has_turned_periods; /* see turned_periods.h */
+    uint64_t checksum;       /* of all below: it changes with any position, link or boundary name */
+    double *points;          /* [cell][coordinate][node], with the first direction's nodes fastest */
+    dg_link *links;          /* [cell][face] */
     char (*names)[DG_NAME_SIZE];
 };
 
@@ -36,6 +37,16 @@ void dg_imported_seal(dg_imported_mesh *mesh);
 
 /* Collective. Gives the other ranks a copy of the first rank's mesh. After a failure no rank has one. */
 dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *error);
+
+/* A side is one cell's face, with the number cell * 2 dim + face. The position of its node
+ * q = i + (degree + 1) j; x is 0 beyond the dimension. */
+void dg_side_node(const dg_imported_mesh *mesh, int32_t side, int q, double x[3]);
+
+/* That number q for a corner of the side. */
+static inline int dg_corner_node(const dg_imported_mesh *mesh, int corner)
+{
+    return mesh->degree * (corner % 2 + (mesh->degree + 1) * (corner / 2));
+}
 
 static inline double *dg_imported_points(const dg_imported_mesh *mesh, int32_t cell)
 {

@@ -30,6 +30,12 @@ static inline int dg_corner_across(const dg_link *link, int face, int corner)
     return dg_face_corner(link->face, dg_orient(link->orientation, 2, q));
 }
 
+/* Two right-handed cells on opposite sides of a face see it as each other's mirror image. */
+static inline bool dg_faces_oppose(int face, int other_face, int orientation)
+{
+    return (face / 2 + face + other_face / 2 + other_face + __builtin_popcount(orientation)) % 2;
+}
+
 /* The orientation under which two faces list the same vertices, or -1. */
 int dg_match_vertices(int dim, const int32_t *ours, const int32_t *theirs);
 

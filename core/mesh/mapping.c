@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/kernels/cofactors.h"
 #include "core/kernels/tensor.h"
+#include "core/mesh/turned_periods.h"
 
 #include <string.h>
 
@@ -144,6 +145,9 @@ void dg_mapping_load_sides(dg_mapping *mapping, const dg_side *sides)
     for (int lane = 0; lane < lanes; lane++) {
         const dg_side side = sides[lane];
         place(mapping, &mapping->mesh->cells[side.cell], -1, lane, mapping->x);
+        dg_unwrap_side(mapping->mesh, &mapping->mesh->cells[side.cell], side.face, k * layer,
+                       (double *const[]){mapping->x[0] + lane, mapping->x[1] + lane, mapping->x[2] + lane},
+                       lanes);
         for (int q = 0; q < layer; q++)
             for (int height = 0; height < k; height++) {
                 const int from = frame_node(side, k, q, height) * lanes + lane;
@@ -257,7 +261,8 @@ void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face,
     uint8_t orientation[DG_MAX_LANES] = {0};
     for (int lane = 0; lane < lanes; lane++) {
         const dg_link *link = dg_mesh_link(mesh, cells[lane], face);
-        const bool follows = link->kind == DG_CONFORMING && !dg_leads_face(mesh, cells[lane], face);
+        const bool follows = link->kind == DG_CONFORMING && !dg_leads_face(mesh, cells[lane], face) &&
+                             !dg_cell_face_is_turned(mesh, &mesh->cells[cells[lane]], face);
         orientation[lane] = follows ? link->orientation : 0;
         place(mapping, &mesh->cells[follows ? link->neighbour : cells[lane]], follows ? link->face : face,
               lane, mapping->support);

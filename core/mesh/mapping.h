@@ -42,7 +42,7 @@ void dg_mapping_destroy(dg_mapping *mapping);
 /* One direction of a grid: n reference points. It can be shared by all mappings of the space. */
 void dg_mapping_axis(const dg_space *space, int n, const double *points, dg_shape *axis);
 
-/* One entry a lane. */
+/* One entry a lane. Of two sides on a periodic face that is turned, one is moved to the other. */
 void dg_mapping_load_cells(dg_mapping *mapping, const int32_t *cells);
 void dg_mapping_load_sides(dg_mapping *mapping, const dg_side *sides);
 
@@ -54,8 +54,8 @@ void dg_mapping_points(dg_mapping *mapping, const dg_shape *const axes[3]);
 void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3]);
 
 /* Sets x on one face of owned cells, with `axis` along each of its coordinates. The two cells of a
- * conforming face get the same bits, so they agree on a coefficient that jumps there. It replaces what was
- * loaded. */
+ * conforming face get the same bits, so they agree on a coefficient that jumps there; on a periodic face
+ * that is turned, each keeps its own points. It replaces what was loaded. */
 void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face, const dg_shape *axis);
 
 /* Whether this side of a conforming face is the one whose points both sides use. No partition changes it. */

@@ -11,3 +11,4 @@ Physical Volume("shell") = {3};
 Mesh.MeshSizeMin = size;
 Mesh.MeshSizeMax = size;
 Mesh.SubdivisionAlgorithm = 2;
+Mesh.SecondOrderLinear = 1; // new nodes stay on the facets: moved to the spheres, they can tangle a cell

@@ -225,6 +225,7 @@ static void faults_name_their_place_and_remedy(void **state)
         {"3" LEFT "1 1 1 5 1 2 2 1 1 6 1 2", "", "\"5\" and \"6\"", "one Physical Curve"},
         {"2" BOTH, PERIOD("2 3 1 6 5"), "element 22, on the periodic curves 2 and 1", "no partner"},
         {"2" LEFT "22 3 0 2 3 10 5", PERIOD("2 3 1 10 4"), "does not match its partner", "Periodic Curve"},
+        {"2" BOTH, PERIOD("2 3 4 6 1"), "runs the other way", "Translate"},
         {"2" BOTH, PERIOD(SHIFT(3) "0"), "no boundary faces that match", "Translate"}};
     for (size_t i = 0; i < sizeof faults / sizeof *faults; i++) {
         dg_imported_mesh *mesh;

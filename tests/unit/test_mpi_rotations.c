@@ -82,7 +82,7 @@ static void compare_rotations(int dim, const char *refined)
                                    .rules = &(dg_refine_rule){parsed(pool, refined), 1}};
         if (r == 0)
             solve(&spec, DG_LOOP_FUSED, expected);
-        for (dg_loop loop = DG_LOOP_FUSED; loop <= DG_LOOP_FUSED; loop++) {
+        for (dg_loop loop = DG_LOOP_FUSED; loop <= DG_LOOP_FACE; loop++) {
             solve(&spec, loop, values);
             for (int i = 0; i < N_PROBES; i++)
                 if (!(fabs(values[i] - expected[i]) < 1e-12))

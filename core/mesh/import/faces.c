@@ -19,15 +19,6 @@ void dg_side_vertices(const dg_elements *elements, int32_t side, int32_t vertice
         vertices[q] = q < 1 << (dim - 1) ? cell->vertices[dg_face_corner(side % (2 * dim), q)] : -1;
 }
 
-void dg_side_node(const dg_imported_mesh *mesh, int32_t side, int q, double x[3])
-{
-    const int face = side % (2 * mesh->dim), k = mesh->degree + 1, stride = dg_power(k, face / 2);
-    const int node = q % stride + stride * (face % 2 * mesh->degree + k * (q / stride));
-    const double *points = dg_imported_points(mesh, side / (2 * mesh->dim));
-    for (int c = 0; c < 3; c++)
-        x[c] = c < mesh->dim ? points[c * mesh->n_nodes + node] : 0;
-}
-
 double dg_side_length(const dg_imported_mesh *mesh, int32_t side)
 {
     double first[3], last[3];
@@ -99,12 +90,6 @@ static bool nodes_coincide(const dg_imported_mesh *mesh, int32_t side, int32_t o
     return true;
 }
 
-/* Two right-handed cells on opposite sides of a face see it as each other's mirror image. */
-static bool on_opposite_sides(int face, int other_face, int orientation)
-{
-    return (face / 2 + face + other_face / 2 + other_face + __builtin_popcount(orientation)) % 2;
-}
-
 static dg_status join(const dg_elements *elements, int32_t side, int32_t other, dg_error *error)
 {
     dg_imported_mesh *mesh = elements->mesh;
@@ -117,7 +102,7 @@ static dg_status join(const dg_elements *elements, int32_t side, int32_t other, 
         fault = "share a face with a third element";
     else if (orientation < 0 || !nodes_coincide(mesh, side, other, orientation))
         fault = "share the corners of a face, but their faces do not match";
-    else if (!on_opposite_sides(side % n_faces, other % n_faces, orientation)) {
+    else if (!dg_faces_oppose(side % n_faces, other % n_faces, orientation)) {
         fault = "lie on the same side of the face they share, so the mesh is tangled";
         advice = elements->advice.tangled;
     } else {

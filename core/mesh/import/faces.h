@@ -1,5 +1,4 @@
-/* The faces of an element list: which cells share one, and which boundary the others belong to.
- * A side is one cell's face, with the number cell * 2 dim + face. */
+/* The faces of an element list: which cells share one, and which boundary the others belong to. */
 #ifndef DG_MESH_IMPORT_FACES_H
 #define DG_MESH_IMPORT_FACES_H
 
@@ -26,9 +25,6 @@ dg_status dg_faces_name(const dg_faces *faces, dg_error *error);
 
 void dg_side_vertices(const dg_elements *elements, int32_t side, int32_t vertices[4]);
 void dg_join_sides(dg_imported_mesh *mesh, int32_t side, int32_t other, int orientation);
-
-/* The position of node q = i + (degree + 1) j of a side; 0 beyond the dimension. */
-void dg_side_node(const dg_imported_mesh *mesh, int32_t side, int q, double x[3]);
 
 /* From its first node to its last. */
 double dg_side_length(const dg_imported_mesh *mesh, int32_t side);

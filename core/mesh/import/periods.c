@@ -4,6 +4,7 @@
 #include "core/kernels/sizes.h"
 #include "core/mesh/links.h"
 #include "core/mesh/point.h"
+#include "core/mesh/turned_periods.h"
 
 #include <math.h>
 
@@ -34,7 +35,7 @@ static bool congruent(const dg_imported_mesh *mesh, int32_t side, int32_t other,
     const double allowed = MAX_GAP * dg_side_length(mesh, side);
     for (int corner = 0; corner < 1 << (mesh->dim - 1); corner++)
         for (int q = 0; q < dg_power(k, mesh->dim - 1); q++) {
-            const int nodes[2] = {mesh->degree * (corner % 2 + k * (corner / 2)), q};
+            const int nodes[2] = {dg_corner_node(mesh, corner), q};
             double ours[2][3], theirs[2][3];
             for (int i = 0; i < 2; i++) {
                 dg_side_node(mesh, side, nodes[i], ours[i]);
@@ -53,7 +54,11 @@ static dg_status join(const joiner *j, int32_t side, int32_t other, int orientat
         return refuse(j, side, "has a face whose partner is taken", error);
     if (orientation < 0 || !congruent(mesh, side, other, orientation))
         return refuse(j, side, "has a face that does not match its partner in size or shape", error);
+    const int n_faces = 2 * mesh->dim;
+    if (!dg_faces_oppose(side % n_faces, other % n_faces, orientation))
+        return refuse(j, side, "has a face whose partner is mirrored or runs the other way", error);
     dg_join_sides(mesh, side, other, orientation);
+    mesh->has_turned_periods |= dg_is_turned(mesh, side / n_faces, side % n_faces);
     return DG_OK;
 }
 
@@ -122,7 +127,7 @@ static bool is_image(void *context, const dg_item *item)
     for (j->orientation = 0; j->orientation < (mesh->dim == 3 ? 8 : 2); j->orientation++) {
         int corner = 0;
         for (; corner < n_corners; corner++) {
-            const int q = mesh->degree * (corner % 2 + k * (corner / 2));
+            const int q = dg_corner_node(mesh, corner);
             double ours[3], image[3], theirs[3];
             dg_side_node(mesh, j->side, q, ours);
             move(j->period, ours, image);
