@@ -9,3 +9,7 @@ add_executable(dgsolve advice.c console.c convergence.c dgsolve.c job.c options.
 target_compile_definitions(dgsolve PRIVATE DGSOLVE_VERSION="${PROJECT_VERSION}"
                            DGSOLVE_COMPILER="${CMAKE_C_COMPILER_ID} ${CMAKE_C_COMPILER_VERSION}")
 target_link_libraries(dgsolve PRIVATE dg_start dg_io)
+
+add_executable(dgbench bench/arguments.c bench/dgbench.c bench/experiment.c bench/limits.c bench/operations.c
+               bench/timing.c)
+target_link_libraries(dgbench PRIVATE dg_start)
