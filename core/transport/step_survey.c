@@ -31,6 +31,7 @@ typedef struct {
     dg_program *program; /* the velocity, then the diffusivity */
     dg_rule rule;
     dg_shape axis, ends;
+    double lift[DG_MAX_POINTS]; /* each point's share of a flux through the lower end */
     double *face_weights;
     size_t array_size;
     findings *threads;
@@ -231,8 +232,18 @@ static vec face_penalty(const batch *b, int face, int lane)
     return tau;
 }
 
-/* A flux through a point of a face acts on the mass of the nearest point inside. Where the penalty is above
- * that of a uniform mesh, the excess adds its own rate. */
+/* The mean of 1 / det along the line behind point q of a face, weighted as a flux there acts on it. */
+static vec inverse_det_behind(const batch *b, int face, int q, int lane)
+{
+    const int n = b->s->rule.n, d = face / 2;
+    const ptrdiff_t first = entry(b, d, n, 0, q) + lane, stride = (ptrdiff_t)dg_power(n, d) * b->lanes;
+    vec mean = {0};
+    for (int i = 0; i < n; i++)
+        mean += b->s->lift[face % 2 ? n - 1 - i : i] * AT(b->inverse_det, first + i * stride);
+    return mean;
+}
+
+/* Where the penalty is above that of a uniform mesh, the excess adds its own rate. */
 static void survey_face(batch *b, int face, int lane, bool cools)
 {
     const surveyor *s = b->s;
@@ -241,7 +252,7 @@ static void survey_face(batch *b, int face, int lane, bool cools)
     const double uniform_tau = dg_penalty(&s->system->discretization, 1, 1);
     for (int q = 0; q < n_face_points(b); q++) {
         const ptrdiff_t i = entry(b, d, 2, side, q) + lane;
-        const vec inverse_det = AT(b->inverse_det, entry(b, d, s->rule.n, side * (s->rule.n - 1), q) + lane);
+        const vec inverse_det = inverse_det_behind(b, face, q, lane);
         if (s->advects)
             raise_to(&b->worst[CROSSING][d][lane], crossing(b, d, i, inverse_det));
         if (!s->diffuses && !cools)
@@ -310,6 +321,17 @@ static void survey_batch(void *context, int32_t index, dg_mapping *mapping, doub
     add_directions(&b);
 }
 
+static void set_lift(surveyor *s)
+{
+    dg_shape end;
+    dg_lagrange_shape(s->rule.n, s->rule.point, 1, &(double){0}, &end);
+    double sum = 0;
+    for (int i = 0; i < s->rule.n; i++)
+        sum += s->lift[i] = end.value[i] * end.value[i] / s->rule.weight[i];
+    for (int i = 0; i < s->rule.n; i++)
+        s->lift[i] /= sum;
+}
+
 /* False if memory runs out. One point is enough for a box with uniform coefficients. */
 static bool prepare(surveyor *s)
 {
@@ -332,6 +354,7 @@ static bool prepare(surveyor *s)
     s->array_size = (size_t)dg_power(uniform ? 2 : s->rule.n, space->dim) * space->lanes;
     dg_mapping_axis(space, s->rule.n, s->rule.point, &s->axis);
     dg_mapping_axis(space, 2, (const double[]){0, 1}, &s->ends);
+    set_lift(s);
     s->face_weights = dg_rule_weights(&s->rule, space->dim - 1);
     s->threads = dg_allocate_zeros(omp_get_max_threads(), sizeof *s->threads);
     s->program = dg_program_new(space->dim + 1, formulas);

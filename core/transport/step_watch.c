@@ -3,14 +3,16 @@
 #include "core/base/hash.h"
 #include "core/base/memory.h"
 #include "core/formula/program.h"
-#include "core/kernels/sizes.h"
 
 #include <math.h>
 
 #define N_SITES 16 /* cells or faces of a region, drawn by lot */
 #define N_POINTS (4 * N_SITES)
+#define N_GROUPS 8 /* a multiple of every SIMD width */
 #define TIMES_IN_RUN 1024
-#define INSIDE (-1) /* the region that is no boundary */
+#define SHORT_STEPS 256 /* an interval is short if the run holds more of them */
+#define RIPPLE 1e-3     /* a formula's range counts as at least this share of its size */
+#define INSIDE (-1)     /* the region that is no boundary */
 
 /* A formula that contains t; the components of the velocity are one. */
 typedef struct {
@@ -101,7 +103,7 @@ static reading read_at(const subject *s, double t)
     return r;
 }
 
-/* The most that a point's value varies in the run. A ripple on a large value need not be followed closely. */
+/* The most that a point's value varies in the run. */
 static double range_in_run(const dg_watch *watch, const subject *s)
 {
     const int n = s->n_outputs * s->n_points;
@@ -115,7 +117,7 @@ static double range_in_run(const dg_watch *watch, const subject *s)
     }
     double range = 0;
     for (int q = 0; q < n; q++)
-        range = fmax(range, fmax(high.value[q] - low.value[q], 1e-3 * fabs(high.value[q])));
+        range = fmax(range, fmax(high.value[q] - low.value[q], RIPPLE * fabs(high.value[q])));
     return range;
 }
 
@@ -136,7 +138,7 @@ static bool add(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficie
     choose_points(mesh, region, s->x);
     s->coefficient = coefficient;
     s->n_outputs = n;
-    s->n_points = n == 1 && dg_formula_variables(watched[0]) == 1U << DG_T ? DG_DOUBLE_LANES : N_POINTS;
+    s->n_points = n == 1 && dg_formula_variables(watched[0]) == 1U << DG_T ? N_GROUPS : N_POINTS;
     s->program = dg_program_new(n, watched);
     if (s->program)
         s->range = range_in_run(watch, s);
@@ -194,7 +196,7 @@ void dg_watch_destroy(dg_watch *watch)
 
 int dg_watch_count(const dg_watch *watch, double from, double to)
 {
-    return (int)fmax(3, fmin(TIMES_IN_RUN, TIMES_IN_RUN * (to - from) / (watch->end - watch->start)));
+    return (int)fmax(4, fmin(TIMES_IN_RUN, TIMES_IN_RUN * (to - from) / (watch->end - watch->start)));
 }
 
 double dg_watch_time(double from, double to, int i, int n)
@@ -202,41 +204,79 @@ double dg_watch_time(double from, double to, int i, int n)
     return i == 0 ? from : i == n ? to : from + (to - from) * (i + 0.5 * fraction(i) - 0.25) / n;
 }
 
-/* The largest distance from the chord; and in *size, the largest value. */
-static double stray(const subject *s, double from, double to, int n, double *size)
+/* How a subject departs from a straight line over an interval. Point q belongs to group q % N_GROUPS. */
+typedef struct {
+    double from_chord[N_GROUPS], from_cubic[N_GROUPS]; /* the largest distances in each group */
+    double size;                                       /* the largest value */
+} departure;
+
+static void raise_to(double *largest, double value)
 {
-    const reading first = read_at(s, from), last = read_at(s, to);
-    double distance = 0;
-    *size = 0;
-    for (int i = 1; i < n; i++) {
-        const double t = dg_watch_time(from, to, i, n), share = (t - from) / (to - from);
-        const reading now = read_at(s, t);
-        for (int q = 0; q < s->n_outputs * s->n_points; q++) {
-            const double off = fabs(now.value[q] - first.value[q] - share * (last.value[q] - first.value[q]));
-            distance = off > distance ? off : distance;
-            *size = fabs(now.value[q]) > *size ? fabs(now.value[q]) : *size;
-        }
-    }
-    return distance;
+    *largest = fabs(value) > *largest ? fabs(value) : *largest;
 }
 
-double dg_watch_data(dg_watch *watch, double from, double to)
+static departure depart(const subject *s, double from, double to, int n)
 {
-    double most = 0, size = 0;
-    for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++) {
-        const double distance = stray(s, from, to, dg_watch_count(watch, from, to), &size);
-        most = fmax(most, distance / fmax(s->range, 1e-3 * size));
+    const int knots[4] = {0, n / 4, n - n / 4, n};
+    double times[4];
+    reading at[4];
+    for (int j = 0; j < 4; j++) {
+        times[j] = dg_watch_time(0, 1, knots[j], n);
+        at[j] = read_at(s, dg_watch_time(from, to, knots[j], n));
     }
-    return most;
+    departure d = {0};
+    for (int i = 1; i < n; i++) {
+        if (i == knots[1] || i == knots[2])
+            continue;
+        const double share = dg_watch_time(0, 1, i, n);
+        const reading now = read_at(s, dg_watch_time(from, to, i, n));
+        double weight[4] = {1, 1, 1, 1};
+        for (int j = 0; j < 4; j++)
+            for (int other = 0; other < 4; other++)
+                weight[j] *= other == j ? 1 : (share - times[other]) / (times[j] - times[other]);
+        for (int q = 0; q < s->n_outputs * s->n_points; q++) {
+            double cubic = 0;
+            for (int j = 0; j < 4; j++)
+                cubic += weight[j] * at[j].value[q];
+            raise_to(&d.from_cubic[q % N_GROUPS], now.value[q] - cubic);
+            raise_to(&d.from_chord[q % N_GROUPS],
+                     now.value[q] - (1 - share) * at[0].value[q] - share * at[3].value[q]);
+            raise_to(&d.size, now.value[q]);
+        }
+    }
+    return d;
+}
+
+/* Over an angle a, a sine leaves its chord by a^2 / 16 of its range, and the cubic by about a^4 / 3000. The
+ * second shows what is small but sudden, such as the foot of a pulse. A front that travels makes one point
+ * after another jump, which no step resolves: in a short interval, only what all groups show counts. */
+double dg_watch_angle(dg_watch *watch, double from, double to)
+{
+    const bool is_short = to - from < (watch->end - watch->start) / SHORT_STEPS;
+    double angle = 0;
+    for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++) {
+        const departure d = depart(s, from, to, dg_watch_count(watch, from, to));
+        const double range = fmax(s->range, RIPPLE * d.size);
+        double square = is_short ? INFINITY : 0;
+        for (int group = 0; range > 0 && group < N_GROUPS; group++) {
+            const double seen =
+                fmax(16 * d.from_chord[group] / range, sqrt(3000 * d.from_cubic[group] / range));
+            square = is_short ? fmin(square, seen) : fmax(square, seen);
+        }
+        angle = isfinite(square) ? fmax(angle, sqrt(square)) : angle;
+    }
+    return angle;
 }
 
 double dg_watch_coefficients(dg_watch *watch, double from, double to)
 {
-    double most = 0, size = 0;
-    for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++)
-        if (s->coefficient) {
-            const double distance = stray(s, from, to, 16 + dg_watch_count(watch, from, to), &size);
-            most = fmax(most, distance / size);
-        }
+    double most = 0;
+    for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++) {
+        if (!s->coefficient)
+            continue;
+        const departure d = depart(s, from, to, 16 + dg_watch_count(watch, from, to));
+        for (int group = 0; group < N_GROUPS; group++)
+            most = fmax(most, d.from_chord[group] / d.size);
+    }
     return most;
 }

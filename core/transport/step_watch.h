@@ -12,11 +12,10 @@ typedef struct dg_watch dg_watch;
 dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error);
 void dg_watch_destroy(dg_watch *watch);
 
-/* How far any formula strays from a straight line between two times, as a share of its range in the run. */
-double dg_watch_data(dg_watch *watch, double from, double to);
+/* How much the formulas turn between two times, as the angle omega (to - from) of a sine that would. */
+double dg_watch_angle(dg_watch *watch, double from, double to);
 
-/* The same for the velocity, diffusivity and transfers alone, as a share of their sizes between those times.
- */
+/* How far the velocity, diffusivity and transfers stray from straight lines, as a share of their sizes. */
 double dg_watch_coefficients(dg_watch *watch, double from, double to);
 
 /* Times i = 0 to n that cover an interval of the run, ends included. They are uneven, so that they keep in

@@ -36,20 +36,20 @@ static double duration(const dg_stepper *stepper)
     return stepper->settings.end - stepper->settings.start;
 }
 
-/* Shortens a step until it resolves the formulas. Over a step, sin(omega t) strays from its chord by
- * (omega dt)^2 / 16 of its range. The angles omega dt give errors of about 1e-6 of the range; rkl2 has its
- * own control, and must only not step over an event. A jump is closed in on down to `least`. */
+/* Shortens a step until it resolves the formulas. The angles omega dt, by the scheme's order, give errors of
+ * about 1e-6; rkl2 has its own control, and must only not step over an event. A jump is closed in on until
+ * the step is `least`. */
 static double resolve_data(const dg_stepper *stepper, double t, double dt, double least)
 {
-    static const double angles[] = {[2] = 1, [3] = 0.05, [4] = 0.2};
-    const double angle = stepper->settings.cfl * angles[dg_scheme_order(stepper->settings.scheme)];
-    const double most = angle * angle / 16, left = stepper->settings.end - t;
+    static const double angles[] = {[2] = 1, [3] = 0.04, [4] = 0.2};
+    const double most = stepper->settings.cfl * angles[dg_scheme_order(stepper->settings.scheme)];
+    const double left = stepper->settings.end - t;
     for (;;) {
         const double span = fmin(dt, left);
-        const double stray = dg_watch_data(stepper->watch, t, dt < left ? t + dt : stepper->settings.end);
-        if (stray <= most || span <= least)
+        const double angle = dg_watch_angle(stepper->watch, t, dt < left ? t + dt : stepper->settings.end);
+        if (angle <= most || span <= least)
             return dt;
-        dt = fmax(least, span * fmax(0.25, 0.9 * sqrt(most / stray)));
+        dt = fmax(least, span * fmax(0.25, 0.9 * most / angle));
     }
 }
 
