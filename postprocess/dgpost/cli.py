@@ -1,0 +1,161 @@
+"""The command dgpost. Exit status: 0 done; 1 the runs differ, or ParaView failed; 2 bad input."""
+
+import argparse
+import csv
+import math
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+from typing import Any, Callable, Optional, Sequence
+
+from . import benchmarks, plots, render
+from .compare import compare
+from .figures import save
+from .files import InputError
+from .run import Run
+
+Options = argparse.Namespace
+
+
+def number(text: str) -> float:
+    if not math.isfinite(float(text)):
+        raise ValueError(text)
+    return float(text)
+
+
+def point(text: str) -> list[float]:
+    return [number(part) for part in text.strip("()[] ").split(",")]
+
+
+def plane(text: str) -> tuple[int, float]:
+    name, position = text.split("=")
+    return ["x", "y", "z"].index(name.strip().lower()), number(position)
+
+
+def finish(figure: Any, options: Options) -> int:
+    save(figure, options.output)
+    print(options.output)
+    return 0
+
+
+def plot_field(options: Options) -> int:
+    if options.range and not options.range[0] < options.range[1]:
+        raise InputError("--range: give the lower value first")
+    figure = plots.field(Run(options.run), options.field, options.time, options.slice, options.range)
+    return finish(figure, options)
+
+
+def plot_profile(options: Options) -> int:
+    if options.points < 2:
+        raise InputError("--points: give 2 or more")
+    run, times = Run(options.run), options.time or [None]
+    points = plots.line_points(run, options.start, options.end, options.points)
+    if options.output.suffix != ".csv":
+        return finish(plots.profile(run, points, options.field, times), options)
+    with options.output.open("w", newline="") as file:
+        table = csv.writer(file)
+        table.writerow(["time", *"xyz"[:run.cells.dimension], options.field])
+        for frame in map(run.frame, times):
+            values = run.cells.sample(frame.scalar(options.field), points)
+            table.writerows([frame.time, *x, value] for x, value in zip(points.tolist(), values.tolist()))
+    print(options.output)
+    return 0
+
+
+def compare_runs(options: Options) -> int:
+    differences = compare(Run(options.run), Run(options.other), options.field, options.time)
+    passed = [difference.within(options.rtol, options.atol) for difference in differences]
+    for difference, good in zip(differences, passed):
+        print("agree " if good else "DIFFER", difference)
+    return 0 if all(passed) else 1
+
+
+def run_paraview(options: Options) -> int:
+    """ParaView draws only with a display; without one, Xvfb stands in."""
+    if not shutil.which("pvbatch"):
+        raise InputError("pvbatch is not on PATH; install paraview and python3-paraview, or load a module")
+    display = ["xvfb-run", "-a"] if not os.environ.get("DISPLAY") and shutil.which("xvfb-run") else []
+    status = subprocess.call([*display, "pvbatch", render.__file__, *options.words[1:]])
+    if status == 0:
+        print(options.output)
+    return status if status in (0, 2) else 1
+
+
+class Parser(argparse.ArgumentParser):
+    """Takes -1e-3 and -1,0 for values, not for options."""
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        return super().parse_known_args([f" {word}" if re.match(r"-[\d.]", word) else word for word in args],
+                                        namespace)
+
+
+def make_parser() -> Parser:
+    parser = Parser(prog="dgpost", description="Plot and compare the results of dgsolve and dgbench.",
+                    epilog="Exit status: 0 done; 1 the runs differ, or ParaView failed; 2 bad input.")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    a_run = "an output folder of dgsolve"
+
+    def add(name: str, action: Callable[[Options], int], text: str, draws: bool = True) -> Any:
+        command = commands.add_parser(name, help=text, description=f"{text[0].upper()}{text[1:]}.")
+        command.set_defaults(action=action)
+        if draws:
+            command.add_argument("-o", "--output", type=Path, default=Path(f"{name}.png"), metavar="FILE",
+                                 help=f"a .png, .pdf or .svg file; default: {name}.png")
+        return command.add_argument
+
+    option = add("field", plot_field, "plot a 2D field, or a slice of a 3D one")
+    option("run", help=a_run)
+    option("--field", default="u", help="default: u")
+    option("--time", type=number, help="the nearest frame is shown; default: the last")
+    option("--slice", type=plane, metavar="z=VALUE", help="or x=, or y=; default: halfway along z")
+    option("--range", type=number, nargs=2, metavar=("LOW", "HIGH"), help="of the colours")
+
+    option = add("profile", plot_profile, "plot a field along a line; with -o FILE.csv, write its values")
+    option("run", help=a_run)
+    option("--from", dest="start", type=point, metavar="X,Y[,Z]", help="default: along x through the middle")
+    option("--to", dest="end", type=point, metavar="X,Y[,Z]")
+    option("--field", default="u", help="default: u")
+    option("--time", type=number, action="append", help="repeatable; default: the last")
+    option("--points", type=int, default=401, help="default: 401")
+
+    option = add("history", lambda o: finish(plots.history(Run(o.run), o.columns), o),
+                 "plot mass, norms, errors, fluxes and probes over time")
+    option("run", help=a_run)
+    option("columns", nargs="*", default=[], help="of history.csv; default: all that are not zero")
+
+    option = add("convergence", lambda o: finish(plots.convergence([Run(run) for run in o.runs]), o),
+                 "plot convergence studies with their orders")
+    option("runs", nargs="+", help="output folders of dgsolve --convergence")
+
+    option = add("throughput", lambda o: finish(benchmarks.throughput(o.tables), o),
+                 "plot dgbench's throughput over the degree")
+    option("tables", type=Path, nargs="+", help="files from dgbench --csv")
+
+    option = add("roofline", lambda o: finish(benchmarks.roofline(o.tables), o),
+                 "plot dgbench's results under the machine's limits")
+    option("tables", type=Path, nargs="+", help="files from dgbench --csv")
+
+    option = add("compare", compare_runs, "compare two runs; exit with 1 if they differ", draws=False)
+    option("run", help=a_run)
+    option("other", help="another; it may have a different mesh or degree")
+    option("--field", default="u", help="default: u")
+    option("--time", type=number, help="only the nearest frame; default: all times that both runs have")
+    option("--rtol", type=number, default=1e-12, help="allowed share of the largest value; default: 1e-12")
+    option("--atol", type=number, default=0, help="allowed beyond that; default: 0")
+
+    add("render", run_paraview, "render a picture or an animation with ParaView", draws=False)
+    render.add_arguments(commands.choices["render"])
+    return parser
+
+
+def main(arguments: Optional[Sequence[str]] = None) -> int:
+    words = list(sys.argv[1:] if arguments is None else arguments)
+    options = make_parser().parse_args(words, Options(words=words))
+    try:
+        return int(options.action(options))
+    except (InputError, OSError) as error:
+        print(f"dgpost: {error}", file=sys.stderr)
+        return 2
