@@ -11,6 +11,9 @@
 
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
+#include <sys/uio.h>
+#include <unistd.h>
 
 /* Beside the values of dg_status. The second is EX_TEMPFAIL: "try again later". */
 enum { EXIT_MISSED = 3, EXIT_STOPPED = 75 };
@@ -102,12 +105,21 @@ static int carry_out(dg_job *job, dg_error *error)
     return exit_status(job, &summary);
 }
 
+/* In a signal handler. The launcher ends the other ranks. */
+static void give_up(const dg_error *error)
+{
+    const struct iovec line[] = {{(char *)error->message, strlen(error->message)}, {"\n", 1}};
+    const ssize_t written = writev(STDERR_FILENO, line, 2);
+    (void)written;
+    _exit(DG_FAILED);
+}
+
 int dg_main(int argc, char **argv)
 {
     dg_job job = {.comm = MPI_COMM_WORLD, .started = omp_get_wtime()};
     dg_error error = {0};
     const dg_status parsed = dg_options_parse(argc, argv, &job.options, &error);
-    dg_h5_start();
+    dg_h5_start(give_up);
     if (!parsed && (job.options.help || job.options.version)) {
         (job.options.help ? dg_print_help : dg_print_version)();
         dg_job_release(&job);

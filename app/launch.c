@@ -20,6 +20,8 @@ static void set_mpi_defaults(void)
      * component has to be there, but with this priority it is never chosen. */
     setenv("OMPI_MCA_sharedfp", "sm", 0);
     setenv("OMPI_MCA_sharedfp_sm_priority", "-1", 0);
+    /* Each rank's part of a dataset is one block, so aggregators gain little. And they drop write errors. */
+    setenv("OMPI_MCA_fcoll", "individual", 0);
     if (dg_is_launched())
         return;
     /* A process on its own needs no daemon, no network and no search for displays. Nor does it need a

@@ -162,8 +162,7 @@ dg_status dg_recorder_save(dg_recorder *r, dg_error *error)
     dg_simulation_charge(r->s, DG_TIMER_FIELDS);
     if (status || !job->checkpoints)
         return status;
-    dg_checkpoint checkpoint = {*r->s->state, dg_simulation_summary(r->s).seconds, r->frames};
-    MPI_Bcast(&checkpoint.seconds, sizeof checkpoint.seconds, MPI_BYTE, 0, job->comm);
+    const dg_checkpoint checkpoint = {*r->s->state, dg_simulation_summary(r->s).seconds, r->frames};
     status = dg_checkpoint_write(job->folder.text, job->c, r->s->solver, &checkpoint, error);
     r->checkpoint_seconds = dg_simulation_charge(r->s, DG_TIMER_CHECKPOINTS);
     return status;

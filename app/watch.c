@@ -8,6 +8,8 @@
 
 #define SECONDS_BETWEEN_VOTES 0.02
 #define MAX_STRIDE 16
+#define VOTES_TO_LENGTHEN 8 /* the stride by one step: a short run answers within a small part of its steps  \
+                             */
 
 static atomic_int caught;
 static atomic_llong first_interrupt; /* in milliseconds */
@@ -80,8 +82,9 @@ dg_vote dg_watch_step(dg_watch *watch, double time, bool finite)
     dg_watch_end(watch);
     const dg_vote result = watch->vote;
     const double step_seconds = (omp_get_wtime() - watch->voted_at) / watch->stride;
+    const double longest = fmin(MAX_STRIDE, ++watch->votes / VOTES_TO_LENGTHEN);
     if (result.step_seconds > 0)
-        watch->stride = (int)fmax(1, fmin(MAX_STRIDE, SECONDS_BETWEEN_VOTES / result.step_seconds));
+        watch->stride = (int)fmax(1, fmin(longest, SECONDS_BETWEEN_VOTES / result.step_seconds));
     watch->steps_left = watch->stride;
     if (result.checkpoint > 0)
         watch->checkpoint_at = INFINITY;

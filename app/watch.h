@@ -24,7 +24,7 @@ typedef struct {
     double first_bad_time; /* the simulated time at which this rank saw what is not finite, or infinity */
     MPI_Request request;
     dg_vote vote;
-    double voted_at;
+    double votes, voted_at;
     int stride, steps_left;
 } dg_watch;
 

@@ -1,13 +1,15 @@
 #include "io/checkpoint.h"
 
+#include "core/base/memory.h"
 #include "io/files.h"
-#include "io/h5.h"
+#include "io/h5_write.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
 #define FORMAT 1
+#define CELLS_AT_ONCE 256
 #define FRAME_COLUMNS (sizeof(dg_frame) / sizeof(double))
 
 /* The attributes of one number, each of 8 bytes. */
@@ -31,13 +33,6 @@ static const struct {
     {"seconds_output", offsetof(dg_checkpoint, seconds.output), false},
 };
 enum { N_NUMBERS = sizeof numbers / sizeof *numbers };
-
-/* The state on its way to or from the file. */
-typedef struct {
-    const dg_solver *source;
-    dg_solver *target;
-    uint64_t checksum;
-} passage;
 
 static hid_t type_of(int number)
 {
@@ -67,28 +62,42 @@ static uint64_t cells_checksum(const dg_space *space, int32_t first, int32_t cou
     return sum;
 }
 
-static dg_status pass_cells(void *context, int32_t first, int32_t count, void *state, dg_error *error)
+static dg_status state_checksum(const dg_solver *solver, uint64_t *sum, dg_error *error)
+{
+    const dg_space *space = solver->space;
+    const int32_t n_owned = space->mesh->n_owned;
+    double *state = dg_allocate((size_t)CELLS_AT_ONCE * space->n_nodes, sizeof *state);
+    const dg_status status = dg_agree(space->mesh->comm, state ? DG_OK : dg_out_of_memory(error), error);
+    *sum = 0;
+    for (int32_t first = 0; !status && first < n_owned; first += CELLS_AT_ONCE) {
+        const int32_t count = n_owned - first < CELLS_AT_ONCE ? n_owned - first : CELLS_AT_ONCE;
+        dg_solver_get_state(solver, first, count, state);
+        *sum += cells_checksum(space, first, count, state);
+    }
+    free(state);
+    MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPI_UINT64_T, MPI_SUM, space->mesh->comm);
+    return status;
+}
+
+static dg_status supply_state(void *solver, int32_t first, int32_t count, void *state, dg_error *error)
 {
     (void)error;
-    passage *p = context;
-    if (p->target)
-        dg_solver_put_state(p->target, first, count, state);
-    else
-        dg_solver_get_state(p->source, first, count, state);
-    p->checksum += cells_checksum(p->source->space, first, count, state);
+    dg_solver_get_state(solver, first, count, state);
     return DG_OK;
 }
 
-/* Writes the state, or reads it into `target`. Returns its checksum. */
-static uint64_t pass_state(dg_h5 *file, const dg_solver *solver, dg_solver *target)
+static dg_status take_state(void *solver, int32_t first, int32_t count, void *state, dg_error *error)
 {
-    const dg_space *space = solver->space;
-    passage p = {solver, target, 0};
-    const dg_h5_array array = {"state", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, 1, space->n_nodes, pass_cells,
-                               &p};
-    (target ? dg_h5_read_array : dg_h5_write_array)(file, space->mesh, &array);
-    MPI_Allreduce(MPI_IN_PLACE, &p.checksum, 1, MPI_UINT64_T, MPI_SUM, file->comm);
-    return p.checksum;
+    (void)error;
+    dg_solver_put_state(solver, first, count, state);
+    return DG_OK;
+}
+
+static dg_h5_array state_array(dg_solver *solver, bool writing)
+{
+    return (dg_h5_array){"state", H5T_NATIVE_DOUBLE,      H5T_NATIVE_DOUBLE,
+                         1,       solver->space->n_nodes, writing ? supply_state : take_state,
+                         solver};
 }
 
 double dg_checkpoint_bytes(const dg_space *space)
@@ -96,28 +105,34 @@ double dg_checkpoint_bytes(const dg_space *space)
     return (double)space->mesh->n_global * space->n_nodes * sizeof(double);
 }
 
-dg_status dg_checkpoint_write(const char *folder, const dg_case *c, const dg_solver *solver,
+static dg_status write_file(const char *folder, const char *identity, dg_solver *solver,
+                            const dg_checkpoint *checkpoint, dg_error *error)
+{
+    uint64_t checksums[2] = {header_checksum(checkpoint, identity)};
+    if (state_checksum(solver, &checksums[1], error))
+        return error->status;
+    dg_h5_attribute attributes[3 + N_NUMBERS] = {
+        {"case", H5T_NATIVE_UCHAR, strlen(identity), identity},
+        {"frames", H5T_NATIVE_DOUBLE, checkpoint->frames.count * FRAME_COLUMNS, checkpoint->frames.items},
+        {"checksums", H5T_NATIVE_UINT64, 2, checksums}};
+    for (int n = 0; n < N_NUMBERS; n++)
+        attributes[3 + n] =
+            (dg_h5_attribute){numbers[n].name, type_of(n), 1, (const char *)checkpoint + numbers[n].offset};
+    const dg_h5_array state = state_array(solver, true);
+    const dg_h5_content content = {
+        DG_CHECKPOINT_FILE, DG_PREVIOUS_CHECKPOINT_FILE, FORMAT, 3 + N_NUMBERS, 1, attributes, &state};
+    return dg_h5_write(folder, solver->space->mesh, &content, error);
+}
+
+dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_solver *solver,
                               const dg_checkpoint *checkpoint, dg_error *error)
 {
-    const MPI_Comm comm = solver->space->mesh->comm;
     char *identity = dg_case_identity(c);
-    if (dg_agree(comm, identity ? DG_OK : dg_out_of_memory(error), error) || !identity) {
-        free(identity);
-        return error->status;
-    }
-    const dg_list *frames = &checkpoint->frames;
-    const double header_bytes = (double)(strlen(identity) + frames->count * sizeof(dg_frame));
-    dg_h5 file;
-    dg_h5_create(&file, comm, folder, DG_CHECKPOINT_FILE, FORMAT,
-                 header_bytes + dg_checkpoint_bytes(solver->space), error);
-    for (int n = 0; n < N_NUMBERS; n++)
-        dg_h5_put(&file, numbers[n].name, type_of(n), 1, (const char *)checkpoint + numbers[n].offset);
-    dg_h5_put(&file, "case", H5T_NATIVE_UCHAR, strlen(identity), identity);
-    dg_h5_put(&file, "frames", H5T_NATIVE_DOUBLE, frames->count * FRAME_COLUMNS, frames->items);
-    const uint64_t checksums[] = {header_checksum(checkpoint, identity), pass_state(&file, solver, NULL)};
-    dg_h5_put(&file, "checksums", H5T_NATIVE_UINT64, 2, checksums);
+    dg_status status = dg_agree(solver->space->mesh->comm, identity ? DG_OK : dg_out_of_memory(error), error);
+    if (!status && identity)
+        status = write_file(folder, identity, solver, checkpoint, error);
     free(identity);
-    return dg_h5_commit(&file, DG_PREVIOUS_CHECKPOINT_FILE);
+    return status;
 }
 
 static void verify(dg_h5 *file, uint64_t found, uint64_t stored)
@@ -142,7 +157,12 @@ static void read_contents(dg_h5 *file, const dg_case *c, dg_solver *solver, dg_c
         file->status = dg_case_check_identity(c, identity, file->error);
     free(identity);
     file->status = dg_agree(file->comm, file->status, file->error);
-    verify(file, pass_state(file, solver, solver), checksums[1]);
+    const dg_h5_array state = state_array(solver, false);
+    dg_h5_transfer(file, solver->space->mesh, &state);
+    uint64_t found = 0;
+    if (!file->status)
+        file->status = state_checksum(solver, &found, file->error);
+    verify(file, found, checksums[1]);
 }
 
 dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case *c, dg_solver *solver,

@@ -7,7 +7,7 @@
 #include "io/frames.h"
 #include "io/summary.h"
 
-/* What a checkpoint holds beside the solution. It is the same on every rank. */
+/* What a checkpoint holds beside the solution. */
 typedef struct {
     dg_stepper_state stepper;
     dg_seconds seconds; /* of all the runs so far */
@@ -17,7 +17,7 @@ typedef struct {
 double dg_checkpoint_bytes(const dg_space *space);
 
 /* Collective. The checkpoint that was the newest is kept as the previous one. */
-dg_status dg_checkpoint_write(const char *folder, const dg_case *c, const dg_solver *solver,
+dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_solver *solver,
                               const dg_checkpoint *checkpoint, dg_error *error);
 
 /* Collective. Reads one file into the solver. DG_FAILED means that it is damaged, and DG_BAD_INPUT that it

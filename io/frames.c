@@ -2,7 +2,7 @@
 
 #include "core/transport/plot.h"
 #include "io/files.h"
-#include "io/h5.h"
+#include "io/h5_write.h"
 
 #define FORMAT 1
 
@@ -74,19 +74,16 @@ static dg_status supply_corners(void *context, int32_t first, int32_t count, voi
 dg_status dg_grid_write(const char *folder, const dg_solver *solver, dg_error *error)
 {
     const dg_space *space = solver->space;
-    const dg_grid grid = dg_grid_of(space);
-    dg_h5 file;
-    dg_h5_create(&file, space->mesh->comm, folder, DG_MESH_FILE, FORMAT, dg_grid_bytes(&grid), error);
-    dg_h5_put(&file, "dimension", H5T_NATIVE_INT, 1, &space->dim);
-    dg_h5_put(&file, "degree", H5T_NATIVE_INT, 1, &space->degree);
-    dg_h5_write_array(&file, space->mesh,
-                      &(dg_h5_array){"points", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, space->n_nodes, 3,
-                                     supply_plot, &(plot_request){solver, DG_PLOT_POINTS, 0}});
-    dg_h5_write_array(&file, space->mesh,
-                      &(dg_h5_array){"cells", grid.index_bytes == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32,
-                                     H5T_NATIVE_INT64, dg_power(space->degree, space->dim), 1 << space->dim,
-                                     supply_corners, solver->space});
-    return dg_h5_commit(&file, NULL);
+    const hid_t index_type = dg_grid_of(space).index_bytes == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32;
+    const dg_h5_attribute attributes[] = {{"dimension", H5T_NATIVE_INT, 1, &space->dim},
+                                          {"degree", H5T_NATIVE_INT, 1, &space->degree}};
+    plot_request points = {solver, DG_PLOT_POINTS, 0};
+    const dg_h5_array arrays[] = {
+        {"points", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, space->n_nodes, 3, supply_plot, &points},
+        {"cells", index_type, H5T_NATIVE_INT64, dg_power(space->degree, space->dim), 1 << space->dim,
+         supply_corners, solver->space}};
+    return dg_h5_write(folder, space->mesh,
+                       &(dg_h5_content){DG_MESH_FILE, NULL, FORMAT, 2, 2, attributes, arrays}, error);
 }
 
 dg_status dg_frame_write(const char *folder, const dg_solver *solver, const dg_frame *frame, dg_error *error)
@@ -96,18 +93,23 @@ dg_status dg_frame_write(const char *folder, const dg_solver *solver, const dg_f
                                                        [DG_FIELD_ERROR] = DG_PLOT_ERROR,
                                                        [DG_FIELD_VELOCITY] = DG_PLOT_VELOCITY};
     const dg_space *space = solver->space;
-    const dg_grid grid = dg_grid_of(space);
     const dg_path name = dg_frame_name((long long)frame->number);
-    const hid_t type = frame->real_bytes == 4 ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE;
-    dg_h5 file;
-    dg_h5_create(&file, space->mesh->comm, folder, name.text, FORMAT, dg_frame_bytes(&grid, frame), error);
-    dg_h5_put(&file, "time", H5T_NATIVE_DOUBLE, 1, &frame->time);
-    for (int f = 0; f < DG_N_FIELDS; f++)
+    const dg_h5_attribute time = {"time", H5T_NATIVE_DOUBLE, 1, &frame->time};
+    plot_request requests[DG_N_FIELDS];
+    dg_h5_array arrays[DG_N_FIELDS];
+    int count = 0;
+    for (int f = 0; f < DG_N_FIELDS; f++) {
+        requests[f] = (plot_request){solver, plotted[f], frame->time};
         if (dg_frame_has(frame, f))
-            dg_h5_write_array(&file, space->mesh,
-                              &(dg_h5_array){dg_field_names[f], type, H5T_NATIVE_DOUBLE, space->n_nodes,
-                                             dg_field_components(f),
-                                             f == DG_FIELD_RANK ? supply_ranks : supply_plot,
-                                             &(plot_request){solver, plotted[f], frame->time}});
-    return dg_h5_commit(&file, NULL);
+            arrays[count++] =
+                (dg_h5_array){.name = dg_field_names[f],
+                              .stored_type = frame->real_bytes == 4 ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE,
+                              .memory_type = H5T_NATIVE_DOUBLE,
+                              .rows = space->n_nodes,
+                              .columns = dg_field_components(f),
+                              .transfer = f == DG_FIELD_RANK ? supply_ranks : supply_plot,
+                              .context = &requests[f]};
+    }
+    return dg_h5_write(folder, space->mesh,
+                       &(dg_h5_content){name.text, NULL, FORMAT, 1, count, &time, arrays}, error);
 }

@@ -5,30 +5,41 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <signal.h>
 #include <string.h>
-#include <sys/resource.h>
 #include <unistd.h>
 
 #define PIECE_BYTES ((size_t)4 << 20)
-#define METADATA_BYTES 16384.0
+#define SECONDS_AFTER_FAILURE 5
+#define SECONDS_TO_CLOSE 1200 /* a parallel file system may stall for minutes, and then go on */
 
-static bool is_first(const dg_h5 *file)
+static struct {
+    void (*give_up)(const dg_error *error);
+    const dg_error *error; /* while the alarm is set */
+} watchdog;
+
+static void on_alarm(int number)
 {
-    int rank;
-    MPI_Comm_rank(file->comm, &rank);
-    return rank == 0;
+    (void)number;
+    watchdog.give_up(watchdog.error);
 }
 
-static bool is_shared(const dg_h5 *file)
+/* Until the ranks next agree. */
+static void set_alarm(const dg_h5 *file, unsigned seconds)
 {
-    int ranks;
-    MPI_Comm_size(file->comm, &ranks);
-    return ranks > 1;
+    if (!file->shared || !watchdog.give_up)
+        return;
+    watchdog.error = file->error;
+    signal(SIGALRM, on_alarm);
+    alarm(seconds);
 }
 
 static bool all_well(dg_h5 *file)
 {
     file->status = dg_agree(file->comm, file->status, file->error);
+    if (watchdog.error)
+        alarm(0);
+    watchdog.error = NULL;
     return !file->status;
 }
 
@@ -59,15 +70,20 @@ static herr_t record_cause(unsigned depth, const H5E_error2_t *entry, void *file
 }
 
 /* HDF5 calls this whenever one of its functions fails. The innermost entry comes first. */
-static herr_t on_failure(hid_t stack, void *file)
+static herr_t on_failure(hid_t stack, void *context)
 {
+    dg_h5 *file = context;
     H5Ewalk2(stack, H5E_WALK_UPWARD, record_cause, file);
     fail_with_text(file, "HDF5 failed");
+    set_alarm(file, SECONDS_AFTER_FAILURE);
     return 0;
 }
 
-void dg_h5_start(void)
+/* Opened before MPI, HDF5 does not tidy up in MPI_Finalize. There, and at exit, it would crash on a file
+ * that it has failed to close. */
+void dg_h5_start(void (*give_up)(const dg_error *error))
 {
+    watchdog.give_up = give_up;
     H5dont_atexit();
     H5open();
 }
@@ -76,8 +92,11 @@ void dg_h5_start(void)
  * inside the folder, where the name is enough. Returns the path to open. */
 static dg_path begin(dg_h5 *file, const char *suffix)
 {
+    int ranks;
+    MPI_Comm_size(file->comm, &ranks);
+    file->shared = ranks > 1;
     H5Eset_auto2(H5E_DEFAULT, on_failure, file);
-    if (!is_shared(file))
+    if (!file->shared)
         return dg_path_of("%s/%s%s", file->folder, file->name, suffix);
     file->home = open(".", O_PATH | O_CLOEXEC);
     if (file->home < 0 || chdir(file->folder))
@@ -92,71 +111,60 @@ static hid_t access_list(const dg_h5 *file)
 #if H5_VERSION_GE(1, 10, 7)
     H5Pset_file_locking(list, false, true); /* a finished file is never changed, so it needs no lock */
 #endif
-    if (is_shared(file))
+    if (file->shared)
         H5Pset_fapl_mpio(list, file->comm, MPI_INFO_NULL);
     return list;
 }
 
-/* A collective write that fails half way can leave ranks waiting, so what can be known is checked first. */
-static void check_room(dg_h5 *file, double bytes)
+static void open_path(dg_h5 *file, const char *suffix, bool create)
 {
-    struct rlimit limit;
-    if (!getrlimit(RLIMIT_FSIZE, &limit) && (double)limit.rlim_cur < bytes + METADATA_BYTES)
-        fail_with_code(file, EFBIG);
-    if (is_first(file) && dg_free_space(file->folder) < bytes + METADATA_BYTES)
-        fail_with_code(file, ENOSPC);
-}
-
-/* This finds a quota, and keeps the room from other writers. Not every file system can do it. */
-static void reserve_room(dg_h5 *file, const char *path, double bytes)
-{
-    const int reserved = open(path, O_WRONLY | O_CLOEXEC);
-    if (reserved < 0)
-        return;
-    if (fallocate(reserved, FALLOC_FL_KEEP_SIZE, 0, (off_t)bytes) && (errno == ENOSPC || errno == EDQUOT))
-        fail_with_code(file, errno);
-    close(reserved);
-}
-
-void dg_h5_create(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, int format, double bytes,
-                  dg_error *error)
-{
-    *file = (dg_h5){comm, folder, name, .writing = true, .id = H5I_INVALID_HID, .home = -1, .error = error};
-    if (is_first(file)) /* ranks that have outlived a killed run may still be writing to it */
-        unlink(dg_path_aside(folder, name).text);
-    check_room(file, bytes);
-    const dg_path path = begin(file, DG_ASIDE);
+    const dg_path path = begin(file, suffix);
     if (!all_well(file))
         return;
     const hid_t creation = H5Pcreate(H5P_FILE_CREATE), access = access_list(file);
     H5Pset_obj_track_times(creation, false);
-    file->id = H5Fcreate(path.text, H5F_ACC_TRUNC, creation, access);
+    file->id = create ? H5Fcreate(path.text, H5F_ACC_TRUNC, creation, access)
+                      : H5Fopen(path.text, file->writing ? H5F_ACC_RDWR : H5F_ACC_RDONLY, access);
     H5Pclose(access);
     H5Pclose(creation);
-    if (is_first(file))
-        reserve_room(file, path.text, bytes);
     all_well(file);
-    dg_h5_put(file, DG_H5_FORMAT, H5T_NATIVE_INT, 1, &format);
+}
+
+void dg_h5_open_aside(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, bool create,
+                      dg_error *error)
+{
+    *file = (dg_h5){comm, folder, name, .writing = true, .id = H5I_INVALID_HID, .home = -1, .error = error};
+    open_path(file, DG_ASIDE, create);
 }
 
 int dg_h5_open(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, dg_error *error)
 {
     *file = (dg_h5){comm, folder, name, .id = H5I_INVALID_HID, .home = -1, .error = error};
-    const dg_path path = begin(file, "");
-    if (!all_well(file))
-        return 0;
-    const hid_t access = access_list(file);
-    file->id = H5Fopen(path.text, H5F_ACC_RDONLY, access);
-    H5Pclose(access);
-    all_well(file);
+    open_path(file, "", false);
     int format = 0;
     dg_h5_get(file, DG_H5_FORMAT, H5T_NATIVE_INT, 1, &format);
     return format;
 }
 
+/* Closing rewrites the superblock, and hangs all ranks if that fails. So after a failure, which ends the run
+ * anyway, the file stays open. */
+static void close_shared_output(dg_h5 *file)
+{
+    if (!all_well(file))
+        return;
+    const dg_error before = *file->error;
+    dg_file_error(file->error, "close", file->folder, file->name, ETIMEDOUT);
+    set_alarm(file, SECONDS_TO_CLOSE);
+    H5Fclose(file->id);
+    if (all_well(file))
+        *file->error = before;
+}
+
 dg_status dg_h5_close(dg_h5 *file)
 {
-    if (file->id >= 0)
+    if (file->shared && file->writing)
+        close_shared_output(file);
+    else if (file->id >= 0)
         H5Fclose(file->id);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     if (file->home >= 0) {
@@ -166,32 +174,6 @@ dg_status dg_h5_close(dg_h5 *file)
     }
     all_well(file);
     return file->status;
-}
-
-dg_status dg_h5_commit(dg_h5 *file, const char *backup)
-{
-    if (!file->status)
-        H5Fflush(file->id, H5F_SCOPE_LOCAL); /* every rank syncs what it wrote */
-    dg_h5_close(file);
-    if (is_first(file) && file->status)
-        unlink(dg_path_aside(file->folder, file->name).text);
-    else if (is_first(file))
-        file->status = dg_file_commit(file->folder, file->name, backup, file->error);
-    all_well(file);
-    return file->status;
-}
-
-void dg_h5_put(dg_h5 *file, const char *name, hid_t type, size_t count, const void *values)
-{
-    if (file->status)
-        return;
-    const hid_t shape = count == 1 ? H5Screate(H5S_SCALAR) : H5Screate_simple(1, &(hsize_t){count}, NULL);
-    const hid_t attribute = H5Acreate2(file->id, name, type, shape, H5P_DEFAULT, H5P_DEFAULT);
-    if (count)
-        H5Awrite(attribute, type, values);
-    H5Aclose(attribute);
-    H5Sclose(shape);
-    all_well(file);
 }
 
 void *dg_h5_get_all(dg_h5 *file, const char *name, hid_t type, size_t *count)
@@ -227,6 +209,22 @@ void dg_h5_get(dg_h5 *file, const char *name, hid_t type, size_t count, void *va
     free(all);
 }
 
+/* The values are converted first, because a write that has to do that is not collective. Open MPI's
+ * collective writes can report success after a failed system call, which then shows in errno alone. */
+static void write_piece(dg_h5 *file, hid_t dataset, const dg_h5_array *array, hid_t held, hid_t stored,
+                        hid_t transfer, void *values)
+{
+    H5Tconvert(array->memory_type, array->stored_type, (size_t)H5Sget_simple_extent_npoints(held), values,
+               NULL, H5P_DEFAULT);
+    errno = 0;
+    H5Dwrite(dataset, array->stored_type, held, stored, transfer, values);
+    const int code = errno;
+    if (code == ENOSPC || code == EDQUOT || code == EFBIG || code == EIO) {
+        file->status = DG_OK; /* this says more than HDF5 can */
+        fail_with_code(file, code);
+    }
+}
+
 /* Moves `count` cells, which may be none: every rank takes part in every round. */
 static void move_piece(dg_h5 *file, hid_t dataset, const dg_h5_array *array, int64_t index, int32_t count,
                        void *values)
@@ -239,14 +237,12 @@ static void move_piece(dg_h5 *file, hid_t dataset, const dg_h5_array *array, int
         H5Sselect_hyperslab(stored, H5S_SELECT_SET, start, NULL, extent, NULL);
     else
         H5Sselect_none(stored);
-    if (is_shared(file))
+    if (file->shared)
         H5Pset_dxpl_mpio(transfer, H5FD_MPIO_COLLECTIVE);
-    if (file->writing) { /* a write that has to convert is not collective */
-        H5Tconvert(array->memory_type, array->stored_type, extent[0] * extent[1], values, NULL, H5P_DEFAULT);
-        H5Dwrite(dataset, array->stored_type, held, stored, transfer, values);
-    } else {
+    if (file->writing)
+        write_piece(file, dataset, array, held, stored, transfer, values);
+    else
         H5Dread(dataset, array->memory_type, held, stored, transfer, values);
-    }
     H5Sclose(held);
     H5Pclose(transfer);
     H5Sclose(stored);
@@ -283,33 +279,18 @@ static void stream(dg_h5 *file, hid_t dataset, const dg_mesh *mesh, const dg_h5_
     all_well(file);
 }
 
-static hid_t shape_of(const dg_mesh *mesh, const dg_h5_array *array)
+hid_t dg_h5_shape(const dg_mesh *mesh, const dg_h5_array *array)
 {
     const hsize_t extent[] = {(hsize_t)mesh->n_global * array->rows, array->columns};
     return H5Screate_simple(array->columns > 1 ? 2 : 1, extent, NULL);
 }
 
-void dg_h5_write_array(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array)
-{
-    if (file->status)
-        return;
-    const hid_t shape = shape_of(mesh, array), creation = H5Pcreate(H5P_DATASET_CREATE);
-    H5Pset_obj_track_times(creation, false);
-    H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
-    H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
-    const hid_t dataset =
-        H5Dcreate2(file->id, array->name, array->stored_type, shape, H5P_DEFAULT, creation, H5P_DEFAULT);
-    H5Pclose(creation);
-    H5Sclose(shape);
-    stream(file, dataset, mesh, array);
-}
-
-void dg_h5_read_array(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array)
+void dg_h5_transfer(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array)
 {
     if (file->status)
         return;
     const hid_t dataset = H5Dopen2(file->id, array->name, H5P_DEFAULT);
-    const hid_t found = H5Dget_space(dataset), wanted = shape_of(mesh, array);
+    const hid_t found = H5Dget_space(dataset), wanted = dg_h5_shape(mesh, array);
     if (H5Sextent_equal(found, wanted) <= 0)
         fail_with_text(file, "a dataset has the wrong size");
     H5Sclose(wanted);

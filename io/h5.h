@@ -1,7 +1,8 @@
-/* HDF5 files that all ranks write or read together. Every function is collective over the file's ranks.
+/* HDF5 files that all ranks write or read together. Functions are collective over the file's ranks, unless
+ * they say otherwise. One file may be open at a time.
  *
  * The first failure is kept in the file's status, on which all ranks agree, and later calls do nothing. So a
- * sequence of calls needs one check, at its end. One file may be open at a time. */
+ * sequence of calls needs one check, at its end. */
 #ifndef DG_IO_H5_H
 #define DG_IO_H5_H
 
@@ -15,7 +16,7 @@
 typedef struct {
     MPI_Comm comm;
     const char *folder, *name;
-    bool writing;
+    bool writing, shared; /* by several ranks */
     hid_t id;
     int home; /* the working folder to go back to, or -1 */
     dg_status status;
@@ -33,29 +34,30 @@ typedef struct {
     void *context;
 } dg_h5_array;
 
-/* Not collective; to be called before MPI_Init. Keeps HDF5 from tidying up in MPI_Finalize and at exit,
- * where it crashes on a file that it has failed to close. */
-void dg_h5_start(void);
+/* Not collective; to be called before MPI_Init. After a failure on one rank, HDF5 may leave the others in a
+ * collective call for ever. That rank then calls `give_up` from a signal handler, to end the process. */
+void dg_h5_start(void (*give_up)(const dg_error *error));
 
-/* Starts NAME.part, if there is room for about that many bytes. End with dg_h5_commit. */
-void dg_h5_create(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, int format, double bytes,
-                  dg_error *error);
-
-/* See dg_file_commit. After a failure nothing is left of the new file. */
-dg_status dg_h5_commit(dg_h5 *file, const char *backup);
-
-/* Returns the version of the format, or 0 on failure. End with dg_h5_close. */
+/* Starts to read. Returns the version of the format, or 0 on failure. End with dg_h5_close. */
 int dg_h5_open(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, dg_error *error);
 dg_status dg_h5_close(dg_h5 *file);
 
-/* Root attributes of `count` values, which every rank gives alike. */
-void dg_h5_put(dg_h5 *file, const char *name, hid_t type, size_t count, const void *values);
+/* A root attribute of `count` values. */
 void dg_h5_get(dg_h5 *file, const char *name, hid_t type, size_t count, void *values);
 
 /* All of an attribute and then a zero byte, to be released with free(); NULL on failure. */
 void *dg_h5_get_all(dg_h5 *file, const char *name, hid_t type, size_t *count);
 
-void dg_h5_write_array(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array);
-void dg_h5_read_array(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array);
+/* Writes or reads, as the file was opened. */
+void dg_h5_transfer(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array);
+
+/* The rest is for h5_write.c. */
+
+/* Opens NAME.part, which must exist unless a single rank is to create it. */
+void dg_h5_open_aside(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, bool create,
+                      dg_error *error);
+
+/* Not collective. The dataset's whole extent, to be released with H5Sclose. */
+hid_t dg_h5_shape(const dg_mesh *mesh, const dg_h5_array *array);
 
 #endif

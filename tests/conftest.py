@@ -176,3 +176,12 @@ def rank_processes(process):
 
 def snapshot(folder):
     return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def read_in_paraview(folder):
+    """For each of the three readers: the times, the integral of u at each, and the arrays' components."""
+    script = ROOT / "tests" / "full" / "paraview_reader.py"
+    done = subprocess.run(["pvpython", script, folder / "solution.xdmf"], capture_output=True, text=True,
+                          timeout=TIMEOUT)
+    assert done.returncode == 0, done.stderr
+    return json.loads(done.stdout.splitlines()[-1])

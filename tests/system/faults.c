@@ -31,6 +31,13 @@ static bool is(const char *variable, const char *value)
     return given && value && !strcmp(given, value);
 }
 
+static bool fails_with(bool failing, int code)
+{
+    if (failing)
+        errno = code;
+    return failing;
+}
+
 static bool is_target(int file)
 {
     const char *wanted = getenv("FAULT_FILE");
@@ -49,8 +56,7 @@ static bool write_fails(int file)
         return false;
     if (is("FAULT", "kill") || is("FAULT", "signal"))
         raise(is("FAULT", "kill") ? SIGKILL : SIGUSR1);
-    errno = ENOSPC;
-    return is("FAULT", "full");
+    return fails_with(is("FAULT", "full"), ENOSPC);
 }
 
 ssize_t pwrite(int fd, const void *buf, size_t n, off_t offset)
@@ -75,20 +81,18 @@ ssize_t pwritev(int fd, const struct iovec *iovec, int count, off_t offset)
 
 int fallocate(int fd, int mode, off_t offset, off_t len)
 {
-    errno = EDQUOT;
-    return is("FAULT", "quota") && is_target(fd) ? -1 : NEXT(fallocate)(fd, mode, offset, len);
+    return fails_with(is("FAULT", "quota") && is_target(fd), EDQUOT) ? -1
+                                                                     : NEXT(fallocate)(fd, mode, offset, len);
 }
 
 int flock(int fd, int operation)
 {
-    errno = ENOLCK;
-    return is("FAULT", "no-locks") ? -1 : NEXT(flock)(fd, operation);
+    return fails_with(is("FAULT", "no-locks"), ENOLCK) ? -1 : NEXT(flock)(fd, operation);
 }
 
 int link(const char *from, const char *to)
 {
-    errno = EPERM;
-    return is("FAULT", "no-links") ? -1 : NEXT(link)(from, to);
+    return fails_with(is("FAULT", "no-links"), EPERM) ? -1 : NEXT(link)(from, to);
 }
 
 int MPI_Allreduce(const void *sendbuf, void *recvbuf, int count, MPI_Datatype datatype, MPI_Op op,

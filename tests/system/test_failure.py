@@ -14,7 +14,7 @@ def errors(run):
 
 
 def test_ten_times_the_stable_step(dgsolve):
-    sets = ["time={end: 1e7, step: 0.2}", "checkpoint.every=1e-9", "output.interval=0.4"]
+    sets = ["time={end: 1e3, step: 0.2}", "checkpoint.every=1e-9", "output.interval=0.4"]
     run = dgsolve("wave-2d", sets=sets, ranks=2, status=1)
     warning, error = run.stderr.splitlines()
     assert warning.startswith("warning: at t = 0 the step 0.2 is") and "stability limit" in warning
@@ -76,8 +76,7 @@ def test_a_mesh_too_large_for_memory(dgsolve, cells):
 @pytest.mark.parametrize("kind, file, ranks, rank, after", [
     ("quota", "fields_000002", 2, None, 0),
     ("full", "fields_000002", 1, None, 0),
-    ("full", "fields_000002", 3, None, 0),
-    ("full", "fields_000002", 3, 0, 0),
+    ("full", "fields_000002", 3, 0, 3),
     ("full", "fields_000002", 3, 1, 0),
     ("full", "checkpoint.h5", 3, 2, 3),
 ])

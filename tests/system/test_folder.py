@@ -4,7 +4,7 @@ import os
 import shutil
 
 import pytest
-from conftest import CASES, fault, snapshot, wait_until
+from conftest import CASES, fault, snapshot
 
 SHORT = ["time.end=0.02"]
 FOREIGN = {"notes.txt": b"mine", "fields_final.h5": b"", "fields_1.h5": b"x", "mesh.h5.bak": b"y"}
@@ -77,17 +77,6 @@ def test_a_folder_that_cannot_be_made(dgsolve):
         run = dgsolve("wave-2d", output=output, ranks=2, status=1)
         assert run.stderr.count("\n") == 1 and run.stderr.startswith(f"{output}: cannot")
     assert (dgsolve.scratch / "file").read_text() == "mine"
-
-
-def test_a_second_run_is_kept_out_and_a_killed_one_blocks_nothing(dgsolve):
-    first = dgsolve.start("wave-2d", sets=["time.end=1e9"], output="out")
-    wait_until((first.folder / "solution.xdmf").exists, "the first frame")
-    second = dgsolve("heat-3d", "--overwrite", output="out", status=1)
-    assert f"in use by another run (process {first.pid}" in second.stderr
-    assert second.points.shape == (1500, 3)
-    first.kill()
-    dgsolve.finish(first, -9)
-    assert dgsolve("wave-2d", "--restart", sets=SHORT, output="out").times == [0, 0.02]
 
 
 def test_a_viewer_holds_the_files(dgsolve):

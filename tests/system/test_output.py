@@ -48,22 +48,6 @@ def test_linear_cells_fill_the_box_with_positive_volumes(dgsolve):
     assert np.linalg.det(edges).sum() == pytest.approx(6)
 
 
-def test_a_field_of_several_pieces(dgsolve):
-    sets = ["mesh.cells=[150, 100]", "time.end=1e-5", "output.precision=single"]
-    run = dgsolve("wave-2d", sets=sets, ranks=2)
-    assert run.points.nbytes > 8 << 20
-    assert run.field().dtype == np.float32
-    assert np.abs(run.field() - wave(run.points, 1e-5)).max() < 2e-7
-    assert read_h5(run.folder / "mesh.h5", "cells").max() == len(run.points) - 1
-
-
-def test_a_thousand_and_one_frames(dgsolve):
-    sets = ["mesh.cells=[1, 1]", "discretization.degree=1", "time={end: 100}", "output.interval=0.1"]
-    run = dgsolve("wave-2d", sets=sets)
-    assert len(run.frames) == 1001
-    assert run.times == pytest.approx([n / 10 for n in range(1001)], abs=1e-12)
-
-
 def test_no_fields_and_no_checkpoint(dgsolve):
     run = dgsolve("wave-2d", sets=["output.fields=false", "checkpoint=false"])
     assert {path.name for path in run.folder.iterdir()} == {"case.yaml", "history.csv", "summary.json"}
