@@ -26,7 +26,8 @@ if(DGSOLVE_WERROR)
   add_compile_options(-Werror)
 endif()
 if(DGSOLVE_SANITIZE)
-  add_compile_options(-fsanitize=${DGSOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1)
+  add_compile_options(-fsanitize=${DGSOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1
+                      $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>) # the checks keep loops from being vectorized
   add_link_options(-fsanitize=${DGSOLVE_SANITIZE})
 endif()
 

@@ -33,6 +33,8 @@ foreach(source ${unit_sources})
   target_compile_definitions(${name} PRIVATE DG_TEST_DATA="${CMAKE_CURRENT_SOURCE_DIR}/data")
   target_link_libraries(${name} PRIVATE dg_io ${CMOCKA_LIBRARY})
   dg_add_test(unit/${name} ${name})
+  # Processes without a launcher would share a session folder, and remove it under each other.
+  set_property(TEST unit/${name} APPEND PROPERTY ENVIRONMENT OMPI_MCA_orte_create_session_dirs=0)
   if(name MATCHES "^test_mpi_")
     dg_add_test(unit/${name}/3 ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 3 $<TARGET_FILE:${name}>)
   endif()

@@ -81,12 +81,14 @@ DG_INLINE vec extreme(vec_mask first, vec a, vec b)
 #define LOAD_2 LOAD_1, b = OPERAND(1)
 #define LOAD_3 LOAD_2, c = OPERAND(2)
 #define ON_ARRAYS(name, arity, expression)                                                                   \
-    static void name##_arrays(ptrdiff_t n, const dg_operand *operands, vec *result)                          \
+    static void name##_arrays(ptrdiff_t n, const dg_operand *operands, vec *result, dg_prefetch ahead)       \
     {                                                                                                        \
         dg_operand operand[arity];                                                                           \
         for (int o = 0; o < (arity); o++)                                                                    \
             operand[o] = operands[o];                                                                        \
         for (ptrdiff_t i = 0; i < n; i++) {                                                                  \
+            for (ptrdiff_t p = 0; p < ahead.count; p++)                                                      \
+                __builtin_prefetch(ahead.from++, 0, 2);                                                      \
             LOAD_##arity;                                                                                    \
             result[i] = expression;                                                                          \
         }                                                                                                    \
@@ -173,6 +175,6 @@ double dg_operate(dg_op op, const double operands[DG_MAX_OPERANDS])
         values[o] = vec_all(operands[o]);
         arrays[o] = (dg_operand){&values[o], 0};
     }
-    operation->on_arrays(1, arrays, &result);
+    operation->on_arrays(1, arrays, &result, (dg_prefetch){0});
     return result[0];
 }

@@ -28,9 +28,9 @@ typedef enum {
     DG_OP_MAX,
     DG_OP_FLOOR,
     DG_OP_CEIL,
-    DG_OP_MOD,
+    DG_OP_MOD, /* from here on, the costly ones */
     DG_OP_SQRT,
-    DG_OP_SIN, /* from here on, those of the maths library */
+    DG_OP_SIN,
     DG_OP_COS,
     DG_OP_TAN,
     DG_OP_ASIN,
@@ -58,16 +58,27 @@ typedef struct {
     ptrdiff_t stride;
 } dg_operand;
 
+/* Memory to bring into the cache meanwhile: `count` vectors for each that is computed. */
+typedef struct {
+    const vec *from;
+    ptrdiff_t count;
+} dg_prefetch;
+
 typedef struct {
     const char *name;
     int arity;
     /* `result` may be one of the operands. A lane's result depends on that lane alone. */
-    void (*on_arrays)(ptrdiff_t n, const dg_operand *operands, vec *result);
+    void (*on_arrays)(ptrdiff_t n, const dg_operand *operands, vec *result, dg_prefetch ahead);
     double (*unary)(double); /* the maths library's own, where it has one */
     double (*binary)(double, double);
 } dg_operation;
 
 extern const dg_operation dg_operations[DG_N_OPS];
+
+static inline bool dg_is_costly(dg_op op)
+{
+    return op >= DG_OP_MOD || op == DG_OP_DIVIDE;
+}
 
 double dg_operate(dg_op op, const double operands[DG_MAX_OPERANDS]);
 

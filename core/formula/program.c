@@ -32,7 +32,7 @@ typedef struct {
 
 static int cost_of(const dg_formula *node)
 {
-    return node->op >= DG_OP_MOD || node->op == DG_OP_DIVIDE ? COSTLY : CHEAP;
+    return dg_is_costly(node->op) ? COSTLY : CHEAP;
 }
 
 static bool is_stored(const dg_formula *node, policy rule)
@@ -164,7 +164,8 @@ void dg_program_set_time(dg_program *program, double t)
 
 void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs)
 {
-    dg_routine_run(&program->whole, (ptrdiff_t)n / DG_LANES, program->uniforms, inputs, outputs);
+    dg_routine_run(&program->whole, (ptrdiff_t)n / DG_LANES, program->uniforms, inputs, outputs,
+                   (dg_prefetch){0});
 }
 
 int dg_program_n_prepared(const dg_program *program)
@@ -177,7 +178,8 @@ void dg_program_prepare(const dg_program *program, size_t n, const double *const
     double *stored[DG_MAX_PREPARED];
     for (int s = 0; s < program->n_prepared; s++)
         stored[s] = prepared + s * n;
-    dg_routine_run(&program->prepare, (ptrdiff_t)n / DG_LANES, program->uniforms, inputs, stored);
+    dg_routine_run(&program->prepare, (ptrdiff_t)n / DG_LANES, program->uniforms, inputs, stored,
+                   (dg_prefetch){0});
 }
 
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs)
@@ -185,5 +187,7 @@ void dg_program_finish(const dg_program *program, size_t n, const double *prepar
     const double *stored[DG_MAX_PREPARED];
     for (int s = 0; s < program->n_prepared; s++)
         stored[s] = prepared + s * n;
-    dg_routine_run(&program->finish, (ptrdiff_t)n / DG_LANES, program->uniforms, stored, outputs);
+    /* Callers keep blocks of points one after another, so the next call most likely reads what follows. */
+    const dg_prefetch next = {(const vec *)(prepared + program->n_prepared * n), program->n_prepared};
+    dg_routine_run(&program->finish, (ptrdiff_t)n / DG_LANES, program->uniforms, stored, outputs, next);
 }

@@ -52,6 +52,7 @@ static void emit(compiler *c, const dg_formula *node)
     place *at = &c->of[node->id].at;
     step.result = *at = at->in == TARGET ? *at : take_slot(c);
     dg_list_append(&c->routine->instructions, &step, sizeof step);
+    c->routine->n_costly += dg_is_costly(node->op);
 }
 
 static bool is_computed(const usage *use)
@@ -139,28 +140,37 @@ static dg_operand readable(const arrays *a, place at)
     return (dg_operand){at.in == SOURCE ? (const vec *)a->sources[at.index] + a->first : writable(a, at), 1};
 }
 
-static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a)
+static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a, dg_prefetch ahead)
 {
     const instruction *steps = routine->instructions.items;
-    for (a.first = 0; a.first < n; a.first += a.chunk)
+    const ptrdiff_t share = routine->n_costly ? (ahead.count + routine->n_costly - 1) / routine->n_costly : 0;
+    for (a.first = 0; a.first < n; a.first += a.chunk) {
+        const ptrdiff_t length = n - a.first < a.chunk ? n - a.first : a.chunk;
+        ptrdiff_t fetched = 0;
         for (size_t s = 0; s < routine->instructions.count; s++) {
             const dg_operation *operation = &dg_operations[steps[s].op];
             dg_operand operands[DG_MAX_OPERANDS];
             for (int o = 0; o < operation->arity; o++)
                 operands[o] = readable(&a, steps[s].operand[o]);
-            operation->on_arrays(n - a.first < a.chunk ? n - a.first : a.chunk, operands,
-                                 writable(&a, steps[s].result));
+            dg_prefetch part = {0};
+            if (fetched < ahead.count && dg_is_costly(steps[s].op))
+                part = (dg_prefetch){ahead.from + a.first * ahead.count + fetched * length,
+                                     share < ahead.count - fetched ? share : ahead.count - fetched};
+            fetched += part.count;
+            operation->on_arrays(length, operands, writable(&a, steps[s].result), part);
         }
+    }
 }
 
 void dg_routine_run(const dg_routine *routine, ptrdiff_t n, const vec *uniforms, const double *const *sources,
-                    double *const *targets)
+                    double *const *targets, dg_prefetch ahead)
 {
     if (routine->spare) {
 #pragma omp critical(dg_routine_spare)
-        run_chunks(routine, n, (arrays){uniforms, sources, targets, routine->spare, routine->chunk, 0});
+        run_chunks(routine, n, (arrays){uniforms, sources, targets, routine->spare, routine->chunk, 0},
+                   ahead);
     } else if (routine->instructions.count) {
         vec slots[routine->n_slots * routine->chunk + 1];
-        run_chunks(routine, n, (arrays){uniforms, sources, targets, slots, routine->chunk, 0});
+        run_chunks(routine, n, (arrays){uniforms, sources, targets, slots, routine->chunk, 0}, ahead);
     }
 }
