@@ -41,4 +41,4 @@ output:
   probes: {front: [-a, 0], wake: [1.5, 0]}
 
 expect:
-  l2_error: 1e-2
+  l2_error: 1e-3

@@ -2,6 +2,7 @@
 
 #include "core/kernels/sizes.h"
 
+#include <assert.h>
 #include <float.h>
 #include <math.h>
 #include <stddef.h>
@@ -57,6 +58,7 @@ static void sample(const dg_polynomial *shape, const int n[3], const weights *co
     const int k = shape->k;
     const bool solid = shape->dim == 3;
     double plane[MAX_NODES * MAX_NODES], line[MAX_NODES];
+    assert(k >= 2 && k <= MAX_NODES);
     for (int l = 0; l < (solid ? n[2] : 1); l++) {
         if (solid)
             contract(&w[2][l], derivative == 2, k, (ptrdiff_t)k * k, coordinate(shape, c), plane);
@@ -81,7 +83,7 @@ void dg_polynomial_place(const dg_polynomial *shape, const int n[3], const doubl
 
 void dg_polynomial_point(const dg_polynomial *shape, const double xi[3], double x[3])
 {
-    x[2] = 0;
+    x[0] = x[1] = x[2] = 0;
     dg_polynomial_place(shape, (const int[]){1, 1, 1}, (const double *const[]){xi, xi + 1, xi + 2},
                         (double *const[]){x, x + 1, x + 2}, 1);
 }

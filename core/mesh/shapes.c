@@ -213,7 +213,7 @@ void dg_mesh_place(const dg_mesh *mesh, const dg_cell *cell, const int n[3], con
 {
     const dg_mesh_type type = mesh->spec.type;
     const int dim = mesh->dim;
-    grid g;
+    grid g = {0};
     for (int d = 0; d < 3; d++) {
         g.n[d] = d < dim ? n[d] : 1;
         for (int i = 0; d < dim && i < n[d]; i++)
@@ -237,7 +237,7 @@ void dg_mesh_place(const dg_mesh *mesh, const dg_cell *cell, const int n[3], con
 
 void dg_mesh_point(const dg_mesh *mesh, const dg_cell *cell, const double xi[3], double x[3])
 {
-    x[2] = 0;
+    x[0] = x[1] = x[2] = 0;
     dg_mesh_place(mesh, cell, (const int[]){1, 1, 1}, (const double *const[]){xi, xi + 1, xi + 2},
                   (double *const[]){x, x + 1, x + 2}, 1);
 }

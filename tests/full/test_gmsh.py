@@ -13,9 +13,11 @@ SQUARE = """SetFactory("OpenCASCADE"); Rectangle(1) = {0, 0, 0, 1, 1}; MeshSize{
 QUADRILATERALS = "Mesh.RecombineAll = 1; Mesh.SubdivisionAlgorithm = 1;\n"
 CUBE = """SetFactory("OpenCASCADE"); Box(1) = {0, 0, 0, 1, 1, 1}; MeshSize{:} = 1;
 """
-STRUCTURED = "Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:}; Transfinite Volume{:};\n"
+STRUCTURED = """Transfinite Curve{:} = 3; Transfinite Surface{:}; Recombine Surface{:};
+Transfinite Volume{:};
+"""
 
-# Every degree from 3 on holds this solution exactly on cells with straight edges.
+# The discretization has no error on this solution.
 LINEAR = """
 mesh: {type: gmsh, file: mesh.msh}
 equation: {diffusivity: 0.01, source: 1}
@@ -31,8 +33,8 @@ output: {fields: false}
 def gmsh(tmp_path):
     def write(geometry, *options):
         (tmp_path / "mesh.geo").write_text(geometry)
-        subprocess.run(["gmsh", "-3", "-v", "1", *options, "mesh.geo", "-o", "mesh.msh"], cwd=tmp_path, check=True,
-                       timeout=120)
+        subprocess.run(["gmsh", "-3", "-v", "1", *options, "mesh.geo", "-o", "mesh.msh"], cwd=tmp_path,
+                       check=True, timeout=120)
     return write
 
 
@@ -51,7 +53,8 @@ def test_names_and_periods_in_every_encoding(dgsolve, gmsh, encoding, options):
 @pytest.mark.parametrize("order", [1, 2, 3, 4, 6, 9])
 @pytest.mark.parametrize("geometry", [SQUARE + QUADRILATERALS, CUBE + STRUCTURED], ids=["2D", "3D"])
 def test_nodes_of_every_order_find_their_places(dgsolve, gmsh, geometry, order, incomplete):
-    gmsh(f"{geometry}Mesh.SecondOrderIncomplete = {incomplete};\n", "-order", str(order), *ENCODINGS[order % 4])
+    gmsh(f"{geometry}Mesh.SecondOrderIncomplete = {incomplete};\n", "-order", str(order),
+         *ENCODINGS[order % 4])
     summary = dgsolve(LINEAR).summary
     assert summary["linf_error"] < 1e-9 and summary["mass"] == pytest.approx(1.5001, abs=1e-9)
 
@@ -71,9 +74,11 @@ def test_a_sector_is_periodic_by_a_rotation(dgsolve, gmsh, loop):
     """Gmsh gives no pairs of nodes here, only the rotation. The solution turns through the period."""
     gmsh(f"""SetFactory("OpenCASCADE"); Rectangle(1) = {{1, 0, 0, 1, 1}};
          ends[] = Extrude {{{{0, 1, 0}}, {{0, 0, 0}}, Pi/2}} {{ Surface{{1}}; }};
-         {STRUCTURED} Periodic Surface{{ends[0]}} = {{1}} Rotate{{{{0, 1, 0}}, {{0, 0, 0}}, Pi/2}};\n""", "-order", "4")
+         {STRUCTURED} Periodic Surface{{ends[0]}} = {{1}} Rotate{{{{0, 1, 0}}, {{0, 0, 0}}, Pi/2}};
+         """, "-order", "4")
     run = dgsolve(LINEAR, sets=[
-        f"discretization.loop={loop}", "equation={velocity: [z, 0, -x], diffusivity: 0.01, source: manufactured}",
+        f"discretization.loop={loop}",
+        "equation={velocity: [z, 0, -x], diffusivity: 0.01, source: manufactured}",
         "exact=sin(4*(atan2(z, x) + t))", "time.end=0.1", "boundary={default: {flux: 0}}"])
     assert run.summary["l2_error"] < 0.01
 
@@ -96,7 +101,8 @@ def test_common_mistakes_are_explained(dgsolve, gmsh, geometry, words):
 
 def test_the_example_geometry_gives_a_mesh_for_its_case(dgsolve, gmsh, tmp_path):
     gmsh((INPUTS / "cylinder.geo").read_text())
-    assert dgsolve(INPUTS / "cylinder.yaml", sets=[f"mesh.file={tmp_path / 'mesh.msh'}"]).summary["cells"] > 50
+    run = dgsolve(INPUTS / "cylinder.yaml", sets=[f"mesh.file={tmp_path / 'mesh.msh'}"])
+    assert run.summary["l2_error"] < 1e-3
 
 
 def test_the_benchmark_geometry_gives_a_mesh(dgsolve, gmsh):
@@ -105,7 +111,8 @@ def test_the_benchmark_geometry_gives_a_mesh(dgsolve, gmsh):
 
 
 def cube_rotations():
-    for axes, signs in itertools.product(itertools.permutations(range(3)), itertools.product((1, -1), repeat=3)):
+    all_signs = itertools.product((1, -1), repeat=3)
+    for axes, signs in itertools.product(itertools.permutations(range(3)), all_signs):
         matrix = numpy.eye(3, dtype=int)[list(axes)] * signs
         if numpy.linalg.det(matrix) > 0:
             yield matrix
@@ -128,6 +135,7 @@ def test_a_cube_may_be_listed_in_any_rotation(dgsolve, tmp_path, refined):
     for rotation in cube_rotations():
         (tmp_path / "mesh.msh").write_text(two_cubes(rotation))
         errors.append(dgsolve(LINEAR, sets=[
-            f"mesh.refine=[{{where: {refined}}}]", "equation.velocity=[1, 0.5, 0.2]", "equation.source=manufactured",
-            "exact=sin(2*x + y - t)*exp(z)", "time={end: 0.01, step: 0.001}"]).summary["l2_error"])
+            f"mesh.refine=[{{where: {refined}}}]", "equation.velocity=[1, 0.5, 0.2]",
+            "equation.source=manufactured", "exact=sin(2*x + y - t)*exp(z)",
+            "time={end: 0.01, step: 0.001}"]).summary["l2_error"])
     assert len(errors) == 24 and max(errors) < 1e-3 and max(errors) - min(errors) < 1e-13

@@ -48,7 +48,7 @@ mesh: {{type: gmsh, file: "{GMSH / 'irregular-msh41.msh'}", refine: [{{where: x 
 equation: {{velocity: [1, 0.5, -0.25], diffusivity: 0.01}}
 exact: 2 + (y - 0.5*t) + 3*(z + 0.25*t)
 boundary: {{unnamed: {{dirichlet: exact}}}}
-discretization: {{degree: 3}}
+discretization: {{degree: 3, penalty: 2}}
 time: {{end: 0.002}}
 """
 
@@ -91,6 +91,17 @@ def test_hanging_faces_conserve_mass(dgsolve, loop, case):
     assert max(mass) - min(mass) < 1e-13 * mass[0]
 
 
+@pytest.mark.parametrize("case, absent, end", [
+    ("periodic", "velocity", 10), ("periodic", "diffusivity", 3), ("shell", "velocity", 3),
+    ("shell", "diffusivity", 5), ("irregular", "velocity", 0.1), ("irregular", "diffusivity", 0.5)])
+def test_the_automatic_step_is_stable_on_hanging_faces(dgsolve, case, absent, end):
+    run = dgsolve(REFINED[case], sets=[
+        f"equation.{absent}=null", "equation.source=0", "exact=0", "initial=sin(977*x*y + 313*x + 1711*y)",
+        "discretization.degree=2", f"time.end={end}", "output.fields=false"])
+    norms = run.history["l2_norm"]
+    assert run.summary["steps"] > 40 and norms == sorted(norms, reverse=True)
+
+
 @both_loops
 @refined_cases
 def test_any_partition_gives_the_same_bits(dgsolve, loop, case):
@@ -103,17 +114,20 @@ def test_a_linear_solution_is_exact_on_irregular_hexahedra(dgsolve, loop):
 
 
 @both_loops
-@pytest.mark.parametrize("dim, where", [(2, "0"), (2, "x*y*(x^2 - y^2) > 0"), (3, "x*y*(x^2 - y^2) < 0 && z < 0.5")])
+@pytest.mark.parametrize("dim, where", [
+    (2, "0"), (2, "x*y*(x^2 - y^2) > 0"), (3, "x*y*(x^2 - y^2) < 0 && z < 0.5")])
 def test_a_rotated_period_gives_a_quarter_of_the_whole(dgsolve, tmp_path, loop, dim, where):
     """One element, whose side on the y axis is joined to its side on the x axis."""
-    element, pairs = ("3 0 1 2 4 3", "2 1 1 3 2") if dim == 2 else ("5 0 1 2 4 3 5 6 8 7", "4 1 1 3 2 5 5 7 6")
+    element = "3 0 1 2 4 3" if dim == 2 else "5 0 1 2 4 3 5 6 8 7"
+    pairs = "2 1 1 3 2" if dim == 2 else "4 1 1 3 2 5 5 7 6"
     nodes = " ".join(f"{n + 1} {n % 2} {n // 2 % 2} {n // 4}" for n in range(8))
     (tmp_path / "quadrant.msh").write_text(
         f"$MeshFormat 2.2 0 8 $EndMeshFormat $Nodes 8 {nodes} $EndNodes $Elements 1 1 {element} $EndElements "
         f"$Periodic 1 {dim - 1} 2 1 {pairs} $EndPeriodic")
     sets = [loop, f"mesh.refine=[{{where: 1}}, {{where: {where}, levels: 2}}]"]
     sets += ["equation.velocity=[-y, x, 0.5]"] * (dim == 3)
-    box = f"mesh={{type: cartesian, lower: {[-1, -1, 0][:dim]}, upper: {[1] * dim}, cells: {[2, 2, 1][:dim]}}}"
+    lower, cells = [-1, -1, 0][:dim], [2, 2, 1][:dim]
+    box = f"mesh={{type: cartesian, lower: {lower}, upper: {[1] * dim}, cells: {cells}}}"
     quarter, whole = dgsolve(TURNING, sets=sets).summary, dgsolve(TURNING, sets=[box, *sets]).summary
     assert 4 * quarter["cells"] == whole["cells"]
     assert 2 * quarter["l2_norm"] == pytest.approx(whole["l2_norm"], rel=1e-13)
@@ -121,7 +135,8 @@ def test_a_rotated_period_gives_a_quarter_of_the_whole(dgsolve, tmp_path, loop, 
 
 
 def test_every_format_gives_the_same_result(dgsolve):
-    errors = [dgsolve(CHANNEL, sets=[f"mesh.file={path}"]).summary["l2_error"] for path in GMSH.glob("channel-*.msh")]
+    errors = [dgsolve(CHANNEL, sets=[f"mesh.file={path}"]).summary["l2_error"]
+              for path in GMSH.glob("channel-*.msh")]
     assert len(errors) == 4 and max(errors) < 1e-3
     assert max(errors) - min(errors) < 1e-12
 
@@ -149,17 +164,19 @@ def test_cells_along_a_constant_direction_change_nothing(dgsolve, loop, cells):
     """With one or two cells in a period, a cell is its own neighbour, or has the same one twice."""
     sets = [loop, "mesh.refine=[]", "exact=2 + sin(2*pi*(x - t))*exp(-0.008*pi^2*t)", "time.step=0.002"]
     flat = dgsolve(PERIODIC, sets=[*sets, "mesh.cells=[5, 4]"]).summary
-    solid = dgsolve(PERIODIC, sets=[*sets, "mesh.lower=[0, 0, 0]", "mesh.upper=[1, 1, 1]", f"mesh.cells={cells}",
-                                    "mesh.periodic=[x, y, z]", "equation.velocity=[1, -0.5, 0.3]"]).summary
+    solid = dgsolve(PERIODIC, sets=[*sets, "mesh.lower=[0, 0, 0]", "mesh.upper=[1, 1, 1]",
+                                    f"mesh.cells={cells}", "mesh.periodic=[x, y, z]",
+                                    "equation.velocity=[1, -0.5, 0.3]"]).summary
     assert solid["l2_error"] == pytest.approx(flat["l2_error"], rel=1e-9) and flat["l2_error"] < 1e-3
     assert solid["mass"] == pytest.approx(2, abs=1e-13)
 
 
 @both_loops
-@pytest.mark.parametrize("cells, ranks", [([1, 2], 4), ([9, 1], 3)], ids=["empty ranks", "a rank with no boundary"])
+@pytest.mark.parametrize("cells, ranks", [([1, 2], 4), ([9, 1], 3)],
+                         ids=["empty ranks", "a rank with no boundary"])
 def test_small_shares_give_the_same_bits(dgsolve, loop, cells, ranks):
-    sets = [loop, "mesh.refine=[]", f"mesh.cells={cells}", "mesh.periodic=[y]", "boundary.default={dirichlet: exact}",
-            "output.probes={p: [0.3, 0.6]}"]
+    sets = [loop, "mesh.refine=[]", f"mesh.cells={cells}", "mesh.periodic=[y]",
+            "boundary.default={dirichlet: exact}", "output.probes={p: [0.3, 0.6]}"]
     dgsolve(PERIODIC, sets=sets, ranks=ranks).assert_same_as(dgsolve(PERIODIC, sets=sets))
 
 
