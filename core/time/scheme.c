@@ -75,9 +75,11 @@ static double complex amplification(const tableau *table, double complex z)
 double dg_scheme_reach(dg_scheme scheme, double angle)
 {
     const double complex direction = -cexp(I * angle);
-    double reach = 0, stride = 0.25;
-    for (int refinement = 0; refinement < 8; refinement++, stride /= 4)
+    double reach = 0, stride = 1;
+    for (int refinement = 0; refinement < 8; refinement++) {
+        stride /= 4;
         while (cabs(amplification(&tableaus[scheme], (reach + stride) * direction)) <= 1 + 1e-12)
             reach += stride;
+    }
     return reach;
 }

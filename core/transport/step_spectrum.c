@@ -41,10 +41,12 @@ static bool within_spectrum(const dg_discretization *discretization, double comp
 static double advection_radius(const dg_discretization *discretization, double angle)
 {
     const double complex direction = cexp(I * angle);
-    double radius = 2 * dg_spectrum_trace(discretization), stride = radius / 64;
-    for (int refinement = 0; refinement < 6; refinement++, stride /= 4)
+    double radius = 2 * dg_spectrum_trace(discretization), stride = radius / 16;
+    for (int refinement = 0; refinement < 6; refinement++) {
+        stride /= 4;
         while (radius > stride && !within_spectrum(discretization, (radius - stride) * direction))
             radius -= stride;
+    }
     return radius;
 }
 
@@ -106,7 +108,7 @@ double dg_spectrum_diffusion(const dg_discretization *discretization)
     /* Under a weak penalty another mode can be the fastest; a stronger one bounds it. */
     dg_discretization bounding = *discretization;
     bounding.penalty = fmax(bounding.penalty, 0.85);
-    double matrix[MAX_K][MAX_K], low = 0, high = 0;
+    double matrix[MAX_K][MAX_K] = {0}, low = 0, high = 0;
     diffusion_matrix(&bounding, matrix);
     for (int i = 0; i < k; i++)
         high += fabs(matrix[i][i]);

@@ -1,10 +1,10 @@
 #include "core/transport/step_survey.h"
 
 #include "core/base/memory.h"
-#include "core/formula/program.h"
 #include "core/mesh/checks.h"
 #include "core/mesh/face_geometry.h"
 #include "core/transport/flux.h"
+#include "core/transport/grid.h"
 #include "core/transport/step_spectrum.h"
 
 #include <math.h>
@@ -357,9 +357,7 @@ static bool prepare(surveyor *s)
     set_lift(s);
     s->face_weights = dg_rule_weights(&s->rule, space->dim - 1);
     s->threads = dg_allocate_zeros(omp_get_max_threads(), sizeof *s->threads);
-    s->program = dg_program_new(space->dim + 1, formulas);
-    if (s->program)
-        dg_program_set_time(s->program, s->t);
+    s->program = dg_program_at(space->dim + 1, formulas, s->t);
     return s->face_weights && s->threads && s->program;
 }
 

@@ -3,28 +3,31 @@
 #include "core/base/hash.h"
 #include "core/base/memory.h"
 #include "core/formula/program.h"
+#include "core/formula/time_parts.h"
 
 #include <math.h>
 
 #define N_SITES 16 /* cells or faces of a region, drawn by lot */
 #define N_POINTS (4 * N_SITES)
-#define N_GROUPS 8 /* a multiple of every SIMD width */
+#define N_GROUPS 8    /* a multiple of every SIMD width */
+#define MOST_PARTS 12 /* of one formula */
 #define TIMES_IN_RUN 1024
 #define SHORT_STEPS 256 /* an interval is short if the run holds more of them */
 #define RIPPLE 1e-3     /* a formula's range counts as at least this share of its size */
 #define INSIDE (-1)     /* the region that is no boundary */
 
-/* A formula that contains t; the components of the velocity are one. */
+/* A formula that contains t. */
 typedef struct {
     _Alignas(DG_CACHE_LINE) double x[3][N_POINTS];
+    const dg_formula *formula;
     dg_program *program;
-    int n_outputs, n_points;
+    int n_points;
     bool coefficient;
     double range;
 } subject;
 
 typedef struct {
-    _Alignas(DG_CACHE_LINE) double value[3 * N_POINTS];
+    _Alignas(DG_CACHE_LINE) double value[N_POINTS];
 } reading;
 
 struct dg_watch {
@@ -97,62 +100,76 @@ static reading read_at(const subject *s, double t)
 {
     reading r = {0};
     const double *inputs[DG_N_INPUTS] = {s->x[0], s->x[1], s->x[2]};
-    double *const outputs[3] = {r.value, r.value + s->n_points, r.value + (ptrdiff_t)2 * s->n_points};
     dg_program_set_time(s->program, t);
-    dg_program_run(s->program, s->n_points, inputs, outputs);
+    dg_program_run(s->program, s->n_points, inputs, (double *[]){r.value});
     return r;
 }
 
 /* The most that a point's value varies in the run. */
 static double range_in_run(const dg_watch *watch, const subject *s)
 {
-    const int n = s->n_outputs * s->n_points;
     reading low = read_at(s, watch->start), high = low;
     for (int i = 1; i <= TIMES_IN_RUN; i++) {
         const reading now = read_at(s, dg_watch_time(watch->start, watch->end, i, TIMES_IN_RUN));
-        for (int q = 0; q < n; q++) {
+        for (int q = 0; q < s->n_points; q++) {
             low.value[q] = now.value[q] < low.value[q] ? now.value[q] : low.value[q];
             high.value[q] = now.value[q] > high.value[q] ? now.value[q] : high.value[q];
         }
     }
     double range = 0;
-    for (int q = 0; q < n; q++)
+    for (int q = 0; q < s->n_points; q++)
         range = fmax(range, fmax(high.value[q] - low.value[q], RIPPLE * fabs(high.value[q])));
     return range;
 }
 
-/* Collective. False if memory runs out. */
-static bool add(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficient, int n,
-                const dg_formula *const *formulas)
+/* Collective if the formula depends on the point. False if memory runs out. */
+static bool add_subject(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficient,
+                        const dg_formula *formula)
 {
-    const dg_formula *watched[3], *space = NULL;
-    unsigned variables = 0;
-    for (int i = 0; i < n; i++) {
-        if (n > 1 || !dg_formula_separate(formulas[i], &space, &watched[i]))
-            watched[i] = formulas[i];
-        variables |= dg_formula_variables(formulas[i]);
-    }
-    if (!(variables & 1U << DG_T))
-        return true;
+    const bool of_time_alone = dg_formula_variables(formula) == 1U << DG_T;
+    for (int i = 0; of_time_alone && i < watch->count; i++)
+        if (watch->subjects[i].formula == formula) {
+            watch->subjects[i].coefficient |= coefficient;
+            return true;
+        }
     subject *s = &watch->subjects[watch->count++];
-    choose_points(mesh, region, s->x);
-    s->coefficient = coefficient;
-    s->n_outputs = n;
-    s->n_points = n == 1 && dg_formula_variables(watched[0]) == 1U << DG_T ? N_GROUPS : N_POINTS;
-    s->program = dg_program_new(n, watched);
+    *s = (subject){
+        .formula = formula, .n_points = of_time_alone ? N_GROUPS : N_POINTS, .coefficient = coefficient};
+    if (!of_time_alone)
+        choose_points(mesh, region, s->x);
+    s->program = dg_program_new(1, &formula);
     if (s->program)
         s->range = range_in_run(watch, s);
     return s->program != NULL;
 }
 
-/* A velocity f(x) g(t) may be 0 at all the points, so each g is watched too. */
-static bool add_velocity(dg_watch *watch, const dg_mesh *mesh, const dg_formula *const velocity[3])
+/* Collective. The points can miss what happens in a small region; the formula's parts in t alone do not. */
+static bool add(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficient, const dg_formula *formula)
 {
-    bool added = add(watch, mesh, INSIDE, true, mesh->dim, velocity);
-    for (int c = 0; c < mesh->dim; c++) {
-        const dg_formula *space = NULL, *time = NULL;
-        if (dg_formula_separate(velocity[c], &space, &time))
-            added &= add(watch, mesh, INSIDE, false, 1, &time);
+    const dg_formula *space = NULL, *time = NULL;
+    if (!(dg_formula_variables(formula) & 1U << DG_T))
+        return true;
+    if (dg_formula_separate(formula, &space, &time))
+        return add_subject(watch, mesh, region, coefficient, time);
+    dg_list parts = {0};
+    dg_formula_time_parts(formula, &parts);
+    bool added = add_subject(watch, mesh, region, coefficient, formula) && !parts.failed;
+    for (size_t i = 0, most = watch->count + MOST_PARTS; i < parts.count && (size_t)watch->count < most; i++)
+        added &= add_subject(watch, mesh, region, coefficient, ((const dg_formula **)parts.items)[i]);
+    free(parts.items);
+    return added;
+}
+
+static bool add_problem(dg_watch *watch, const dg_mesh *mesh, const dg_problem *problem)
+{
+    bool added = add(watch, mesh, INSIDE, true, problem->diffusivity);
+    for (int c = 0; c < mesh->dim; c++)
+        added &= add(watch, mesh, INSIDE, true, problem->velocity[c]);
+    added &= add(watch, mesh, INSIDE, false, problem->source);
+    for (int i = 0; i < mesh->n_boundaries; i++) {
+        added &= add(watch, mesh, i, false, problem->conditions[i].value);
+        if (problem->conditions[i].kind == DG_ROBIN)
+            added &= add(watch, mesh, i, true, problem->conditions[i].transfer);
     }
     return added;
 }
@@ -160,23 +177,14 @@ static bool add_velocity(dg_watch *watch, const dg_mesh *mesh, const dg_formula 
 dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error)
 {
     const dg_mesh *mesh = system->space->mesh;
-    const dg_problem *problem = &system->problem;
+    const size_t n_formulas = 5 + 2 * (size_t)mesh->n_boundaries;
     dg_watch *w = *watch = malloc(sizeof *w);
     if (w)
-        *w =
-            (dg_watch){start, end, 0, dg_allocate_zeros(6 + 2 * (size_t)mesh->n_boundaries, sizeof(subject))};
+        *w = (dg_watch){start, end, 0, dg_allocate(n_formulas * (1 + MOST_PARTS), sizeof(subject))};
     dg_status status = dg_agree(mesh->comm, w && w->subjects ? DG_OK : dg_out_of_memory(error), error);
-    if (status == DG_OK && w) {
-        bool added = add_velocity(w, mesh, problem->velocity);
-        added &= add(w, mesh, INSIDE, true, 1, &problem->diffusivity);
-        added &= add(w, mesh, INSIDE, false, 1, &problem->source);
-        for (int i = 0; i < mesh->n_boundaries; i++) {
-            added &= add(w, mesh, i, false, 1, &problem->conditions[i].value);
-            if (problem->conditions[i].kind == DG_ROBIN)
-                added &= add(w, mesh, i, true, 1, &problem->conditions[i].transfer);
-        }
-        status = dg_agree(mesh->comm, added ? DG_OK : dg_out_of_memory(error), error);
-    }
+    if (status == DG_OK && w && w->subjects)
+        status = dg_agree(mesh->comm,
+                          add_problem(w, mesh, &system->problem) ? DG_OK : dg_out_of_memory(error), error);
     if (status != DG_OK) {
         dg_watch_destroy(w);
         *watch = NULL;
@@ -234,7 +242,7 @@ static departure depart(const subject *s, double from, double to, int n)
         for (int j = 0; j < 4; j++)
             for (int other = 0; other < 4; other++)
                 weight[j] *= other == j ? 1 : (share - times[other]) / (times[j] - times[other]);
-        for (int q = 0; q < s->n_outputs * s->n_points; q++) {
+        for (int q = 0; q < s->n_points; q++) {
             double cubic = 0;
             for (int j = 0; j < 4; j++)
                 cubic += weight[j] * at[j].value[q];

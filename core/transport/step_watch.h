@@ -1,6 +1,7 @@
 /* How fast the problem's formulas change in time, seen at a few fixed points.
  *
- * Every rank holds the same points, so asking needs no message. A formula f(x) g(t) is watched through g. */
+ * Every rank holds the same points, so asking needs no message. A formula f(x) g(t) is watched through g;
+ * any other through its values there, and through its parts that depend on t alone. */
 #ifndef DG_TRANSPORT_STEP_WATCH_H
 #define DG_TRANSPORT_STEP_WATCH_H
 

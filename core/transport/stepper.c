@@ -36,6 +36,12 @@ static double duration(const dg_stepper *stepper)
     return stepper->settings.end - stepper->settings.start;
 }
 
+/* A shorter step would hardly move the clock. */
+static double resolution(const dg_stepper *stepper)
+{
+    return DBL_EPSILON * fmax(fabs(stepper->state.clock.time), duration(stepper));
+}
+
 /* Shortens a step until it resolves the formulas. The angles omega dt, by the scheme's order, give errors of
  * about 1e-6; rkl2 has its own control, and must only not step over an event. A jump is closed in on until
  * the step is `least`. */
@@ -60,7 +66,7 @@ static double wanted_step(const dg_stepper *stepper, dg_step_cause *cause)
     *cause = is_automatic(stepper) ? DG_SET_BY_DATA : DG_SET_BY_USER;
     if (!is_automatic(stepper))
         return stepper->settings.step;
-    const double t = state->clock.time, least = fmax(1e-5 * duration(stepper), 64 * DBL_EPSILON * fabs(t));
+    const double t = state->clock.time, least = fmax(1e-5 * duration(stepper), 64 * resolution(stepper));
     double dt = state->steps ? fmax(2 * state->clock.step, least) : INFINITY;
     if (stepper->settings.scheme == DG_RKL2)
         dt = state->proposal > 0 ? state->proposal : duration(stepper) / 100;
@@ -125,15 +131,23 @@ static dg_status plan(dg_stepper *stepper, dg_error *error)
     }
     if (is_automatic(stepper) && dt > duration(stepper) && !isfinite(bounds->stable))
         dt = duration(stepper);
-    if (left > 0 && t + dt == t)
+    if (left > 0 && dt < resolution(stepper))
         return dg_refuse(error, "time.step",
-                         "at t = %.6g a step of %.3g is lost in the rounding of the time; %s", t, dt,
-                         is_automatic(stepper) ? "check the coefficients" : "use a larger one");
+                         "at t = %.6g a step of %.3g is lost in the rounding of the run's times; %s", t, dt,
+                         is_automatic(stepper) ? "check the size of the coefficients" : "use a larger one");
     dg_clock_set_step(&stepper->next.clock, dt);
     stepper->report =
         (dg_step_report){cause, bounds->stable, bounds->advection, count_stages(stepper, fmin(dt, left))};
     stepper->planned = true;
     return DG_OK;
+}
+
+/* An automatic step can be any number of times as long as what is left, which is then no rounding error. */
+static double next_step(const dg_stepper *stepper, double target)
+{
+    const dg_clock *clock = &stepper->next.clock;
+    const double dt = dg_clock_next(clock, target);
+    return dt == 0 && is_automatic(stepper) ? target - clock->time : dt;
 }
 
 static void step_2n(dg_stepper *stepper, double t, double dt)
@@ -164,7 +178,7 @@ static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *err
     const dg_status status = dg_super_step_begin(&stepper->super_step, t, error);
     next->stages += is_automatic(stepper) && next->steps == 0; /* later, the error's slope serves again */
     while (status == DG_OK) {
-        const double dt = dg_clock_next(&next->clock, target);
+        const double dt = next_step(stepper, target);
         stepper->report.stages = count_stages(stepper, dt);
         dg_super_step_try(&stepper->super_step, stepper->report.stages, t, dt);
         next->stages += stepper->report.stages;
@@ -172,8 +186,9 @@ static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *err
             break;
         dg_clock after = next->clock;
         dg_clock_tick(&after, target);
-        const double excess = excess_error(stepper, after.time, dt), better = dt * dg_legendre_adapt(excess);
-        if (!(excess > 1) || better < 64 * DBL_EPSILON * fmax(fabs(t), duration(stepper))) {
+        const double excess = excess_error(stepper, after.time, dt), least = 64 * resolution(stepper);
+        const double better = fmax(least, dt * dg_legendre_adapt(excess));
+        if (!(excess > 1) || dt <= least) {
             const bool shortened = dt < next->clock.step && better >= dt;
             next->proposal = shortened ? fmax(better, next->clock.step) : better;
             break;
@@ -191,7 +206,7 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
     stepper->planned = false;
     if (status != DG_OK)
         return error->status = DG_FAILED;
-    const double dt = dg_clock_next(clock, target);
+    const double dt = next_step(stepper, target);
     if (dt > 0 && stepper->settings.scheme == DG_RKL2)
         status = step_legendre(stepper, target, error);
     else if (dt > 0)

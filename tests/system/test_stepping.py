@@ -116,9 +116,21 @@ def test_a_front_that_travels_along_a_side_costs_few_steps(dgsolve):
     assert dgsolve(text).summary["steps"] < 1.2 * 20 / (0.9 * 0.220 / 8)
 
 
-def test_with_nothing_to_limit_it_one_step_is_enough(dgsolve):
-    summary = dgsolve(case(box([2, 2]), {"source": 3}, exact="x + 3*t")).summary
+@pytest.mark.parametrize("diffusivity", [0, 1e-20])
+def test_with_nothing_to_limit_it_one_step_is_enough(dgsolve, diffusivity):
+    summary = dgsolve(case(box([2, 2]), {"source": 3, "diffusivity": diffusivity}, exact="x + 3*t")).summary
     assert summary["steps"] == 1 and summary["l2_error"] < 1e-14
+
+
+def test_a_brief_jet_in_a_thin_layer_is_seen(dgsolve):
+    text = case(box([8, 8]), {"velocity": ["1 + 50*(abs(y - 0.5) < 0.001)*(abs(t - 0.3) < 0.05)", 0]},
+                discretization={"quadrature": "lobatto"})
+    norms = dgsolve(text).history["l2_norm"]
+    assert max(norms) == norms[0]
+
+
+def test_a_run_that_could_never_end_is_refused(dgsolve):
+    assert "lost in the rounding" in dgsolve(case(box([2, 2]), {"velocity": [1e30, 0]}), status=2).stderr
 
 
 @pytest.mark.parametrize("scheme, order", zip(SCHEMES, [4, 3, 4, 2]))
