@@ -255,6 +255,36 @@ static void periods_by_pairs_and_by_position_agree(void **state)
     assert_true(checksums[0] == checksums[1] && checksums[0] != checksums[2]);
 }
 
+static void put_big_endian(FILE *file, int bytes, int count, const uint64_t *words)
+{
+    for (int i = 0; i < count * bytes; i++)
+        fputc((int)(words[i / bytes] >> 8 * (bytes - 1 - i % bytes) & 255), file);
+}
+
+/* One square of side 2, as a big-endian machine with 32-bit sizes writes it. */
+static void either_byte_order_is_read(void **state)
+{
+    (void)state;
+    const uint64_t two = (uint64_t)1 << 62;
+    char *bytes;
+    size_t size;
+    FILE *file = open_memstream(&bytes, &size);
+    fputs("$MeshFormat\n4.1 1 4\n", file);
+    put_big_endian(file, 4, 1, (const uint64_t[]){1});
+    fputs("\n$EndMeshFormat\n$Nodes\n", file);
+    put_big_endian(file, 4, 12, (const uint64_t[]){1, 4, 1, 4, 2, 1, 0, 4, 1, 2, 3, 4});
+    put_big_endian(file, 8, 12, (const uint64_t[]){0, 0, 0, two, 0, 0, two, two, 0, 0, two, 0});
+    fputs("\n$EndNodes\n$Elements\n", file);
+    put_big_endian(file, 4, 13, (const uint64_t[]){1, 1, 1, 1, 2, 1, 3, 1, 1, 1, 2, 3, 4});
+    fputs("\n$EndElements\n", file);
+    fclose(file);
+    dg_imported_mesh *mesh;
+    assert_int_equal(dg_gmsh_parse(bytes, size, 0, &mesh, &(dg_error){0}), DG_OK);
+    assert_memory_equal(mesh->points, ((const double[]){0, 2, 0, 2, 0, 0, 2, 2}), 8 * sizeof(double));
+    dg_imported_destroy(mesh);
+    free(bytes);
+}
+
 static void a_missing_file_is_named_on_every_rank(void **state)
 {
     (void)state;
@@ -278,6 +308,7 @@ int main(void)
         cmocka_unit_test(scrambled_lattices_get_parallel_axes_and_blocks),
         cmocka_unit_test(faults_name_their_place_and_remedy),
         cmocka_unit_test(periods_by_pairs_and_by_position_agree),
+        cmocka_unit_test(either_byte_order_is_read),
         cmocka_unit_test(a_missing_file_is_named_on_every_rank),
     };
     const int failed = cmocka_run_group_tests(tests, NULL, NULL);
