@@ -63,6 +63,8 @@ void dg_explain_syntax(dg_tree *tree, const yaml_parser_t *parser, const char *t
     if (*tab == '\t' && !(known && known->at_context))
         dg_tree_refuse(tree, (dg_place){place.origin, place.line, 1 + (int)(tab - line)},
                        "a tab indents this line; YAML needs spaces");
+    else if (!strncmp(line, "```", 3))
+        dg_tree_refuse(tree, place, "this line is a Markdown fence; remove it");
     else if (unreadable && unreadable < line + strcspn(line, "#\r\n"))
         dg_tree_refuse(tree, place, "this line is not text in UTF-8; give a YAML file, saved as UTF-8");
     else if (known)

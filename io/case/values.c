@@ -44,6 +44,9 @@ static const dg_formula *parse(dg_case *c, dg_entry *entry)
     size_t offset;
     dg_error error = {0};
     if (dg_formula_parse(c->source->pool, entry->text, c->mesh.dim, &formula, &offset, &error)) {
+        if (strstr(error.message, "unknown name `exact`"))
+            dg_refuse(&error, "",
+                      "there is no exact solution to use; add the key `exact`, or give a formula");
         dg_tree_refuse(tree, place_within(entry, offset), "in `%s`, %s", dg_name_of(entry).text,
                        error.message);
         return NULL;

@@ -1,4 +1,4 @@
-"""Case files as people save and type them: each gives the clean file's result, or a message with its place."""
+"""Case files as people save and type them: each gives the clean result, or a message with its place."""
 import os
 import re
 import shutil
@@ -91,6 +91,7 @@ FAULTS = [
     ("xmax: outflow", "§xmx: outflow", "did you mean `xmax`"),
     ("xmax: outflow", "xmax: §0", "is not a condition"),
     ("xmax: outflow", "xmax: §{flux: 0, neumann: 0}", "2 conditions"),
+    ("define:", "§```yaml\ndefine:", "Markdown fence"),
     ("*fixed", "§*fixd", "no anchor &fixd"),
     ("fields: false", "fields: [u, §v]", "u, exact, error, velocity or rank"),
     ("checkpoint: false", "checkpoint: {every: §soon}", "such as 90s"),
@@ -117,6 +118,7 @@ def test_a_fault_is_refused_at_its_place(dgsolve, old, new, cause):
     (["boundary.default=null", "boundary.xmin=null"], ":18:1: the side `xmin` has no condition"),
     (["mesh.map=null", "mesh.periodic=[x]"], ":19:3: `xmin` is periodic"),
     (["exact=null", "equation.source=0"], "neither `initial` nor `exact`"),
+    (["exact=null", "equation.source=0", "initial=0"], "add the key `exact`"),
     (["mesh={type: gmsh, file: none.msh}"], "none.msh"),
 ])
 def test_a_bad_override_is_named(dgsolve, sets, message):
