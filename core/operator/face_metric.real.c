@@ -85,16 +85,6 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
 
     const bool coarse = face->kind == DG_FACE_HANGING;
     evaluate_side(b, batch, DG_OUTSIDE, coarse, mapping);
-    /* Across a rotated period the outside needs its own normal, turned round. A coarse cell's is the fine
-     * one's only if their shapes are exact. */
-    const dg_space *space = b->faces->space;
-    if (space->mesh->spec.type == DG_MESH_IMPORTED &&
-        (!coarse || space->mesh->shape_degree <= space->degree)) {
-        dg_area_elements(mapping, dim - 1, areas);
-        for (int c = 0; c < dim; c++)
-            for (ptrdiff_t i = 0; i < size; i++)
-                normal[c][i] = -mapping->cofactor[dim - 1][c][i] / areas[i];
-    }
     store_slopes(b, batch, DG_OUTSIDE, coarse, mapping, normal, areas);
 }
 
