@@ -41,15 +41,20 @@ static bool init_geometry(dg_user_form *user, const dg_system *system, dg_regula
 static bool init_loop(dg_user_form *user)
 {
     const dg_weak_form *form = &user->form;
-    const dg_integrand integrand = {.n_components = form->n_components,
-                                    .reads_gradient = form->uses & DG_USES_CELL_GRADIENT,
-                                    .tests_value = form->uses & DG_USES_CELL_TEST,
-                                    .tests_gradient = form->uses & DG_USES_CELL_TEST_GRADIENT,
-                                    .face_gradients = user->face_metric.rows > 0,
-                                    .work_size = dg_user_work(user),
-                                    .cell = dg_user_cell,
-                                    .face = has_faces(form) ? dg_user_face : NULL,
-                                    .context = user};
+    const dg_integrand integrand = {
+        .n_components = form->n_components,
+        .reads_gradient = form->uses & DG_USES_CELL_GRADIENT,
+        .tests_value = form->uses & DG_USES_CELL_TEST,
+        .tests_gradient = form->uses & DG_USES_CELL_TEST_GRADIENT,
+        .face_gradients = user->face_metric.rows > 0,
+        .work_size = dg_user_work(user),
+        .cell = dg_user_cell,
+        .face = has_faces(form) ? dg_user_face : NULL,
+        .context = user,
+        .cell_streams = {dg_stream_of(user->cell_metric.stored, user->cell_metric.batch_size,
+                                      user->element->space->n_batches)},
+        .face_streams = {
+            dg_stream_of(user->face_metric.stored, user->face_metric.batch_size, user->faces.n_batches)}};
     user->loop = dg_loop_new(user->element, &user->faces, &integrand, false);
     return user->loop != NULL;
 }

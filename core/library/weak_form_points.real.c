@@ -161,10 +161,13 @@ void dg_user_face(const void *context, const dg_face_arrays *arrays)
     const dg_user_form *user = context;
     const dg_face_metric *metric = &user->face_metric;
     const int dim = user->element->dim, n = user->element->n_face_points,
-              n_sides = arrays->boundary < 0 ? 2 : 1;
+              n_sides = dg_face_n_sides(arrays->kind);
     const vec *entries = metric->stored + arrays->batch * metric->batch_size;
-    const vec penalty = user->penalty * metric->penalties[arrays->batch];
-    dg_face_points points = {.dim = dim, .n_points = n, .boundary = arrays->boundary, .penalty = &penalty};
+    const vec penalty = user->penalty * dg_face_penalty(metric, arrays->batch);
+    dg_face_points points = {.dim = dim,
+                             .n_points = n,
+                             .boundary = n_sides == 2 ? -1 : arrays->kind - DG_FACE_BOUNDARY,
+                             .penalty = &penalty};
     point_at_positions(user->face_x, arrays->batch, dim, n, points.x);
 
     vec *areas = arrays->work, *work = areas + n;

@@ -15,8 +15,7 @@ typedef struct {
     bool has_normal;
     int n_entries;
     ptrdiff_t step, batch_size; /* from point to point; from batch to batch */
-    vec *stored;
-    vec *penalties; /* [batch]: the face's area over the smaller of its cells' volumes */
+    vec *stored;                /* for each batch, its points' entries and then one for the penalty */
 } dg_face_metric;
 
 #define dg_face_metric_init DG_REAL(dg_face_metric_init)
@@ -27,6 +26,12 @@ typedef struct {
 bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const dg_rule *rule,
                          dg_regularity regularity, const double *volumes, const dg_sampler *sampler);
 void dg_face_metric_release(dg_face_metric *metric);
+
+/* The face's area over the smaller of its cells' volumes. */
+DG_INLINE vec dg_face_penalty(const dg_face_metric *metric, int32_t batch)
+{
+    return metric->stored[(batch + 1) * metric->batch_size - 1];
+}
 
 DG_INLINE int dg_slope_entry(int dim, int rows, int side, int row, int d)
 {

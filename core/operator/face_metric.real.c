@@ -55,7 +55,7 @@ static void store_penalty(const builder *b, int32_t batch, const double *areas)
         double area = 0;
         for (int q = 0; q < b->n_points; q++)
             area += b->weights[q] * areas[q * DG_LANES + lane];
-        b->metric->penalties[batch][lane] =
+        b->metric->stored[(batch + 1) * b->metric->batch_size - 1][lane] =
             (real)(area / fmin(b->volumes[sides[DG_INSIDE].cell], b->volumes[sides[DG_OUTSIDE].cell]));
     }
 }
@@ -80,7 +80,7 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
             store_entry(b, batch, dg_normal_entry(dim, b->metric->rows, c), normal[c], 1);
     }
     store_slopes(b, batch, DG_INSIDE, false, mapping, normal, areas);
-    if (!b->metric->rows || dg_face_n_sides(face) == 1)
+    if (!b->metric->rows || dg_face_n_sides(face->kind) == 1)
         return;
 
     const bool coarse = face->kind == DG_FACE_HANGING;
@@ -104,11 +104,10 @@ bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const
     dg_face_axes_init(space, rule, &b.axes);
     metric->n_entries = dg_normal_entry(dim, metric->rows, metric->has_normal ? dim : 0);
     metric->step = affine ? 0 : metric->n_entries;
-    metric->batch_size = (ptrdiff_t)b.n_stored * metric->n_entries;
+    metric->batch_size = (ptrdiff_t)b.n_stored * metric->n_entries + 1;
     metric->stored = dg_allocate(faces->n_batches, metric->batch_size * sizeof(vec));
-    metric->penalties = dg_allocate(faces->n_batches, sizeof(vec));
     const size_t work_size = (size_t)4 * n_points * DG_LANES + sampler->work_size * DG_DOUBLE_LANES;
-    const bool built = b.weights && metric->stored && metric->penalties &&
+    const bool built = b.weights && metric->stored &&
                        dg_mapping_visit(space, rule->n, work_size, faces->n_batches, build_batch, &b);
     free(b.weights);
     return built;
@@ -117,5 +116,4 @@ bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const
 void dg_face_metric_release(dg_face_metric *metric)
 {
     free(metric->stored);
-    free(metric->penalties);
 }

@@ -150,7 +150,8 @@ static bool form_batches(dg_face_set *faces)
         while (end < n_faces && end - first < faces->space->lanes && all[end].kind == all[first].kind &&
                all[end].thread == all[first].thread)
             end++;
-        dg_list_append(&batches, &(dg_face_batch){first, end - first}, sizeof(dg_face_batch));
+        dg_list_append(&batches, &(dg_face_batch){first, end - first, all[first].kind},
+                       sizeof(dg_face_batch));
         faces->kind_first[all[first].kind + 1]++;
     }
     for (int kind = 0; kind < DG_FACE_BOUNDARY + faces->space->mesh->n_boundaries; kind++)

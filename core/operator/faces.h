@@ -26,6 +26,7 @@ typedef struct {
 
 typedef struct {
     int32_t first, count; /* among the faces */
+    int32_t kind;
 } dg_face_batch;
 
 typedef struct {
@@ -53,9 +54,9 @@ static inline const dg_face *dg_face_at(const dg_face_set *faces, int32_t batch,
     return (const dg_face *)faces->computed.items + at->first + (lane < at->count ? lane : 0);
 }
 
-static inline int dg_face_n_sides(const dg_face *face)
+static inline int dg_face_n_sides(int kind)
 {
-    return face->kind < DG_FACE_BOUNDARY ? 2 : 1;
+    return kind < DG_FACE_BOUNDARY ? 2 : 1;
 }
 
 #endif

@@ -7,6 +7,7 @@
 #define DG_OPERATOR_INTEGRAND_H
 
 #include "core/kernels/simd.h"
+#include "core/operator/prefetch.h"
 
 #include <stddef.h>
 
@@ -30,7 +31,7 @@ typedef struct {
 
 typedef struct {
     int32_t batch;
-    int boundary; /* its number, or -1 if there is an outside */
+    int kind; /* as in faces.h; a boundary has no outside */
     dg_side_arrays side[2];
     vec *work;
 } dg_face_arrays;
@@ -44,6 +45,7 @@ typedef struct {
     void (*cell)(const void *context, const dg_cell_arrays *arrays);
     void (*face)(const void *context, const dg_face_arrays *arrays); /* NULL for cell terms only */
     const void *context;
+    dg_stream cell_streams[DG_MAX_STREAMS], face_streams[DG_MAX_STREAMS]; /* what they read, to prefetch */
 } dg_integrand;
 
 #endif

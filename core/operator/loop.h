@@ -16,6 +16,7 @@ typedef struct {
     vec *y;
     void (*finish)(const void *context, int32_t batch, vec *result);
     const void *context;
+    dg_stream streams[DG_MAX_STREAMS]; /* what `finish` reads, to prefetch */
     bool flush_denormals;
 } dg_loop_output;
 

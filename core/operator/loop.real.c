@@ -58,6 +58,38 @@ int64_t dg_loop_bytes_sent(const dg_loop_state *loop)
            dg_exchange_bytes_sent(loop->schedule.compress);
 }
 
+static void expect_streams(dg_prefetch_queue *queue, const dg_stream *streams, int32_t batch)
+{
+    for (int i = 0; i < DG_MAX_STREAMS; i++)
+        dg_prefetch_batch(queue, streams[i], batch);
+}
+
+/* Queues what the tasks will read, up to and with the next CELL. */
+static void look_ahead(const dg_loop_state *loop, const dg_task *task, const dg_task *end, const vec *u,
+                       const dg_loop_output *output)
+{
+    const int32_t n_batches = loop->element->space->n_batches, *cold = loop->schedule.cold.items;
+    const ptrdiff_t size = loop->cell_size;
+    dg_prefetch_queue *queue = dg_prefetches();
+    dg_prefetch_clear(queue);
+    for (bool last = false; task < end && !last; task++) {
+        last = task->kind == DG_TASK_CELL;
+        if (task->kind == DG_TASK_FACE)
+            expect_streams(queue, loop->integrand.face_streams, task->batch);
+        else
+            dg_prefetch_batch(queue, dg_stream_of(u, size, n_batches), task->batch);
+        if (last)
+            expect_streams(queue, loop->integrand.cell_streams, task->batch);
+        for (int32_t i = task->first_cold; i < task->first_cold + task->n_cold; i++)
+            dg_prefetch_batch(queue, dg_stream_of(loop->slots, loop->slot_size, loop->schedule.n_slots),
+                              cold[i]);
+        if (last && output->y)
+            dg_prefetch_batch(queue, dg_stream_of(output->y, size, n_batches), task->batch);
+        else if (last)
+            expect_streams(queue, output->streams, task->batch);
+    }
+}
+
 /* A team that is smaller than planned takes several threads' tasks in turn. */
 static void run_phase(const dg_loop_state *loop, dg_phase phase, const vec *u, const dg_loop_output *output,
                       dg_exchange *under_way)
@@ -67,16 +99,19 @@ static void run_phase(const dg_loop_state *loop, dg_phase phase, const vec *u, c
     for (int thread = omp_get_thread_num(); thread < schedule->n_threads; thread += omp_get_num_threads()) {
         const dg_list *list = &schedule->tasks[thread * DG_N_PHASES + phase];
         vec *scratch = loop->scratch + thread * loop->scratch_size;
+        const dg_task *tasks = list->items;
         for (size_t i = 0; i < list->count; i++) {
-            const dg_task task = ((const dg_task *)list->items)[i];
+            __builtin_prefetch(&tasks[i + DG_PLANS_AHEAD]);
             if (polls && i % TASKS_BETWEEN_POLLS == 0)
                 dg_exchange_advance(under_way);
-            if (task.kind == DG_TASK_TRACE)
-                dg_task_trace(loop, task.batch, u);
-            else if (task.kind == DG_TASK_FACE)
-                dg_task_face(loop, task.batch, scratch);
-            else
-                dg_task_cell(loop, task.batch, u, output, scratch);
+            if (tasks[i].kind == DG_TASK_TRACE) {
+                dg_task_trace(loop, &tasks[i], u);
+            } else if (tasks[i].kind == DG_TASK_FACE) {
+                dg_task_face(loop, &tasks[i], scratch);
+            } else {
+                look_ahead(loop, tasks + i + 1, tasks + list->count, u, output);
+                dg_task_cell(loop, &tasks[i], u, output, scratch);
+            }
         }
     }
 }

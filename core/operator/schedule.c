@@ -3,10 +3,14 @@
 #include "core/base/memory.h"
 #include "core/operator/wiring.h"
 
+/* A slot is taken to have left the cache after as many tasks as there are cell batches in this many bytes. */
+#define WARM_BYTES 200000
+
 /* A wire has no slot until its task is scheduled. */
 typedef struct {
     int32_t slot, readers;
-    bool shared; /* other threads or ranks use it, so it keeps its slot */
+    int32_t touched; /* when, by the planner's clock */
+    bool shared;     /* other threads or ranks use it, so it keeps its slot */
 } wire;
 
 typedef struct {
@@ -19,6 +23,8 @@ typedef struct {
     bool *finished;      /* [cell batch] */
     int thread;          /* where tasks now go */
     dg_phase phase;
+    int32_t clock;      /* tasks so far */
+    int32_t first_cold; /* of the next task */
 } planner;
 
 static void add_readers(planner *p, const dg_source *sources, bool shared)
@@ -36,7 +42,7 @@ static void count_readers(planner *p)
     dg_source sources[DG_MAX_LANES] = {0};
     for (int32_t batch = 0; batch < p->faces->n_batches; batch++) {
         const dg_face *face = dg_face_at(p->faces, batch, 0);
-        for (int side = 0; side < dg_face_n_sides(face); side++) {
+        for (int side = 0; side < dg_face_n_sides(face->kind); side++) {
             dg_wiring_face_sources(wiring, batch, side, sources);
             add_readers(p, sources, face->thread == DG_SEAM);
             p->wires[wiring->first_contribution + 2 * batch + side].shared = face->thread == DG_SEAM;
@@ -57,6 +63,7 @@ static void count_readers(planner *p)
 static int32_t take_slot(planner *p, int32_t w)
 {
     dg_list *stack = &p->free_slots[p->thread];
+    p->wires[w].touched = p->clock;
     return p->wires[w].slot =
                stack->count ? ((int32_t *)stack->items)[--stack->count] : p->schedule->n_slots++;
 }
@@ -72,6 +79,9 @@ static dg_access plan_access(planner *p, dg_source *sources)
         } else {
             wire *read = &p->wires[source->slot];
             source->slot = read->slot;
+            if (p->clock - read->touched > WARM_BYTES / (p->space->n_nodes * DG_SIMD_BYTES))
+                dg_list_append(&p->schedule->cold, &read->slot, sizeof read->slot);
+            read->touched = p->clock;
             if (--read->readers == 0 && !read->shared)
                 dg_list_append(&p->free_slots[p->thread], &read->slot, sizeof read->slot);
         }
@@ -81,24 +91,27 @@ static dg_access plan_access(planner *p, dg_source *sources)
                   : (dg_access){DG_NO_SLOT, dg_gather_plan(&p->schedule->gathers, sources)};
 }
 
-static void add_task(planner *p, dg_task_kind kind, int32_t batch)
+static void add_task(planner *p, dg_task task)
 {
-    dg_list_append(&p->schedule->tasks[p->thread * DG_N_PHASES + p->phase], &(dg_task){kind, batch},
-                   sizeof(dg_task));
+    task.first_cold = p->first_cold;
+    task.n_cold = (int32_t)p->schedule->cold.count - p->first_cold;
+    dg_list_append(&p->schedule->tasks[p->thread * DG_N_PHASES + p->phase], &task, sizeof task);
+    p->first_cold += task.n_cold;
+    p->clock++;
 }
 
 static void plan_trace(planner *p, int32_t batch)
 {
-    const int n = p->wiring.n_cell_faces;
-    for (int32_t w = batch * n; w < (batch + 1) * n; w++)
-        p->schedule->trace_slots[w] = take_slot(p, w);
-    add_task(p, DG_TASK_TRACE, batch);
+    dg_task task = {.kind = DG_TASK_TRACE, .batch = batch};
+    for (int face = 0; face < p->wiring.n_cell_faces; face++)
+        task.traces[face] = take_slot(p, batch * p->wiring.n_cell_faces + face);
+    add_task(p, task);
 }
 
 static void plan_face(planner *p, int32_t batch)
 {
-    const int n_sides = dg_face_n_sides(dg_face_at(p->faces, batch, 0));
-    dg_face_plan *plan = &p->schedule->face_plans[batch];
+    const int n_sides = dg_face_n_sides(p->faces->batches[batch].kind);
+    dg_task task = {.kind = DG_TASK_FACE, .batch = batch, .face = {.kind = p->faces->batches[batch].kind}};
     dg_source sources[2][DG_MAX_LANES] = {0};
     for (int side = 0; side < n_sides; side++) {
         dg_wiring_face_sources(&p->wiring, batch, side, sources[side]);
@@ -107,10 +120,10 @@ static void plan_face(planner *p, int32_t batch)
                 plan_trace(p, sources[side][lane].slot / p->wiring.n_cell_faces);
     }
     for (int side = 0; side < n_sides; side++)
-        plan->contributions[side] = take_slot(p, p->wiring.first_contribution + 2 * batch + side);
+        task.face.contributions[side] = take_slot(p, p->wiring.first_contribution + 2 * batch + side);
     for (int side = 0; side < n_sides; side++)
-        plan->traces[side] = plan_access(p, sources[side]);
-    add_task(p, DG_TASK_FACE, batch);
+        task.face.traces[side] = plan_access(p, sources[side]);
+    add_task(p, task);
 }
 
 static void plan_cell(planner *p, int32_t batch)
@@ -123,15 +136,15 @@ static void plan_cell(planner *p, int32_t batch)
                 if (sources[lane].slot != DG_NO_SLOT && !p->wires[sources[lane].slot].slot)
                     plan_face(p, (sources[lane].slot - wiring->first_contribution) / 2);
 
-    dg_cell_plan *plan = &p->schedule->cell_plans[batch];
-    plan->first_part = (int32_t)p->schedule->parts.count;
+    dg_task task = {
+        .kind = DG_TASK_CELL, .batch = batch, .cell = {.first_part = (int32_t)p->schedule->parts.count}};
+    uint8_t *n_parts = task.cell.n_parts;
     for (int face = 0; face < wiring->n_cell_faces; face++)
-        for (; dg_wiring_cell_sources(wiring, batch, face, plan->n_parts[face], sources);
-             plan->n_parts[face]++) {
+        for (; dg_wiring_cell_sources(wiring, batch, face, n_parts[face], sources); n_parts[face]++) {
             const dg_access access = plan_access(p, sources);
             dg_list_append(&p->schedule->parts, &access, sizeof access);
         }
-    add_task(p, DG_TASK_CELL, batch);
+    add_task(p, task);
     p->finished[batch] = true;
 }
 
@@ -247,7 +260,7 @@ static bool plan_tasks(planner *p, bool whole_cells)
     plan_cell_phase(p, DG_PHASE_DURING_COMPRESS);
     plan_cell_phase(p, DG_PHASE_FRONTIER);
 
-    bool failed = p->schedule->parts.failed || p->schedule->gathers.steps.failed;
+    bool failed = p->schedule->parts.failed || p->schedule->cold.failed || p->schedule->gathers.steps.failed;
     for (int i = 0; i < p->faces->n_threads * DG_N_PHASES; i++)
         failed |= p->schedule->tasks[i].failed;
     return !failed;
@@ -261,15 +274,11 @@ bool dg_schedule_init(dg_schedule *schedule, const dg_face_set *faces, int slot_
     *schedule = (dg_schedule){.n_slots = DG_NEUTRAL_SLOT + 1,
                               .n_ghost_batches = p.wiring.n_cell_batches - space->n_batches,
                               .n_threads = faces->n_threads,
-                              .tasks = dg_allocate_zeros(faces->n_threads, DG_N_PHASES * sizeof(dg_list)),
-                              .trace_slots = dg_allocate(p.wiring.first_contribution, sizeof(int32_t)),
-                              .face_plans = dg_allocate_zeros(faces->n_batches, sizeof(dg_face_plan)),
-                              .cell_plans = dg_allocate_zeros(space->n_batches, sizeof(dg_cell_plan))};
+                              .tasks = dg_allocate_zeros(faces->n_threads, DG_N_PHASES * sizeof(dg_list))};
     p.wires = dg_allocate_zeros(p.wiring.n_wires, sizeof *p.wires);
     p.free_slots = dg_allocate_zeros(faces->n_threads, sizeof *p.free_slots);
     p.finished = dg_allocate_zeros(space->n_batches, sizeof *p.finished);
-    made = made && schedule->tasks && schedule->trace_slots && schedule->face_plans && schedule->cell_plans &&
-           p.wires && p.free_slots && p.finished &&
+    made = made && schedule->tasks && p.wires && p.free_slots && p.finished &&
            dg_gather_table_init(&schedule->gathers, space->dim, space->k, space->lanes) &&
            plan_tasks(&p, cell_size) && plan_exchanges(&p, slot_size, cell_size);
 
@@ -287,10 +296,8 @@ void dg_schedule_release(dg_schedule *schedule)
     for (int i = 0; schedule->tasks && i < schedule->n_threads * DG_N_PHASES; i++)
         free(schedule->tasks[i].items);
     free(schedule->tasks);
-    free(schedule->trace_slots);
-    free(schedule->face_plans);
-    free(schedule->cell_plans);
     free(schedule->parts.items);
+    free(schedule->cold.items);
     dg_gather_table_release(&schedule->gathers);
     dg_exchange_destroy(schedule->ghost_values);
     dg_exchange_destroy(schedule->compress);

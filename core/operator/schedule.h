@@ -26,11 +26,6 @@ typedef enum {
 
 typedef enum { DG_TASK_TRACE, DG_TASK_FACE, DG_TASK_CELL } dg_task_kind;
 
-/* Ghost cells, in their order, form batches after the owned ones. */
-typedef struct {
-    int32_t kind, batch;
-} dg_task;
-
 /* How a batch gets face data: packed, straight from one slot; or else by a gather, which takes one step if
  * the lanes come from two slots, and more for any mixture. */
 typedef struct {
@@ -39,15 +34,27 @@ typedef struct {
 } dg_access;
 
 typedef struct {
+    int32_t kind;
     dg_access traces[2];
     int32_t contributions[2];
-} dg_face_plan;
+} dg_face_slots;
 
 /* A face of a cell batch is the sum of its parts: one, or one for each subface if any lane needs that. */
 typedef struct {
     int32_t first_part;
     uint8_t n_parts[6];
-} dg_cell_plan;
+} dg_cell_slots;
+
+/* Ghost cells, in their order, form batches after the owned ones. */
+typedef struct {
+    int32_t kind, batch;
+    int32_t first_cold, n_cold; /* the slots that it reads long after they were written, in `cold` */
+    union {
+        int32_t traces[6];
+        dg_face_slots face;
+        dg_cell_slots cell;
+    };
+} dg_task;
 
 /* The slot to be filled with -0.0, which changes no bit of what it is added to. */
 #define DG_NEUTRAL_SLOT 0
@@ -55,11 +62,9 @@ typedef struct {
 typedef struct {
     int32_t n_slots, n_ghost_batches;
     int n_threads;
-    dg_list *tasks;       /* [thread][phase], of dg_task */
-    int32_t *trace_slots; /* [cell batch][face] */
-    dg_face_plan *face_plans;
-    dg_cell_plan *cell_plans;
-    dg_list parts; /* of dg_access */
+    dg_list *tasks; /* [thread][phase], of dg_task */
+    dg_list parts;  /* of dg_access */
+    dg_list cold;   /* of int32_t */
     dg_gather_table gathers;
     /* From slots to slots; but with whole cells, the ghost values go from a field to the ghost batches. */
     dg_exchange *ghost_values, *compress;

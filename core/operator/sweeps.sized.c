@@ -1,5 +1,21 @@
 #include "core/operator/sweeps.h"
 
+#include "core/operator/prefetch.h"
+
+/* dg_sweep with a square matrix, prefetching on the way. */
+DG_INLINE void sweep(dg_prefetch_queue *queue, int k, const dg_folded *matrix, dg_parity parity, int outer,
+                     int inner, const vec *in, bool add, vec *out)
+{
+    for (ptrdiff_t o = 0; o < outer; o++)
+        for (ptrdiff_t i = 0; i < inner; i++) {
+            dg_halves line, product;
+            dg_prefetch_step(queue, k);
+            dg_split(k, in + o * k * inner + i, inner, &line);
+            dg_multiply(k, k, matrix, parity, &line, false, &product);
+            dg_merge(k, &product, add, out + o * k * inner + i, inner);
+        }
+}
+
 /* The first two directions are swept plane by plane, while the plane is in the innermost cache. */
 static int count_planes(int k, int dim)
 {
@@ -13,54 +29,59 @@ static int count_rows(int k, int dim)
 
 DG_INLINE void change(int k, int dim, const dg_folded *restrict matrix, const vec *in, vec *out)
 {
+    dg_prefetch_queue *queue = dg_prefetches();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
-        dg_sweep(k, k, matrix, DG_SYMMETRIC, count_rows(k, dim), 1, in + z * plane, false, out + z * plane);
+        sweep(queue, k, matrix, DG_SYMMETRIC, count_rows(k, dim), 1, in + z * plane, false, out + z * plane);
         if (dim > 1)
-            dg_sweep(k, k, matrix, DG_SYMMETRIC, 1, k, out + z * plane, false, out + z * plane);
+            sweep(queue, k, matrix, DG_SYMMETRIC, 1, k, out + z * plane, false, out + z * plane);
     }
     if (dim == 3)
-        dg_sweep(k, k, matrix, DG_SYMMETRIC, 1, k * k, out, false, out);
+        sweep(queue, k, matrix, DG_SYMMETRIC, 1, k * k, out, false, out);
 }
 
 DG_INLINE void gradient(int k, int dim, const dg_folded *restrict matrix, const vec *in, vec *const *out)
 {
+    dg_prefetch_queue *queue = dg_prefetches();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
-        dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in + z * plane, false,
-                 out[0] + z * plane);
+        sweep(queue, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in + z * plane, false,
+              out[0] + z * plane);
         if (dim > 1)
-            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k, in + z * plane, false, out[1] + z * plane);
+            sweep(queue, k, matrix, DG_ANTISYMMETRIC, 1, k, in + z * plane, false, out[1] + z * plane);
     }
     if (dim == 3)
-        dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k * k, in, false, out[2]);
+        sweep(queue, k, matrix, DG_ANTISYMMETRIC, 1, k * k, in, false, out[2]);
 }
 
 DG_INLINE void divergence(int k, int dim, const dg_folded *restrict matrix, vec *const *in, bool add,
                           vec *out)
 {
+    dg_prefetch_queue *queue = dg_prefetches();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
         if (add)
-            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, true,
-                     out + z * plane);
+            sweep(queue, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, true,
+                  out + z * plane);
         else
-            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, false,
-                     out + z * plane);
+            sweep(queue, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, false,
+                  out + z * plane);
         if (dim > 1)
-            dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k, in[1] + z * plane, true, out + z * plane);
+            sweep(queue, k, matrix, DG_ANTISYMMETRIC, 1, k, in[1] + z * plane, true, out + z * plane);
     }
     if (dim == 3)
-        dg_sweep(k, k, matrix, DG_ANTISYMMETRIC, 1, k * k, in[2], true, out);
+        sweep(queue, k, matrix, DG_ANTISYMMETRIC, 1, k * k, in[2], true, out);
 }
 
 /* The two ends of a line mirror each other, as do their outward derivatives. */
-DG_INLINE void trace_direction(int k, int layers, const dg_folded *restrict matrices, ptrdiff_t n_lines,
-                               ptrdiff_t stride, const vec *cell, vec *lower, vec *upper)
+DG_INLINE void trace_direction(dg_prefetch_queue *queue, int k, int layers,
+                               const dg_folded *restrict matrices, ptrdiff_t n_lines, ptrdiff_t stride,
+                               const vec *cell, vec *lower, vec *upper)
 {
     for (ptrdiff_t first = 0; first < n_lines; first += stride)
         for (ptrdiff_t i = 0; i < stride; i++) {
             dg_halves line, ends;
+            dg_prefetch_step(queue, k);
             dg_split(k, cell + first * k + i, stride, &line);
             DG_FOR_DIM (layer, layers) {
                 dg_multiply(2, k, &matrices[layer], DG_SYMMETRIC, &line, false, &ends);
@@ -70,12 +91,14 @@ DG_INLINE void trace_direction(int k, int layers, const dg_folded *restrict matr
         }
 }
 
-DG_INLINE void lift_direction(int k, int layers, const dg_folded *restrict matrices, ptrdiff_t n_lines,
-                              ptrdiff_t stride, const vec *lower, const vec *upper, vec *cell)
+DG_INLINE void lift_direction(dg_prefetch_queue *queue, int k, int layers, const dg_folded *restrict matrices,
+                              ptrdiff_t n_lines, ptrdiff_t stride, const vec *lower, const vec *upper,
+                              vec *cell)
 {
     for (ptrdiff_t first = 0; first < n_lines; first += stride)
         for (ptrdiff_t i = 0; i < stride; i++) {
             dg_halves ends, line;
+            dg_prefetch_step(queue, k);
             DG_FOR_DIM (layer, layers) {
                 const ptrdiff_t q = layer * n_lines + first + i;
                 ends.even[0] = lower[q] + upper[q];
@@ -89,22 +112,28 @@ DG_INLINE void lift_direction(int k, int layers, const dg_folded *restrict matri
 DG_INLINE void trace(int k, int dim, int layers, const dg_folded *matrices, const vec *cell,
                      vec *const *faces)
 {
+    dg_prefetch_queue *queue = dg_prefetches();
     const int n_lines = dg_power(k, dim - 1);
     DG_FOR_DIM (d, 3)
         if (d < dim && layers == 1)
-            trace_direction(k, 1, matrices, n_lines, dg_power(k, d), cell, faces[2L * d], faces[2L * d + 1]);
+            trace_direction(queue, k, 1, matrices, n_lines, dg_power(k, d), cell, faces[2L * d],
+                            faces[2L * d + 1]);
         else if (d < dim)
-            trace_direction(k, 2, matrices, n_lines, dg_power(k, d), cell, faces[2L * d], faces[2L * d + 1]);
+            trace_direction(queue, k, 2, matrices, n_lines, dg_power(k, d), cell, faces[2L * d],
+                            faces[2L * d + 1]);
 }
 
 DG_INLINE void lift(int k, int dim, int layers, const dg_folded *matrices, const vec *const *faces, vec *cell)
 {
+    dg_prefetch_queue *queue = dg_prefetches();
     const int n_lines = dg_power(k, dim - 1);
     DG_FOR_DIM (d, 3)
         if (d < dim && layers == 1)
-            lift_direction(k, 1, matrices, n_lines, dg_power(k, d), faces[2L * d], faces[2L * d + 1], cell);
+            lift_direction(queue, k, 1, matrices, n_lines, dg_power(k, d), faces[2L * d], faces[2L * d + 1],
+                           cell);
         else if (d < dim)
-            lift_direction(k, 2, matrices, n_lines, dg_power(k, d), faces[2L * d], faces[2L * d + 1], cell);
+            lift_direction(queue, k, 2, matrices, n_lines, dg_power(k, d), faces[2L * d], faces[2L * d + 1],
+                           cell);
 }
 
 DG_INLINE void lopsided(int n, int m, const dg_folded *restrict parts, ptrdiff_t outer, ptrdiff_t inner,

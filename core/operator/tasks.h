@@ -5,6 +5,9 @@
 #include "core/operator/loop.h"
 #include "core/operator/schedule.h"
 
+/* Tasks, parts and gather steps are read in order, but too seldom for the processor to notice. */
+#define DG_PLANS_AHEAD 16
+
 struct dg_loop_state {
     const dg_element *element;
     const dg_face_set *faces;
@@ -26,9 +29,9 @@ struct dg_loop_state {
 /* How many vectors of scratch any task may use. */
 size_t dg_task_scratch(const dg_loop_state *loop);
 
-void dg_task_trace(const dg_loop_state *loop, int32_t batch, const vec *u);
-void dg_task_face(const dg_loop_state *loop, int32_t batch, vec *scratch);
-void dg_task_cell(const dg_loop_state *loop, int32_t batch, const vec *u, const dg_loop_output *output,
+void dg_task_trace(const dg_loop_state *loop, const dg_task *task, const vec *u);
+void dg_task_face(const dg_loop_state *loop, const dg_task *task, vec *scratch);
+void dg_task_cell(const dg_loop_state *loop, const dg_task *task, const vec *u, const dg_loop_output *output,
                   vec *scratch);
 
 #endif

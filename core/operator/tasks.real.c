@@ -36,21 +36,22 @@ static const vec *fetch(const dg_loop_state *loop, dg_access access, vec *buffer
 {
     if (access.packed != DG_NO_SLOT)
         return slot_at(loop, access.packed);
+    __builtin_prefetch((const dg_gather_step *)loop->schedule.gathers.steps.items + access.gather.first +
+                       DG_PLANS_AHEAD);
     dg_gather_run(&loop->schedule.gathers, access.gather, loop->slots,
                   loop->integrand.n_components * loop->layers, buffer);
     return buffer;
 }
 
-void dg_task_trace(const dg_loop_state *loop, int32_t batch, const vec *u)
+void dg_task_trace(const dg_loop_state *loop, const dg_task *task, const vec *u)
 {
     const dg_space *space = loop->element->space;
-    const int32_t ghost = batch - space->n_batches;
+    const int32_t batch = task->batch, ghost = batch - space->n_batches;
     const vec *cell = ghost < 0 ? u + batch * loop->cell_size : loop->ghost_cells + ghost * loop->cell_size;
-    const int32_t *slots = loop->schedule.trace_slots + (ptrdiff_t)batch * 2 * space->dim;
     for (ptrdiff_t c = 0; c < loop->integrand.n_components; c++) {
         vec *faces[6];
         for (int face = 0; face < 2 * space->dim; face++)
-            faces[face] = slot_at(loop, slots[face]) + c * loop->layers * space->n_face_nodes;
+            faces[face] = slot_at(loop, task->traces[face]) + c * loop->layers * space->n_face_nodes;
         dg_element_trace(loop->element, loop->layers, cell + c * space->n_nodes, faces);
     }
 }
@@ -104,25 +105,24 @@ static void integrate_side(const dg_loop_state *loop, const side_data *data, con
     }
 }
 
-void dg_task_face(const dg_loop_state *loop, int32_t batch, vec *scratch)
+void dg_task_face(const dg_loop_state *loop, const dg_task *task, vec *scratch)
 {
     const dg_element *element = loop->element;
-    const dg_face *face = dg_face_at(loop->faces, batch, 0);
-    const dg_face_plan *plan = &loop->schedule.face_plans[batch];
-    const int n_sides = dg_face_n_sides(face);
+    const dg_face_slots *plan = &task->face;
+    const int n_sides = dg_face_n_sides(plan->kind);
     vec *work = take(&scratch, 2L * element->n_face_points);
     dg_face_arrays arrays;
     side_data sides[2];
     for (int side = 0; side < n_sides; side++) {
-        const bool coarse = face->kind == DG_FACE_HANGING && side == DG_OUTSIDE;
+        const bool coarse = plan->kind == DG_FACE_HANGING && side == DG_OUTSIDE;
         sides[side] = (side_data){coarse ? &element->to_half : &element->to_points,
                                   coarse ? &element->from_half : &element->from_points,
                                   fetch(loop, plan->traces[side], take(&scratch, loop->slot_size)),
                                   slot_at(loop, plan->contributions[side])};
         evaluate_side(loop, &sides[side], &arrays.side[side], &scratch, work);
     }
-    arrays.batch = batch;
-    arrays.boundary = n_sides == 2 ? -1 : face->kind - DG_FACE_BOUNDARY;
+    arrays.batch = task->batch;
+    arrays.kind = plan->kind;
     arrays.work = scratch;
     loop->integrand.face(loop->integrand.context, &arrays);
     for (int side = 0; side < n_sides; side++)
@@ -160,12 +160,13 @@ static void integrate_cell(const dg_loop_state *loop, int32_t batch, const vec *
     }
 }
 
-static void add_faces(const dg_loop_state *loop, int32_t batch, vec *result, vec *scratch)
+static void add_faces(const dg_loop_state *loop, const dg_task *task, vec *result, vec *scratch)
 {
     const dg_space *space = loop->element->space;
-    const dg_cell_plan *plan = &loop->schedule.cell_plans[batch];
+    const dg_cell_slots *plan = &task->cell;
     const dg_access *part = (const dg_access *)loop->schedule.parts.items + plan->first_part;
     const vec *faces[6];
+    __builtin_prefetch(part + DG_PLANS_AHEAD);
     for (int face = 0; face < 2 * space->dim; face++) {
         vec *sum = take(&scratch, loop->slot_size);
         faces[face] = fetch(loop, *part++, sum);
@@ -183,14 +184,15 @@ static void add_faces(const dg_loop_state *loop, int32_t batch, vec *result, vec
     }
 }
 
-void dg_task_cell(const dg_loop_state *loop, int32_t batch, const vec *u, const dg_loop_output *output,
+void dg_task_cell(const dg_loop_state *loop, const dg_task *task, const vec *u, const dg_loop_output *output,
                   vec *scratch)
 {
+    const int32_t batch = task->batch;
     vec *y = output->y ? output->y + batch * loop->cell_size : NULL;
     vec *result = y && output->y != u ? y : take(&scratch, loop->cell_size);
     integrate_cell(loop, batch, u + batch * loop->cell_size, result, scratch);
     if (loop->integrand.face)
-        add_faces(loop, batch, result, scratch);
+        add_faces(loop, task, result, scratch);
     if (!y)
         output->finish(output->context, batch, result);
     else if (result != y)

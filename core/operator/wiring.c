@@ -37,7 +37,7 @@ static void connect_all(const dg_wiring *wiring)
     for (int32_t batch = 0; batch < faces->n_batches; batch++)
         for (int lane = 0; lane < faces->batches[batch].count; lane++) {
             const dg_face *face = dg_face_at(faces, batch, lane);
-            for (int side = 0; side < dg_face_n_sides(face); side++)
+            for (int side = 0; side < dg_face_n_sides(face->kind); side++)
                 connect(wiring, face, side, wiring->first_contribution + 2 * batch + side, lane);
         }
     for (int32_t i = 0; i < (int32_t)faces->remote.count; i++)

@@ -38,8 +38,15 @@ static void run_stage(dg_engine *base, const dg_stage *stage)
     face_engine *engine = (face_engine *)base;
     engine->stage = stage;
     dg_transport_form_set_time(&engine->form, stage->time);
-    dg_loop_run(engine->form.loop, engine->form.system->u,
-                &(dg_loop_output){.finish = update_batch, .context = engine, .flush_denormals = true});
+    const dg_system *system = engine->form.system;
+    const dg_cell_metric *mass = &engine->inverse_mass.metric;
+    const int32_t n_batches = system->space->n_batches;
+    const dg_loop_output output = {.finish = update_batch,
+                                   .context = engine,
+                                   .streams = {dg_stream_of(system->du, system->space->n_nodes, n_batches),
+                                               dg_stream_of(mass->stored, mass->batch_size, n_batches)},
+                                   .flush_denormals = true};
+    dg_loop_run(engine->form.loop, system->u, &output);
 }
 
 /* No trace is kept from one stage to the next. */

@@ -72,7 +72,7 @@ DG_INLINE void interior_by_terms(int dim, int first, const dg_transport_form *fo
 DG_INLINE void boundary_fluxes(int dim, int first, const dg_transport_form *form, const face_data *face,
                                const dg_face_arrays *arrays)
 {
-    const dg_condition_kind kind = form->system->problem.conditions[arrays->boundary].kind;
+    const dg_condition_kind kind = form->system->problem.conditions[arrays->kind - DG_FACE_BOUNDARY].kind;
     for (ptrdiff_t q = 0; q < face->n_points; q++) {
         const vec *entries = face->metric + q * face->step;
         dg_boundary_point point = {.u = arrays->side[DG_INSIDE].value[0][q],
@@ -98,7 +98,7 @@ DG_INLINE void face_fluxes(int dim, const dg_transport_form *form, const face_da
                            const dg_face_arrays *arrays)
 {
     const bool boxes = form->regularity == DG_CELLS_BOXES;
-    if (arrays->boundary >= 0)
+    if (arrays->kind >= DG_FACE_BOUNDARY)
         boundary_fluxes(dim, boxes ? dim - 1 : 0, form, face, arrays);
     else if (boxes)
         interior_by_terms(dim, dim - 1, form, face, arrays);
@@ -110,7 +110,7 @@ void dg_transport_face(const void *context, const dg_face_arrays *arrays)
 {
     const dg_transport_form *form = context;
     const dg_face_metric *metric = &form->face_metric;
-    const int kind = dg_face_at(&form->faces, arrays->batch, 0)->kind;
+    const int kind = arrays->kind;
     const dg_face_samples *samples = &form->on_faces[kind];
     const size_t block = arrays->batch - form->faces.kind_first[kind];
     face_data face = {.n_points = form->element->n_face_points,
@@ -122,7 +122,8 @@ void dg_transport_face(const void *context, const dg_face_arrays *arrays)
         dg_coefficients_of(&samples->speed, block, &work, &face.speed);
     if (form->diffuses) {
         dg_coefficients_of(&samples->diffusivity, block, &work, &face.diffusivity);
-        face.tau = (real)dg_penalty(&form->system->discretization, 1, 1) * metric->penalties[arrays->batch];
+        face.tau =
+            (real)dg_penalty(&form->system->discretization, 1, 1) * dg_face_penalty(metric, arrays->batch);
     }
     if (samples->value.n_formulas)
         dg_coefficients_of(&samples->value, block, &work, &face.value);

@@ -42,7 +42,7 @@ static void list_samples(dg_face_samples *kind, dg_samples *all[N_FACE_SAMPLES])
 static void sample_faces(void *context, int32_t batch, const dg_mapping *mapping, vec *work)
 {
     dg_transport_form *form = context;
-    const int kind = dg_face_at(&form->faces, batch, 0)->kind;
+    const int kind = form->faces.batches[batch].kind;
     const double *inputs[DG_N_INPUTS];
     dg_samples *all[N_FACE_SAMPLES];
     list_inputs(mapping, inputs);
@@ -117,19 +117,35 @@ static bool init_faces(dg_transport_form *form, bool cells_only)
                                &(dg_sampler){sample_faces, form, work_for(1, form->element->n_face_points)});
 }
 
+static dg_stream stream_of(const dg_samples *samples, int32_t count)
+{
+    const ptrdiff_t size = (ptrdiff_t)samples->block_size;
+    return samples->stored ? dg_stream_of(samples->stored, size, count)
+                           : (dg_stream){samples->prepared, size * (ptrdiff_t)sizeof(double), count};
+}
+
 static bool init_loop(dg_transport_form *form, dg_form_variant variant)
 {
-    const dg_integrand integrand = {.n_components = 1,
-                                    .reads_gradient = form->diffuses,
-                                    .tests_value = form->has_source,
-                                    .tests_gradient = form->advects || form->diffuses,
-                                    .face_gradients = form->diffuses,
-                                    .normal_only = form->regularity == DG_CELLS_BOXES,
-                                    .work_size = form->cell_metric.work_size +
-                                                 work_for(N_CELL_FORMULAS, form->element->n_points),
-                                    .cell = dg_transport_cell,
-                                    .face = variant.cells_only ? NULL : dg_transport_face,
-                                    .context = form};
+    const int32_t n_cells = form->system->space->n_batches, n_faces = form->faces.kind_first[DG_FACE_HANGING];
+    const dg_face_samples *conforming = &form->on_faces[DG_FACE_CONFORMING];
+    const dg_integrand integrand = {
+        .n_components = 1,
+        .reads_gradient = form->diffuses,
+        .tests_value = form->has_source,
+        .tests_gradient = form->advects || form->diffuses,
+        .face_gradients = form->diffuses,
+        .normal_only = form->regularity == DG_CELLS_BOXES,
+        .work_size = form->cell_metric.work_size + work_for(N_CELL_FORMULAS, form->element->n_points),
+        .cell = dg_transport_cell,
+        .face = variant.cells_only ? NULL : dg_transport_face,
+        .context = form,
+        .cell_streams = {dg_stream_of(form->cell_metric.stored, form->cell_metric.batch_size, n_cells),
+                         stream_of(&form->velocity, n_cells), stream_of(&form->diffusivity, n_cells),
+                         stream_of(&form->source, n_cells)},
+        .face_streams = {dg_stream_of(form->face_metric.stored, form->face_metric.batch_size,
+                                      form->diffuses ? n_faces : 0),
+                         stream_of(&conforming->speed, n_faces),
+                         stream_of(&conforming->diffusivity, n_faces)}};
     form->loop = dg_loop_new(form->element, &form->faces, &integrand, variant.whole_cells);
     return form->loop != NULL;
 }

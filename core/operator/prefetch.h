@@ -1,0 +1,70 @@
+/* Fetches the data of the coming tasks a little at a time, from inside the loops of the present one, so that
+ * memory traffic overlaps with arithmetic. Each thread has one queue. It changes no result. */
+#ifndef DG_OPERATOR_PREFETCH_H
+#define DG_OPERATOR_PREFETCH_H
+
+#include "core/base/memory.h"
+#include "core/kernels/sizes.h"
+
+#include <stddef.h>
+#include <stdint.h>
+
+#define DG_MAX_RANGES 64
+#define DG_MAX_STREAMS 4
+
+/* An array of which each batch below `count` reads the next `bytes`. */
+typedef struct {
+    const void *start;
+    ptrdiff_t bytes;
+    int32_t count;
+} dg_stream;
+
+static inline dg_stream dg_stream_of(const void *start, ptrdiff_t vectors, int32_t count)
+{
+    return (dg_stream){start, vectors * DG_SIMD_BYTES, count};
+}
+
+typedef struct {
+    const char *start;
+    ptrdiff_t bytes;
+} dg_range;
+
+typedef struct {
+    dg_range current;
+    int next, count;
+    dg_range waiting[DG_MAX_RANGES];
+} dg_prefetch_queue;
+
+/* The calling thread's. */
+dg_prefetch_queue *dg_prefetches(void);
+
+static inline void dg_prefetch_clear(dg_prefetch_queue *queue)
+{
+    queue->current.bytes = 0;
+    queue->next = queue->count = 0;
+}
+
+static inline void dg_prefetch_batch(dg_prefetch_queue *queue, dg_stream stream, int32_t batch)
+{
+    if (stream.bytes && batch < stream.count && queue->count < DG_MAX_RANGES)
+        queue->waiting[queue->count++] =
+            (dg_range){(const char *)stream.start + batch * stream.bytes, stream.bytes};
+}
+
+/* Asks for about `vectors` more. */
+DG_INLINE void dg_prefetch_step(dg_prefetch_queue *queue, int vectors)
+{
+    dg_range *range = &queue->current;
+    const ptrdiff_t bytes = (ptrdiff_t)vectors * DG_SIMD_BYTES;
+    if (range->bytes > 0) {
+        DG_UNROLL
+        for (ptrdiff_t offset = 0; offset < bytes; offset += DG_CACHE_LINE)
+            __builtin_prefetch(range->start + offset, 0, 2);
+        range->start += bytes;
+        range->bytes -= bytes;
+    } else if (queue->next < queue->count) {
+        *range = queue->waiting[queue->next++];
+    }
+}
+
+#endif
