@@ -6,6 +6,7 @@
 #define DG_FUSED_COEFFICIENTS_H
 
 #include "core/transport/engine.h"
+#include "core/transport/fused/prefetch.h"
 #include "core/transport/fused/storage.h"
 #include "core/transport/samples.h"
 
@@ -30,13 +31,14 @@ typedef struct {
 
 /* A coefficient is factor * values[i]. */
 typedef struct {
-    const vec *values, *next; /* `next` is only to prefetch the following batch's */
+    const vec *values;
     real factor;
 } dg_table;
 
 #define dg_coefficients_init DG_REAL(dg_coefficients_init)
 #define dg_coefficients_release DG_REAL(dg_coefficients_release)
 #define dg_coefficients_set_time DG_REAL(dg_coefficients_set_time)
+#define dg_coefficients_footprint DG_REAL(dg_coefficients_footprint)
 #define dg_coefficients_tables DG_REAL(dg_coefficients_tables)
 
 /* False if memory runs out; release the coefficients either way. */
@@ -48,5 +50,7 @@ void dg_coefficients_set_time(dg_coefficients *coefficients, double t);
 /* Sets the tables that are in use, with `scale` in their factors. Thread-safe. */
 void dg_coefficients_tables(const dg_coefficients *coefficients, int32_t batch, double scale, vec *work,
                             dg_table tables[DG_N_TABLES]);
+
+void dg_coefficients_footprint(const dg_coefficients *coefficients, int32_t batch, dg_footprint *footprint);
 
 #endif

@@ -173,10 +173,20 @@ void dg_coefficients_tables(const dg_coefficients *coefficients, int32_t batch, 
     for (int i = 0; i < coefficients->n_used; i++) {
         const dg_samples *samples = &coefficients->samples[coefficients->used[i]];
         const vec *values = dg_samples_get(samples, batch, work);
-        const size_t ahead = samples->stored ? samples->block_size : 0;
         for (int f = 0; f < samples->n_formulas; f++, values += samples->n_points)
-            tables[coefficients->used[i] + f] =
-                (dg_table){values, values + ahead, (real)(scale * samples->factor[f])};
+            tables[coefficients->used[i] + f] = (dg_table){values, (real)(scale * samples->factor[f])};
         work += dg_samples_work(samples);
+    }
+}
+
+void dg_coefficients_footprint(const dg_coefficients *coefficients, int32_t batch, dg_footprint *footprint)
+{
+    for (int i = 0; i < coefficients->n_used; i++) {
+        const dg_samples *samples = &coefficients->samples[coefficients->used[i]];
+        if (samples->block_size && samples->stored)
+            dg_footprint_add(footprint, samples->stored + batch * samples->block_size, samples->block_size);
+        else if (samples->block_size)
+            dg_footprint_add(footprint, samples->prepared + batch * samples->block_size,
+                             samples->block_size / DG_DOUBLE_LANES);
     }
 }

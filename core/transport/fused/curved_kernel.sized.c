@@ -8,22 +8,41 @@
 /* The template's arguments, and what follows from them. */
 typedef struct {
     int dim, k;
-    ptrdiff_t n_lines, n_nodes;
+    ptrdiff_t n_lines; /* in one direction; as many as a face or a layer has points */
 } form;
 
 DG_INLINE form form_of(int dim, int k)
 {
-    return (form){dim, k, dg_power(k, dim - 1), dg_power(k, dim)};
+    return (form){dim, k, dg_power(k, dim - 1)};
+}
+
+typedef struct {
+    const dg_pass *restrict pass;
+    const dg_batch_metric *metric;
+    dg_prefetcher ahead;
+} batch;
+
+/* The time that each part takes, roughly, to pace the prefetching. */
+enum { POINT_WORK = 1, FLUX_WORK = 2, SWEEP_WORK = 2, INTEGRAL_WORK = 4, EXPORT_WORK = 2 };
+
+DG_INLINE ptrdiff_t total_work(form f)
+{
+    const int on_faces = 2 * (FLUX_WORK + POINT_WORK);
+    return f.n_lines * (f.dim * (on_faces + SWEEP_WORK + INTEGRAL_WORK + EXPORT_WORK) + f.k * POINT_WORK);
+}
+
+DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
+{
+    return pass->faces[face].own * (2 * f.n_lines);
 }
 
 /* On a face that meets finer cells, the pass over hanging faces applies the geometry itself. */
-DG_INLINE dg_face_metric metric_at(form f, const dg_batch_metric *metric, vec_mask coarse, int face, int q)
+DG_INLINE dg_face_metric metric_at(const dg_face_metric *entry, const dg_face_metric *factor, vec_mask coarse)
 {
-    dg_face_metric m = dg_metric_at_face(f.dim, f.k, metric, face, q);
-    m.along[0] = vec_select(coarse, vec_all(0), m.along[0]);
-    m.along[1] = vec_select(coarse, vec_all(0), m.along[1]);
-    m.across = vec_select(coarse, vec_all(1), m.across);
-    return m;
+    return (dg_face_metric){{vec_select(coarse, vec_all(0), factor->along[0]) * entry->along[0],
+                             vec_select(coarse, vec_all(0), factor->along[1]) * entry->along[1]},
+                            vec_select(coarse, vec_all(1), factor->across * entry->across),
+                            factor->area * entry->area};
 }
 
 DG_INLINE void sweep_face(form f, const dg_folded *matrix, int t, const vec *in, bool add, vec *out)
@@ -31,46 +50,38 @@ DG_INLINE void sweep_face(form f, const dg_folded *matrix, int t, const vec *in,
     dg_sweep(f.k, f.k, matrix, DG_ANTISYMMETRIC, t ? 1 : (int)f.n_lines / f.k, t ? f.k : 1, in, add, out);
 }
 
-DG_INLINE const vec *slot_of(form f, const vec *slots, int32_t slot)
-{
-    return slots + slot * (2 * f.n_lines);
-}
-
 /* Fills a slot with what multiplies the test function's value and its outward derivative. */
-DG_INLINE void face_fluxes(form f, const dg_pass *pass, const dg_batch_metric *metric, int face, vec *along,
-                           vec *out)
+DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection, vec *restrict along, vec *restrict out)
 {
-    const ptrdiff_t n = f.n_lines, end = face % 2 * n;
-    const dg_face_plan *plan = &pass->faces[face], *next = &pass->next_faces[face];
-    const vec *own = slot_of(f, pass->traces, plan->own), *outer = pass->outer[face],
-              *opposite = slot_of(f, pass->traces, pass->faces[face ^ 1].own);
-    const vec *next_own = slot_of(f, pass->traces, next->own),
-              *next_outer = slot_of(f, pass->traces, next->outer);
+    const dg_pass *pass = b->pass;
+    const ptrdiff_t n = f.n_lines, end = face % 2 * n, varying = pass->diffusion == DG_VARYING;
+    const dg_face_plan *plan = &pass->faces[face];
+    const vec *own = pass->traces + slot_start(f, pass, face), *outer = pass->outer[face],
+              *opposite = pass->traces + slot_start(f, pass, face ^ 1), tau = b->metric->tau[face];
     const vec_route route = vec_route_of(plan->from);
     const vec_mask given = vec_mask_of(plan->given), coarse = vec_mask_of(plan->coarse);
-    const bool varying = pass->diffusion == DG_VARYING, advection = pass->advection;
     const dg_table speed = pass->tables[DG_FACE_SPEED + face / 2],
                    nu = pass->tables[varying ? DG_FACE_DIFFUSIVITY + face / 2 : DG_DIFFUSIVITY];
     const real outward = face % 2 ? speed.factor : -speed.factor;
-    for (int q = 0; q < n; q++) {
-        dg_prefetch(next_own + (ptrdiff_t)2 * q, 2);
-        dg_prefetch(next_outer + (ptrdiff_t)2 * q, 2);
-        const dg_face_metric m = metric_at(f, metric, coarse, face, q);
-        const vec outside = vec_permute(opposite[q], outer[q], route),
-                  other_slope = vec_permute(opposite[n + q], outer[n + q], route);
-        dg_flux flux =
-            dg_penalty_flux(nu.factor * nu.values[varying ? end + q : 0], metric->tau[face] * m.area,
-                            own[q] - outside, own[n + q] - other_slope);
-        if (advection) {
-            dg_prefetch(speed.next + end + q, 1);
-            flux.value += dg_upwind_flux(outward * speed.values[end + q], own[q], outside);
+    for (ptrdiff_t q = 0; q < n;) {
+        const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
+        const dg_face_metric factor = *run.factor;
+        for (int i = 0; i < run.length; i++, q++) {
+            dg_prefetch_share(&b->ahead, f.k, FLUX_WORK);
+            const dg_face_metric m = metric_at(&run.table[i], &factor, coarse);
+            const vec outside = vec_permute(opposite[q], outer[q], route),
+                      other_slope = vec_permute(opposite[n + q], outer[n + q], route);
+            dg_flux flux = dg_penalty_flux(nu.factor * nu.values[varying * (end + q)], tau * m.area,
+                                           own[q] - outside, own[n + q] - other_slope);
+            if (advection)
+                flux.value += dg_upwind_flux(outward * speed.values[end + q], own[q], outside);
+            const vec gradient = vec_select(given, other_slope, flux.gradient);
+            out[q] = vec_select(given, outside, flux.value);
+            out[n + q] = gradient * m.across;
+            along[q] = -gradient * m.along[0];
+            if (f.dim == 3)
+                along[n + q] = -gradient * m.along[1];
         }
-        const vec gradient = vec_select(given, other_slope, flux.gradient);
-        out[q] = vec_select(given, outside, flux.value);
-        out[n + q] = gradient * m.across;
-        along[q] = -gradient * m.along[0];
-        if (f.dim == 3)
-            along[n + q] = -gradient * m.along[1];
     }
     sweep_face(f, &pass->matrices->weak, 0, along, true, out);
     if (f.dim == 3)
@@ -78,151 +89,174 @@ DG_INLINE void face_fluxes(form f, const dg_pass *pass, const dg_batch_metric *m
 }
 
 /* Turns one layer's derivatives into its fluxes, speed u - diffusivity tensor grad(u). */
-DG_INLINE void layer_fluxes(form f, const dg_pass *pass, const dg_batch_metric *metric, int layer,
-                            vec *const flux[3])
+DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *const flux[3])
 {
+    const dg_pass *pass = b->pass;
     const int last = f.dim - 1, n_entries = dg_tensor_entries(f.dim);
-    const ptrdiff_t first = layer * f.n_lines;
-    const vec *tensor = metric->tensor + (metric->shell ? 0 : first * n_entries),
-              stretch = metric->stretch[layer];
-    const bool varying = pass->diffusion == DG_VARYING, advection = pass->advection;
+    const ptrdiff_t first = layer * f.n_lines, varying = pass->diffusion == DG_VARYING;
+    const vec *tensor = b->metric->tensor + (b->metric->shell ? 0 : first * n_entries), *u = pass->u;
     const dg_table nu = pass->tables[DG_DIFFUSIVITY],
                    speed[3] = {pass->tables[DG_SPEED], pass->tables[DG_SPEED + 1],
                                pass->tables[DG_SPEED + last]};
-    const vec scale = -nu.factor * metric->scale[layer], *u = pass->u;
+    const vec scale = -nu.factor * b->metric->scale[layer], stretch = b->metric->stretch[layer];
     for (ptrdiff_t q = 0, node = first; q < f.n_lines; q++, node++, tensor += n_entries) {
-        const vec factor = scale * nu.values[varying ? node : 0];
-        vec gradient[3];
+        dg_prefetch_share(&b->ahead, f.k, POINT_WORK);
+        const vec factor = scale * nu.values[varying * node], value = u[node];
+        vec gradient[3], sum[3];
 #pragma GCC unroll 3
         for (int d = 0; d < f.dim; d++)
             gradient[d] = (d == last ? factor * stretch : factor) * flux[d][q];
 #pragma GCC unroll 3
         for (int d = 0; d < f.dim; d++) {
-            vec sum = tensor[dg_tensor_entry(d, 0)] * gradient[0];
+            sum[d] = tensor[dg_tensor_entry(d, 0)] * gradient[0];
 #pragma GCC unroll 2
             for (int e = 1; e < f.dim; e++)
-                sum = vec_fma(tensor[dg_tensor_entry(d, e)], gradient[e], sum);
-            sum = d == last ? stretch * sum : sum;
-            flux[d][q] = advection ? vec_fma(speed[d].factor * speed[d].values[node], u[node], sum) : sum;
+                sum[d] = vec_fma(tensor[dg_tensor_entry(d, e)], gradient[e], sum[d]);
+            sum[d] = d == last ? stretch * sum[d] : sum[d];
+            sum[d] = advection ? vec_fma(speed[d].factor * value, speed[d].values[node], sum[d]) : sum[d];
+        }
+#pragma GCC unroll 3
+        for (int d = 0; d < f.dim; d++)
+            flux[d][q] = sum[d];
+    }
+}
+
+DG_INLINE void differentiate_line(form f, batch *b, const vec *u, ptrdiff_t stride, vec *derivative)
+{
+    dg_prefetch_share(&b->ahead, f.k, SWEEP_WORK);
+    dg_halves line, product;
+    dg_split(f.k, u, stride, &line);
+    dg_multiply(f.k, f.k, &b->pass->matrices->derivative, DG_ANTISYMMETRIC, &line, false, &product);
+    dg_merge(f.k, &product, false, derivative, stride);
+}
+
+/* The integrals of line q of direction d. `faces` holds the slots from face_fluxes. */
+DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, const vec *faces,
+                              dg_halves *rate)
+{
+    const dg_line_matrices *matrices = b->pass->matrices;
+    const ptrdiff_t n = f.n_lines;
+    const vec *ends = faces + 4 * n * d + q;
+    dg_prefetch_share(&b->ahead, f.k, INTEGRAL_WORK);
+    dg_halves halves;
+    dg_split(f.k, flux, dg_power(f.k, d), &halves);
+    dg_multiply(f.k, f.k, &matrices->weak, DG_ANTISYMMETRIC, &halves, false, rate);
+    dg_line_lift(f.k, &matrices->value_lift, (dg_ends){{ends[0], ends[2 * n]}}, rate);
+    dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{ends[n], ends[3 * n]}}, rate);
+}
+
+/* Value and outward derivative. The slots of a direction's two faces follow each other. */
+DG_INLINE void export_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_t stride)
+{
+    const ptrdiff_t n = f.n_lines;
+    vec *ends = b->pass->exports + slot_start(f, b->pass, 2 * d) + q;
+    dg_prefetch_share(&b->ahead, f.k, EXPORT_WORK);
+    dg_halves line;
+    dg_split(f.k, u, stride, &line);
+    const dg_ends value = dg_line_ends(f.k, &b->pass->matrices->value, &line),
+                  slope = dg_line_ends(f.k, &b->pass->matrices->slope, &line);
+    ends[0] = value.at[0];
+    ends[n] = slope.at[0];
+    ends[2 * n] = value.at[1];
+    ends[3 * n] = slope.at[1];
+}
+
+/* Sets `rate` to the integrals along the directions that lie in a layer, and turns the derivative `across`
+ * it into that direction's flux. A layer stays in the first-level cache meanwhile. */
+DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, const vec *faces, vec *across,
+                               vec *rate)
+{
+    const int k = f.k, rows = (int)f.n_lines / k;
+    const vec *u = b->pass->u + layer * f.n_lines;
+    vec *const flux[3] = {rate, f.dim == 3 ? b->pass->work : across, across};
+    dg_halves sum;
+    for (int row = 0; row < rows; row++)
+        differentiate_line(f, b, u + row * k, 1, flux[0] + row * k);
+    for (int row = 0; f.dim == 3 && row < k; row++)
+        differentiate_line(f, b, u + row, k, flux[1] + row);
+    layer_fluxes(f, b, layer, advection, flux);
+    for (int row = 0; row < rows; row++) {
+        integrate_line(f, b, 0, layer * rows + row, flux[0] + row * k, faces, &sum);
+        dg_merge(k, &sum, false, rate + row * k, 1);
+    }
+    for (int row = 0; f.dim == 3 && row < k; row++) {
+        integrate_line(f, b, 1, layer * k + row, flux[1] + row, faces, &sum);
+        dg_merge(k, &sum, true, rate + row, k);
+    }
+}
+
+/* Completes line q across the layers, updates it, and exports its ends. */
+DG_INLINE void update_line(form f, batch *b, int q, const vec *faces, const vec *across, const vec *rate)
+{
+    const dg_pass *pass = b->pass;
+    dg_halves sum;
+    vec nodes[2 * DG_MAX_HALF];
+    integrate_line(f, b, f.dim - 1, q, across + q, faces, &sum);
+    dg_merge(f.k, &sum, false, nodes, 1);
+    DG_UNROLL
+    for (int i = 0; i < f.k; i++) {
+        const ptrdiff_t node = q + i * f.n_lines;
+        const vec u = pass->u[node],
+                  du = vec_fma(pass->inverse_det[node], nodes[i] + rate[node], pass->a * pass->du[node]);
+        pass->du[node] = du;
+        pass->u[node] = nodes[i] = vec_fma(vec_all(pass->b), du, u);
+    }
+    export_line(f, b, f.dim - 1, q, nodes, 1);
+}
+
+/* Turns a face's outward derivative into N . grad(u). */
+DG_INLINE void finish_slopes(form f, batch *b, int face, vec *restrict along)
+{
+    const ptrdiff_t n = f.n_lines;
+    const vec_mask coarse = vec_mask_of(b->pass->faces[face].coarse);
+    vec *restrict slot = b->pass->exports + slot_start(f, b->pass, face);
+    sweep_face(f, &b->pass->matrices->derivative, 0, slot, false, along);
+    if (f.dim == 3)
+        sweep_face(f, &b->pass->matrices->derivative, 1, slot, false, along + n);
+    for (ptrdiff_t q = 0; q < n;) {
+        const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
+        const dg_face_metric factor = *run.factor;
+        dg_prefetch_share(&b->ahead, f.k, run.length * POINT_WORK);
+        for (int i = 0; i < run.length; i++, q++) {
+            const dg_face_metric m = metric_at(&run.table[i], &factor, coarse);
+            const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
+            slot[n + q] = f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope;
         }
     }
 }
 
-/* du = a du + the share of line q of direction d. `faces` holds the two slots from face_fluxes. */
-DG_INLINE void integrate_line(form f, const dg_pass *pass, int d, int q, const vec *flux, const vec *faces,
-                              real a)
+/* All but what update_line has exported. */
+DG_INLINE void finish_exports(form f, batch *b)
 {
-    const ptrdiff_t n = f.n_lines, stride = dg_power(f.k, d), start = dg_line_start(f.k, (int)stride, q);
-    const vec *ends = faces + 4 * n * d + q, *inverse_det = pass->inverse_det + start;
-    vec *u = pass->u + start, *du = pass->du + start;
-    const real b = pass->b;
-    if (pass->advection)
-        dg_prefetch(pass->tables[DG_SPEED + d].next + (ptrdiff_t)q * f.k, f.k);
-    dg_halves halves, rate;
-    dg_split(f.k, flux, stride, &halves);
-    dg_multiply(f.k, f.k, &pass->matrices->weak, DG_ANTISYMMETRIC, &halves, false, &rate);
-    dg_line_lift(f.k, &pass->matrices->value_lift, (dg_ends){{ends[0], ends[2 * n]}}, &rate);
-    dg_line_lift(f.k, &pass->matrices->slope_lift, (dg_ends){{ends[n], ends[3 * n]}}, &rate);
-    vec nodes[2 * DG_MAX_HALF];
-    dg_merge(f.k, &rate, false, nodes, 1);
-    DG_UNROLL
-    for (int i = 0; i < f.k; i++) {
-        const ptrdiff_t node = i * stride;
-        du[node] = vec_fma(inverse_det[node], nodes[i], d == 0 ? a * du[node] : du[node]);
-        if (d == f.dim - 1)
-            u[node] = vec_fma(vec_all(b), du[node], u[node]);
-    }
-}
-
-DG_INLINE void differentiate(form f, const dg_pass *pass, int outer, int inner, const vec *u, vec *derivative)
-{
-    dg_sweep(f.k, f.k, &pass->matrices->derivative, DG_ANTISYMMETRIC, outer, inner, u, false, derivative);
-}
-
-/* The last direction spans the layers. The others work on one layer, which stays in the first-level cache. */
-DG_INLINE void integrate_cell(form f, const dg_pass *pass, const dg_batch_metric *metric, const vec *faces,
-                              vec *work)
-{
-    const int k = f.k, n = (int)f.n_lines, rows = n / k;
-    vec *in_layer = work, *across = work + 2 * f.n_lines;
-    for (int q = 0; q < n; q++) {
-        dg_prefetch(pass->exports + pass->faces[0].own * (2 * f.n_lines) + 4 * f.dim * q, 4 * f.dim);
-        dg_halves line, product;
-        dg_split(k, pass->u + q, n, &line);
-        dg_multiply(k, k, &pass->matrices->derivative, DG_ANTISYMMETRIC, &line, false, &product);
-        dg_merge(k, &product, false, across + q, n);
-    }
+    const int k = f.k, rows = (int)f.n_lines / k;
     for (int layer = 0; layer < k; layer++) {
-        const vec *u = pass->u + layer * f.n_lines;
-        vec *const radial = across + layer * f.n_lines;
-        vec *const flux[3] = {in_layer, f.dim == 3 ? in_layer + n : radial, radial};
-        differentiate(f, pass, rows, 1, u, flux[0]);
-        if (f.dim == 3)
-            differentiate(f, pass, 1, k, u, flux[1]);
-        layer_fluxes(f, pass, metric, layer, flux);
+        const vec *u = b->pass->u + layer * f.n_lines;
         for (int row = 0; row < rows; row++)
-            integrate_line(f, pass, 0, layer * rows + row, flux[0] + (ptrdiff_t)row * k, faces, pass->a);
+            export_line(f, b, 0, layer * rows + row, u + row * k, 1);
         for (int row = 0; f.dim == 3 && row < k; row++)
-            integrate_line(f, pass, 1, layer * k + row, flux[1] + row, faces, 1);
+            export_line(f, b, 1, layer * k + row, u + row, k);
     }
-    for (int q = 0; q < n; q++)
-        integrate_line(f, pass, f.dim - 1, q, across + q, faces, 1);
-}
-
-DG_INLINE void export_direction(form f, const dg_pass *pass, int d)
-{
-    const ptrdiff_t n = f.n_lines;
-    const int stride = dg_power(f.k, d), share = (f.k + f.dim - 1) / f.dim;
-    vec *ends = pass->exports + pass->faces[2 * d].own * (2 * n); /* the two faces' slots follow each other */
-    for (int q = 0; q < n; q++) {
-        dg_prefetch(pass->u + f.n_nodes + (d * n + q) * f.k / f.dim, share);
-        dg_prefetch(pass->du + f.n_nodes + (d * n + q) * f.k / f.dim, share);
-        dg_halves line;
-        dg_split(f.k, pass->u + dg_line_start(f.k, stride, q), stride, &line);
-        const dg_ends value = dg_line_ends(f.k, &pass->matrices->value, &line),
-                      slope = dg_line_ends(f.k, &pass->matrices->slope, &line);
-        ends[q] = value.at[0];
-        ends[n + q] = slope.at[0];
-        ends[2 * n + q] = value.at[1];
-        ends[3 * n + q] = slope.at[1];
-    }
-}
-
-/* Turns a face's outward derivative into N . grad(u). */
-DG_INLINE void finish_slopes(form f, const dg_pass *pass, const dg_batch_metric *metric, int face, vec *along)
-{
-    const ptrdiff_t n = f.n_lines;
-    const vec_mask coarse = vec_mask_of(pass->faces[face].coarse);
-    vec *slot = pass->exports + pass->faces[face].own * (2 * n);
-    sweep_face(f, &pass->matrices->derivative, 0, slot, false, along);
-    if (f.dim == 3)
-        sweep_face(f, &pass->matrices->derivative, 1, slot, false, along + n);
-    for (int q = 0; q < n; q++) {
-        const dg_face_metric m = metric_at(f, metric, coarse, face, q);
-        const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
-        slot[n + q] = f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope;
-    }
-}
-
-DG_INLINE void export_traces(form f, const dg_pass *pass, const dg_batch_metric *metric)
-{
-    export_direction(f, pass, 0);
-    export_direction(f, pass, 1);
-    if (f.dim == 3)
-        export_direction(f, pass, 2);
     for (int face = 0; face < 2 * f.dim; face++)
-        finish_slopes(f, pass, metric, face, pass->work);
+        finish_slopes(f, b, face, b->pass->work);
 }
 
 DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
 {
+    const ptrdiff_t n = f.n_lines;
+    const bool advection = pass->advection;
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    vec *faces = pass->work + 2 * f.n_lines + f.n_nodes;
+    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, total_work(f))};
+    vec *across = pass->work + 2 * n, *rate = across + f.k * n, *faces = rate + f.k * n;
     for (int face = 0; face < 2 * f.dim; face++)
-        face_fluxes(f, pass, &metric, face, pass->work, faces + face * (2 * f.n_lines));
-    integrate_cell(f, pass, &metric, faces, pass->work);
-    export_traces(f, pass, &metric);
+        face_fluxes(f, &b, face, advection, pass->work, faces + face * (2 * n));
+    for (int q = 0; q < n; q++)
+        differentiate_line(f, &b, pass->u + q, n, across + q);
+    for (int layer = 0; layer < f.k; layer++)
+        integrate_layer(f, &b, layer, advection, faces, across + layer * n, rate + layer * n);
+    for (int q = 0; q < n; q++)
+        update_line(f, &b, q, faces, across, rate);
+    finish_exports(f, &b);
 }
 
 #define KERNEL(dim, K)                                                                                       \
@@ -239,8 +273,12 @@ const dg_curved_kernels DG_SIZED(dg_curved_kernels)[] = {DG_EACH_SIZE(ENTRY)};
 #ifndef DG_FIXED
 void DG_REAL(dg_curved_export)(const dg_pass *pass)
 {
+    const form f = form_of(pass->dim, pass->k);
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    export_traces(form_of(pass->dim, pass->k), pass, &metric);
+    batch b = {.pass = pass, .metric = &metric};
+    for (int q = 0; q < f.n_lines; q++)
+        export_line(f, &b, f.dim - 1, q, pass->u + q, f.n_lines);
+    finish_exports(f, &b);
 }
 #endif

@@ -67,7 +67,6 @@ static void aim(const fused_engine *e, int32_t batch, dg_pass *pass)
     pass->u = (vec *)e->system->u + (size_t)batch * space->n_nodes;
     pass->du = (vec *)e->system->du + (size_t)batch * space->n_nodes;
     pass->faces = dg_plan_faces(&e->plan, batch);
-    pass->next_faces = dg_plan_faces(&e->plan, batch + (batch + 1 < space->n_batches));
 }
 
 static void find_outer_traces(const dg_plan *plan, vec *gathered, dg_pass *pass)
@@ -79,6 +78,40 @@ static void find_outer_traces(const dg_plan *plan, vec *gathered, dg_pass *pass)
         pass->outer[face] =
             f->outer == DG_NO_SLOT ? gathered : pass->traces + (ptrdiff_t)f->outer * plan->slot_size;
     }
+}
+
+static void add_outer_slots(const fused_engine *e, const dg_face_plan *face, dg_footprint *footprint)
+{
+    const ptrdiff_t size = e->plan.slot_size;
+    if (face->outer != DG_NO_SLOT)
+        dg_footprint_add(footprint, e->traces + face->outer * size, size);
+    for (int s = 0; s < face->gather.count; s++) {
+        const int32_t *slots =
+            ((const dg_gather_step *)e->plan.gathers.steps.items)[face->gather.first + s].slot;
+        for (int half = 0; half < (slots[0] == slots[1] ? 1 : 2); half++)
+            dg_footprint_add(footprint, e->traces + slots[half] * size, size);
+    }
+}
+
+static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *footprint)
+{
+    const dg_space *space = e->system->space;
+    const dg_face_plan *faces = dg_plan_faces(&e->plan, batch);
+    const size_t n = space->n_nodes, first_own = (size_t)faces[0].own * e->plan.slot_size,
+                 n_own = (size_t)(faces[2 * space->dim - 1].own + 1) * e->plan.slot_size - first_own;
+    for (size_t byte = 0; byte < 2 * space->dim * sizeof *faces; byte += DG_CACHE_LINE)
+        __builtin_prefetch((const char *)dg_plan_faces(&e->plan, batch + 1) + byte);
+    footprint->count = 0;
+    footprint->size = 0;
+    for (int face = 0; face < 2 * space->dim; face++)
+        add_outer_slots(e, &faces[face], footprint);
+    if (e->metric.tensor)
+        dg_footprint_add(footprint, e->traces + first_own, n_own);
+    dg_footprint_add(footprint, (const vec *)e->system->u + batch * n, n);
+    dg_footprint_add(footprint, (const vec *)e->system->du + batch * n, n);
+    dg_coefficients_footprint(&e->coefficients, batch, footprint);
+    dg_metric_footprint(&e->metric, batch, footprint);
+    dg_footprint_add(footprint, e->exports + first_own, n_own);
 }
 
 /* Takes into du all that is not a flux. */
@@ -101,6 +134,7 @@ static void advance_batch(const fused_engine *e, const dg_stage *stage, const sc
     dg_coefficients_tables(&e->coefficients, batch, stage->dt, s->coefficients, pass->tables);
     if (e->metric.inverse_det)
         pass->inverse_det = dg_metric_inverse_det(&e->metric, batch, s->inverse_det);
+    find_footprint(e, batch + (batch + 1 < e->system->space->n_batches), &pass->next);
     start_du(e->system, stage, pass);
     e->advance(pass);
 }

@@ -17,9 +17,8 @@ typedef struct {
     vec speed, diffusivity; /* factors on the tables */
     vec_route route[2];
     vec_mask given[2], upper;
-    const vec *outer[2], *next_outer[2];
+    const vec *outer[2];
     vec *exports[2];
-    const vec *next_export;
     real a;
 } direction;
 
@@ -53,35 +52,9 @@ DG_INLINE direction direction_of(form f, const dg_pass *pass, int d, int n_lines
         dir.route[end] = vec_route_of(pass->faces[face].from);
         dir.given[end] = vec_mask_of(pass->faces[face].given);
         dir.outer[end] = pass->outer[face];
-        dir.next_outer[end] = pass->traces + (ptrdiff_t)pass->next_faces[face].outer * slot_size(f, n_lines);
     }
-    dir.next_export = pass->exports + (ptrdiff_t)pass->next_faces[2 * d].own * slot_size(f, n_lines);
     aim_exports(f, pass, d, n_lines, &dir);
     return dir;
-}
-
-/* Memory is kept busy by asking for a little of the next batch with every line. `count` lines came before. */
-DG_INLINE void prefetch_share(form f, const dg_pass *pass, const direction *dir, int d, int n_lines, int q,
-                              int count)
-{
-    const int k = f.k, share = (k + 2) / 3;
-    const ptrdiff_t ahead = (ptrdiff_t)n_lines * k + count * k / 3;
-    dg_prefetch(pass->u + ahead, share);
-    dg_prefetch(pass->du + ahead, share);
-    const int n = f.diffusion ? 2 : 1;
-    dg_prefetch(dir->next_outer[0] + (ptrdiff_t)n * q, n);
-    dg_prefetch(dir->next_outer[1] + (ptrdiff_t)n * q, n);
-    dg_prefetch(dir->next_export + (ptrdiff_t)n * q, n);
-    if (f.advection == DG_UNIFORM)
-        dg_prefetch(pass->tables[DG_SPEED + d].next + q, 1);
-    if (f.advection == DG_VARYING) {
-        dg_prefetch(pass->tables[DG_SPEED + d].next + (ptrdiff_t)k * q, k);
-        dg_prefetch(pass->tables[DG_FACE_SPEED + d].next + (ptrdiff_t)2 * q, 2);
-    }
-    if (f.diffusion == DG_VARYING) {
-        dg_prefetch(pass->tables[DG_DIFFUSIVITY].next + count * k / 3, share);
-        dg_prefetch(pass->tables[DG_FACE_DIFFUSIVITY + d].next + (ptrdiff_t)2 * q, 2);
-    }
 }
 
 /* One line of a batch. */
@@ -226,11 +199,11 @@ DG_INLINE void advance_batch(form f, const dg_pass *shared)
     const dg_pass *restrict pass = shared;
     const int k = f.k, area = k * k, n_planes = pass->dim == 3 ? k : 1, n_lines = n_planes * k;
     direction z;
-    int count = 0;
+    dg_prefetcher ahead = dg_prefetcher_of(&pass->next, pass->dim * n_lines);
     if (pass->dim == 3) {
         z = direction_of(f, pass, 2, area, pass->a);
         for (int q = 0; q < area; q++) {
-            prefetch_share(f, pass, &z, 2, area, q, count++);
+            dg_prefetch_share(&ahead, k, 1);
             advance_line(f, pass, &z, (line){2, area, q, q, area}, false);
         }
     }
@@ -239,11 +212,11 @@ DG_INLINE void advance_batch(form f, const dg_pass *shared)
     for (int plane = 0; plane < n_planes; plane++) {
         const int first = plane * k;
         for (int q = first; q < first + k; q++) {
-            prefetch_share(f, pass, &x, 0, n_lines, q, count++);
+            dg_prefetch_share(&ahead, k, 1);
             advance_line(f, pass, &x, (line){0, n_lines, q, (ptrdiff_t)q * k, 1}, false);
         }
         for (int q = first; q < first + k; q++) {
-            prefetch_share(f, pass, &y, 1, n_lines, q, count++);
+            dg_prefetch_share(&ahead, k, 1);
             advance_line(f, pass, &y, (line){1, n_lines, q, (ptrdiff_t)first * (k - 1) + q, k}, true);
         }
         for (int q = first; q < first + k; q++)

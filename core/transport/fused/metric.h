@@ -6,10 +6,8 @@
 #ifndef DG_FUSED_METRIC_H
 #define DG_FUSED_METRIC_H
 
-#include "core/kernels/simd.h"
 #include "core/transport/engine.h"
-
-#include <stddef.h>
+#include "core/transport/fused/prefetch.h"
 
 /* At a point of a face, with N the outward area vector. N . grad(u) is `across` times the outward derivative
  * in the cell's coordinates, plus `along` times those along the face. */
@@ -42,6 +40,7 @@ typedef struct {
 #define dg_metric_init DG_REAL(dg_metric_init)
 #define dg_metric_release DG_REAL(dg_metric_release)
 #define dg_metric_inverse_det DG_REAL(dg_metric_inverse_det)
+#define dg_metric_footprint DG_REAL(dg_metric_footprint)
 #define dg_metric_of_batch DG_REAL(dg_metric_of_batch)
 
 /* False if memory runs out; release the metric either way. */
@@ -53,6 +52,8 @@ const vec *dg_metric_inverse_det(const dg_metric *metric, int32_t batch, vec *wo
 
 void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result);
 
+void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *footprint);
+
 DG_INLINE int dg_tensor_entries(int dim)
 {
     return dim * (dim + 1) / 2;
@@ -63,17 +64,20 @@ DG_INLINE int dg_tensor_entry(int d, int e)
     return d > e ? d * (d + 1) / 2 + e : e * (e + 1) / 2 + d;
 }
 
-DG_INLINE dg_face_metric dg_metric_at_face(int dim, int k, const dg_batch_metric *m, int face, int q)
+/* Consecutive points of a face whose metric is a table times one factor. */
+typedef struct {
+    const dg_face_metric *table, *factor;
+    int length;
+} dg_face_run;
+
+/* The run that starts at point q. */
+DG_INLINE dg_face_run dg_face_run_at(int dim, int k, const dg_batch_metric *m, int face, int q)
 {
-    const dg_face_metric *table = m->faces + (ptrdiff_t)face * dg_power(k, dim - 1);
-    if (!m->shell)
-        return table[q];
-    const int row = dg_power(k, dim - 2);
-    const bool cap = face / 2 == dim - 1;
-    const dg_face_metric *a = &table[cap ? q : q % row],
-                         *b = cap ? &m->cap_factor[face % 2] : &m->side_factor[q / row];
-    return (dg_face_metric){
-        {a->along[0] * b->along[0], a->along[1] * b->along[1]}, a->across * b->across, a->area * b->area};
+    const int n = dg_power(k, dim - 1), row = n / k;
+    const dg_face_metric *table = m->faces + (ptrdiff_t)face * n;
+    if (m->shell && face / 2 < dim - 1)
+        return (dg_face_run){table, &m->side_factor[q / row], row};
+    return (dg_face_run){table, &m->cap_factor[face % 2], n};
 }
 
 #endif

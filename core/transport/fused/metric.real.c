@@ -139,9 +139,12 @@ static void set_penalties(const dg_system *system, dg_metric *metric, int32_t ba
     dg_metric_of_batch(metric, batch, &m);
     for (int face = 0; face < 2 * space->dim; face++) {
         vec area = {0};
-        for (int q = 0; q < space->n_face_nodes; q++)
-            area += (real)dg_rule_weight(&space->rule, space->dim - 1, q) *
-                    dg_metric_at_face(space->dim, space->k, &m, face, q).area;
+        for (int q = 0; q < space->n_face_nodes;) {
+            const dg_face_run run = dg_face_run_at(space->dim, space->k, &m, face, q);
+            for (int i = 0; i < run.length; i++, q++)
+                area += (real)dg_rule_weight(&space->rule, space->dim - 1, q) * run.table[i].area *
+                        run.factor->area;
+        }
         for (int lane = 0; lane < DG_LANES; lane++) {
             const int32_t cell = dg_space_cells(space, batch)[lane];
             const dg_link *link = dg_mesh_link(space->mesh, cell, face);
@@ -249,6 +252,14 @@ static void set_shell_factors(const dg_metric *metric, vec inner, vec height, dg
     }
 }
 
+static void set_unit_factors(int k, dg_batch_metric *m)
+{
+    const vec one = vec_all(1);
+    for (int layer = 0; layer < k; layer++)
+        m->scale[layer] = m->stretch[layer] = one;
+    m->cap_factor[0] = m->cap_factor[1] = (dg_face_metric){{one, one}, one, one};
+}
+
 void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result)
 {
     const int dim = metric->space->dim;
@@ -260,6 +271,26 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
     if (metric->shell)
         set_shell_factors(metric, metric->radii[2 * (size_t)batch], metric->radii[2 * (size_t)batch + 1],
                           result);
-    for (int layer = 0; !metric->shell && layer < metric->space->k; layer++)
-        result->scale[layer] = result->stretch[layer] = vec_all(1);
+    else
+        set_unit_factors(metric->space->k, result);
+}
+
+void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *footprint)
+{
+    if (metric->refinement) {
+        __builtin_prefetch(metric->refinement + batch);
+        return;
+    }
+    for (int i = 0; metric->shell && i < 2; i++)
+        __builtin_prefetch(metric->radii + 2 * (size_t)batch + i);
+    const size_t number = metric->shell ? metric->column[batch] : batch, n = n_points(metric);
+    dg_footprint_add(footprint, metric->inverse_det + number * n, n);
+    if (!metric->tensor)
+        return;
+    for (int face = 0; face < 2 * metric->space->dim; face++)
+        __builtin_prefetch(metric->tau + (size_t)batch * 2 * metric->space->dim + face);
+    const size_t n_entries = n * dg_tensor_entries(metric->space->dim);
+    dg_footprint_add(footprint, metric->tensor + number * n_entries, n_entries);
+    dg_footprint_add(footprint, metric->faces + number * n_face_points(metric),
+                     n_face_points(metric) * sizeof(dg_face_metric) / sizeof(vec));
 }

@@ -2,7 +2,6 @@
 #ifndef DG_FUSED_PASS_H
 #define DG_FUSED_PASS_H
 
-#include "core/base/memory.h"
 #include "core/transport/fused/coefficients.h"
 #include "core/transport/fused/lines.h"
 #include "core/transport/fused/metric.h"
@@ -24,10 +23,11 @@ typedef struct {
     int32_t batch;
     vec *u, *du;
     real a;
-    const dg_face_plan *faces, *next_faces; /* the following batch's are only to prefetch */
-    const vec *outer[6];                    /* a slot for each face */
-    const vec *inverse_det;                 /* not on a box */
+    const dg_face_plan *faces;
+    const vec *outer[6];    /* a slot for each face */
+    const vec *inverse_det; /* not on a box */
     dg_table tables[DG_N_TABLES];
+    dg_footprint next; /* of the following batch */
 } dg_pass;
 
 /* Sets du = a du + dt L(u) and u += b du, with no source, and exports the new traces. */
@@ -52,14 +52,7 @@ dg_kernel DG_REAL(dg_line_export), DG_REAL(dg_curved_export);
 /* The size of `work`, in vectors. */
 static inline size_t dg_kernel_work(const dg_space *space)
 {
-    return (size_t)space->n_nodes + (size_t)(4 * space->dim + 2) * space->n_face_nodes;
-}
-
-DG_INLINE void dg_prefetch(const vec *start, int count)
-{
-    DG_UNROLL
-    for (int i = 0; i < count; i += DG_CACHE_LINE / DG_SIMD_BYTES)
-        __builtin_prefetch(start + i, 0, 2);
+    return (size_t)2 * space->n_nodes + (size_t)(4 * space->dim + 2) * space->n_face_nodes;
 }
 
 #endif

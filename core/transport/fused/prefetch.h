@@ -1,0 +1,62 @@
+/* Keeps memory busy while a batch is computed, by asking for the next batch's data at an even pace.
+ *
+ * A kernel reads a batch in bursts and in strides, which a processor's own prefetcher does not foresee. */
+#ifndef DG_FUSED_PREFETCH_H
+#define DG_FUSED_PREFETCH_H
+
+#include "core/base/memory.h"
+#include "core/kernels/simd.h"
+
+#include <stddef.h>
+
+#define DG_PAGE_VECTORS (4096 / DG_SIMD_BYTES)
+#define DG_MAX_RANGES 128 /* each face of a batch can name a slot for each lane */
+
+typedef struct {
+    const vec *start, *end;
+} dg_range;
+
+/* What a batch will touch. */
+typedef struct {
+    int count;
+    ptrdiff_t size; /* of all ranges, in vectors */
+    dg_range ranges[DG_MAX_RANGES + 1];
+} dg_footprint;
+
+/* Touches each page at once. Their addresses are then translated side by side, rather than each holding up
+ * the kernel in turn; in a virtual machine that gains a third. */
+DG_INLINE void dg_footprint_add(dg_footprint *footprint, const void *start, size_t n_vectors)
+{
+    for (size_t i = 0; i < n_vectors; i += DG_PAGE_VECTORS)
+        __builtin_prefetch((const vec *)start + i, 0, 2);
+    __builtin_prefetch((const vec *)start + n_vectors - 1, 0, 2);
+    footprint->ranges[footprint->count++] = (dg_range){start, (const vec *)start + n_vectors};
+    footprint->size += (ptrdiff_t)n_vectors;
+}
+
+typedef struct {
+    dg_range current;
+    const dg_range *next;
+    ptrdiff_t size, total_work, credit;
+} dg_prefetcher;
+
+/* The footprint is spread over calls of dg_prefetch_share whose `work` adds up to `total_work`. */
+DG_INLINE dg_prefetcher dg_prefetcher_of(const dg_footprint *footprint, ptrdiff_t total_work)
+{
+    return (dg_prefetcher){footprint->ranges[0], footprint->ranges + 1, footprint->size, total_work, 0};
+}
+
+/* In pieces of `piece` vectors, which divides every range. */
+DG_INLINE void dg_prefetch_share(dg_prefetcher *p, int piece, int work)
+{
+    for (p->credit += work * p->size; p->credit > 0; p->credit -= piece * p->total_work) {
+        DG_UNROLL
+        for (int i = 0; i < piece; i += DG_CACHE_LINE / DG_SIMD_BYTES)
+            __builtin_prefetch(p->current.start + i);
+        p->current.start += piece;
+        if (p->current.start >= p->current.end)
+            p->current = *p->next++;
+    }
+}
+
+#endif
