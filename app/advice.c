@@ -2,6 +2,8 @@
 
 #include "app/console.h"
 #include "app/launch.h"
+#include "core/mesh/distortion.h"
+#include "core/mesh/point.h"
 
 #include <math.h>
 #include <omp.h>
@@ -23,6 +25,25 @@ void dg_advise_on_binding(void)
             "warning: the %d threads of a rank are bound to %d core%s, and will be slow; launch with "
             "mpirun --map-by slot:PE=%d or --bind-to none, or with srun -c %d, or lower OMP_NUM_THREADS",
             threads, processors, processors > 1 ? "s" : "", threads, threads);
+}
+
+static bool diffuses(const dg_simulation *s)
+{
+    return !dg_formula_is_zero(s->c->problem.diffusivity);
+}
+
+dg_status dg_advise_on_distortion(const dg_simulation *s, dg_error *error)
+{
+    if (!diffuses(s) || dg_mesh_is_box(s->mesh))
+        return DG_OK;
+    dg_distortion worst;
+    if (dg_mesh_distortion(s->solver->space, s->solver->system.volumes, &worst, error))
+        return error->status;
+    if (s->c->discretization.penalty < DG_RISKY_PENALTY_SHARE * worst.safe_penalty)
+        dg_complain("warning: the cell at %s is strongly distorted, so diffusion may make the solution grow "
+                    "whatever the step; set discretization.penalty to %.2g, or improve the mesh",
+                    dg_describe_point(s->mesh->dim, worst.centre).text, worst.safe_penalty);
+    return DG_OK;
 }
 
 /* Above 1 the step is estimated to be unstable. */
@@ -52,10 +73,8 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
     }
 }
 
-void dg_advise_on_inflow(dg_advice *advice, const dg_simulation *s)
+static void advise_on_inflow(dg_advice *advice, const dg_simulation *s)
 {
-    if (advice->inflow)
-        return;
     for (int b = 0; b < s->mesh->n_boundaries; b++) {
         const dg_condition *condition = &s->c->problem.conditions[b];
         const dg_boundary_figures *side = &s->figures.boundaries[b];
@@ -74,11 +93,26 @@ static double magnitude(const dg_norms *norms)
     return fmax(fabs(norms->min), fabs(norms->max));
 }
 
+static bool has_exploded(const dg_simulation *s)
+{
+    return magnitude(&s->figures.norms) > EXPLOSION * fmax(1, magnitude(&s->initial));
+}
+
+void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
+{
+    if (!advice->inflow)
+        advise_on_inflow(advice, s);
+    if (!advice->growth && magnitude(&s->initial) > 0 && has_exploded(s)) {
+        advice->growth = true;
+        dg_complain("warning: by t = %g the solution has grown from %.3g to %.3g; unless the data asks for "
+                    "that, the run is unstable",
+                    s->figures.time, magnitude(&s->initial), magnitude(&s->figures.norms));
+    }
+}
+
 bool dg_has_diverged(const dg_simulation *s)
 {
-    const dg_norms *norms = &s->figures.norms;
-    return !isfinite(norms->l1_norm) ||
-           (step_over_limit(s) > 2 && magnitude(norms) > EXPLOSION * fmax(1, magnitude(&s->initial)));
+    return !isfinite(s->figures.norms.l1_norm) || (step_over_limit(s) > 2 && has_exploded(s));
 }
 
 dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error)
@@ -98,7 +132,7 @@ dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *e
         dg_refuse(
             error, "time",
             "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
-            "that no flow enters an outflow side, or take a smaller step",
-            what, time);
+            "that no flow enters an outflow side, or take a smaller step%s",
+            what, time, diffuses(s) ? "; on graded or curved cells, raise discretization.penalty" : "");
     return error->status = DG_FAILED;
 }

@@ -6,19 +6,20 @@
 
 /* What has been said already. Start with {0}. */
 typedef struct {
-    bool step, diffusion, inflow;
+    bool step, diffusion, inflow, growth;
 } dg_advice;
 
 /* Collective. */
 void dg_advise_on_binding(void);
+dg_status dg_advise_on_distortion(const dg_simulation *s, dg_error *error);
 
 /* The rest is not collective, and gives every rank the same result. */
 
 /* Cheap enough for every step. */
 void dg_advise_on_step(dg_advice *advice, const dg_simulation *s);
 
-/* From the figures as last measured. */
-void dg_advise_on_inflow(dg_advice *advice, const dg_simulation *s);
+/* On inflow and growth, from the figures as last measured. */
+void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s);
 
 /* Whether the figures as last measured are not finite, or have exploded under a step that is far too large.
  */

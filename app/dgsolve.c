@@ -1,4 +1,5 @@
 /* The dgsolve command, from its arguments to its exit status. */
+#include "app/ballot.h"
 #include "app/console.h"
 #include "app/convergence.h"
 #include "app/launch.h"
@@ -6,7 +7,6 @@
 #include "app/report.h"
 #include "app/restart.h"
 #include "app/run.h"
-#include "app/watch.h"
 #include "io/h5.h"
 
 #include <omp.h>
@@ -18,6 +18,17 @@
 /* Beside the values of dg_status. The second is EX_TEMPFAIL: "try again later". */
 enum { EXIT_MISSED = 3, EXIT_STOPPED = 75 };
 
+static dg_status set_up(const dg_job *job, int levels, const dg_time_settings *settings, dg_simulation *s,
+                        dg_error *error)
+{
+    if (dg_simulation_new(job, levels, settings, job->started, s, error))
+        return error->status;
+    dg_report_setup(job, s);
+    const dg_status status = dg_advise_on_distortion(s, error);
+    dg_simulation_charge(s, DG_TIMER_SOLVER);
+    return status;
+}
+
 /* With --convergence it describes the finest mesh. */
 static dg_status dry_run(const dg_job *job, dg_error *error)
 {
@@ -25,9 +36,8 @@ static dg_status dry_run(const dg_job *job, dg_error *error)
     dg_time_settings settings = job->c->time;
     settings.step /= 1 << levels;
     dg_simulation s;
-    dg_status status = dg_simulation_new(job, levels, &settings, job->started, &s, error);
+    const dg_status status = set_up(job, levels, &settings, &s, error);
     if (!status) {
-        dg_report_setup(job, &s);
         dg_advise_on_step(&(dg_advice){0}, &s);
         dg_error size = {0};
         if (dg_simulation_check_memory(job, levels, &size))
@@ -62,11 +72,9 @@ static dg_status run_in_folder(dg_job *job, dg_simulation *s, dg_summary *summar
 static dg_status solve(dg_job *job, dg_summary *summary, dg_error *error)
 {
     dg_simulation s;
-    dg_status status = dg_simulation_new(job, 0, &job->c->time, job->started, &s, error);
-    if (!status) {
-        dg_report_setup(job, &s);
+    dg_status status = set_up(job, 0, &job->c->time, &s, error);
+    if (!status)
         status = run_in_folder(job, &s, summary, error);
-    }
     if (!status)
         dg_report_results(&s);
     dg_simulation_destroy(&s);

@@ -28,7 +28,7 @@ double dg_output_bytes(const dg_job *job, const dg_space *space, double frames, 
 /* The rule knows nothing of the end, so that an extended run has the rows of an unbroken one. */
 bool dg_history_is_due(const dg_case *c, int64_t steps)
 {
-    return steps % (c->output.history_every ? c->output.history_every : steps <= 200 ? 10 : 100) == 0;
+    return steps % (c->output.history_every ? c->output.history_every : steps <= 2000 ? 10 : 100) == 0;
 }
 
 /* Only what no run can do without is refused: frames can be moved away while a long one goes on. */

@@ -1,7 +1,7 @@
 #include "app/run.h"
 
+#include "app/ballot.h"
 #include "app/progress.h"
-#include "app/watch.h"
 
 #include <math.h>
 #include <omp.h>
@@ -12,7 +12,7 @@ typedef struct {
     dg_simulation *s;
     dg_recorder *recorder;
     dg_advice *advice;
-    dg_watch watch;
+    dg_ballot ballot;
     double measure_seconds;
 } loop;
 
@@ -26,10 +26,10 @@ static dg_status measure(loop *l, dg_error *error)
         return error->status;
     l->measure_seconds = omp_get_wtime() - began;
     if (!dg_has_diverged(l->s)) {
-        dg_advise_on_inflow(l->advice, l->s);
+        dg_advise_on_figures(l->advice, l->s);
         return DG_OK;
     }
-    double time = fmin(l->watch.first_bad_time, l->s->state->clock.time);
+    double time = fmin(l->ballot.first_bad_time, l->s->state->clock.time);
     MPI_Allreduce(MPI_IN_PLACE, &time, 1, MPI_DOUBLE, MPI_MIN, l->job->comm);
     return dg_explain_divergence(l->s, time, error);
 }
@@ -42,9 +42,9 @@ static void plan(loop *l)
     if (!l->recorder || !job->checkpoints || !job->first_rank)
         return;
     const double last = l->measure_seconds + l->recorder->frame_seconds + l->recorder->checkpoint_seconds;
-    l->watch.stop_by = job->deadline - fmin(2 * last, 0.5 * (job->deadline - job->started));
-    if (isinf(l->watch.checkpoint_at))
-        l->watch.checkpoint_at = omp_get_wtime() + job->c->checkpoint.every;
+    l->ballot.stop_by = job->deadline - fmin(2 * last, 0.5 * (job->deadline - job->started));
+    if (isinf(l->ballot.checkpoint_at))
+        l->ballot.checkpoint_at = omp_get_wtime() + job->c->checkpoint.every;
 }
 
 static void explain_stop(const loop *l, const dg_vote *vote, dg_error *error)
@@ -66,7 +66,7 @@ static void explain_stop(const loop *l, const dg_vote *vote, dg_error *error)
 static dg_status after_step(loop *l, bool output_time, bool *stopped, dg_error *error)
 {
     const dg_stepper_state *state = l->s->state;
-    const dg_vote vote = dg_watch_step(&l->watch, state->clock.time, dg_solver_looks_finite(l->s->solver));
+    const dg_vote vote = dg_ballot_step(&l->ballot, state->clock.time, dg_solver_looks_finite(l->s->solver));
     const bool at_end = state->clock.time >= l->s->settings.end;
     const bool stop = !at_end && (vote.signal > 0 || vote.out_of_time > 0);
     const bool row = output_time || (l->recorder && dg_history_is_due(l->job->c, state->steps));
@@ -89,9 +89,9 @@ static dg_status step_to_the_end(loop *l, bool *stopped, dg_error *error)
     const dg_time_settings *time = &s->settings;
     dg_progress progress =
         dg_progress_start(time->start, time->end, s->state->clock.time, !l->job->options.meshes);
-    while (!*stopped && s->state->clock.time < time->end) {
-        const double target =
-            dg_clock_target(time->start, s->c->output.interval, time->end, s->state->clock.time);
+    for (double target = s->state->clock.time; !*stopped && s->state->clock.time < time->end;) {
+        if (target == s->state->clock.time)
+            target = dg_clock_target(time->start, s->c->output.interval, time->end, target);
         if (dg_stepper_step(s->stepper, target, error))
             return error->status;
         dg_advise_on_step(l->advice, s);
@@ -107,13 +107,13 @@ dg_status dg_run(const dg_job *job, dg_simulation *s, dg_recorder *recorder, dg_
 {
     loop l = {.job = job, .s = s, .recorder = recorder, .advice = advice};
     *stopped = false;
-    dg_watch_start(&l.watch, job->comm);
+    dg_ballot_start(&l.ballot, job->comm);
     dg_advise_on_step(advice, s);
     dg_status status = measure(&l, error);
     plan(&l);
     if (!status)
         status = step_to_the_end(&l, stopped, error);
-    dg_watch_end(&l.watch);
+    dg_ballot_end(&l.ballot);
     if (status) { /* the first failure is the one to report */
         dg_error later = {0};
         dg_simulation_charge(s, DG_TIMER_STEPPING);

@@ -83,7 +83,7 @@ static dg_status check_data(const dg_simulation *s, dg_error *error)
                          "undefined somewhere in the mesh";
     if (!isfinite(s->figures.norms.source))
         return dg_refuse(error, "equation.source", "the source %s", advice);
-    for (int b = 0; b < s->mesh->n_boundaries; b++)
+    for (int b = 0; s->figures.boundaries && b < s->mesh->n_boundaries; b++)
         if (!isfinite(s->figures.boundaries[b].flux))
             return dg_refuse(error, dg_path_of("boundary.%s", s->mesh->boundary_names[b]).text,
                              "the condition on '%s' %s", s->mesh->boundary_names[b], advice);

@@ -24,7 +24,8 @@ export OMP_NUM_THREADS=$threads OMP_PLACES=cores OMP_PROC_BIND=close
 if [[ ${DGSOLVE_LAUNCHER:-srun} == mpirun ]]; then
     launcher=(mpirun --use-hwthread-cpus --map-by "slot:PE=$threads")
 else
-    launcher=(srun --mpi=pmix --cpus-per-task="$threads" --cpu-bind=cores --kill-on-bad-exit)
+    # The first rank to exit with 75 must not get the others killed. One that crashes ends them in a minute.
+    launcher=(srun --mpi=pmix --cpus-per-task="$threads" --cpu-bind=cores --kill-on-bad-exit=0 --wait=60)
 fi
 
 # SLURM sends USR1 to this script alone, five minutes before the limit. The launcher takes it to the ranks.

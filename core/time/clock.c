@@ -2,6 +2,8 @@
 
 #include <float.h>
 #include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 /* A remainder below this is none: 1e-9 steps, or the rounding of the times where that is more. */
 static double negligible(double step, double from, double to)
@@ -39,6 +41,15 @@ double dg_clock_count(double duration, double step)
     return fmax(0, ceil((duration - negligible(step, 0, duration)) / step));
 }
 
+/* 3 * 0.1 is not 0.3. A run that ends at 0.3, and is extended later, must land where an unbroken one does. */
+static double as_typed(double time, double start)
+{
+    char text[32];
+    snprintf(text, sizeof text, "%.12g", time);
+    const double typed = strtod(text, NULL);
+    return fabs(typed - time) <= 2 * DBL_EPSILON * fmax(fabs(start), fabs(time)) ? typed : time;
+}
+
 double dg_clock_target(double start, double interval, double end, double time)
 {
     if (!(interval > 0))
@@ -47,6 +58,6 @@ double dg_clock_target(double start, double interval, double end, double time)
     double n = floor((time - start) / interval) + 1;
     if (start + n * interval <= time + slack)
         n++;
-    const double target = start + n * interval;
+    const double target = as_typed(start + n * interval, start);
     return target > time && target < end - slack ? target : end;
 }

@@ -16,8 +16,9 @@ def shell(namespaces, script, *arguments, cwd):
 
 
 def on_small_disk(dgsolve, options, ranks=1):
-    script = 'mkdir disk; mount -t tmpfs -o "$1" none disk; shift; "$@" || status=$?; cp -r disk copy; exit $status'
-    line = [*launcher(ranks), PROGRAM, CASES / "wave-2d.yaml", "-o", "disk/out", *(f"--set={s}" for s in FRAMES)]
+    script = 'mkdir disk; mount -t tmpfs -o "$1" none disk; trap "cp -r disk copy" EXIT; shift; "$@"'
+    sets = [f"--set={entry}" for entry in FRAMES]
+    line = [*launcher(ranks), PROGRAM, CASES / "wave-2d.yaml", "-o", "disk/out", *sets]
     done = shell(["--mount"], script, options, *line, cwd=dgsolve.scratch)
     return Run(dgsolve.scratch / "copy" / "out", done.returncode, done.stdout, done.stderr)
 
@@ -67,8 +68,8 @@ ip netns exec host2 cat /sys/class/net/wire2/statistics/tx_bytes
 
 
 def test_two_hosts_over_tcp(dgsolve):
-    done = shell(["--mount", "--net"], TWO_HOSTS, "-n", "2", PROGRAM, CASES / "shell-3d.yaml", "-q", "-o", "out",
-                 cwd=dgsolve.scratch)
+    line = ["-n", "2", PROGRAM, CASES / "shell-3d.yaml", "-q", "-o", "out"]
+    done = shell(["--mount", "--net"], TWO_HOSTS, *line, cwd=dgsolve.scratch)
     assert done.returncode == 0, done.stderr
     run = Run(dgsolve.scratch / "out")
     assert int(done.stdout) > 0.4 * run.summary["ghost_bytes_per_stage"] * run.summary["stages"] > 0

@@ -19,7 +19,8 @@ def test_help_and_the_man_page_have_the_same_options():
 
 
 def test_version():
-    assert re.match(r"dgsolve \d+\.\d+\.\d+\nSIMD: .* lanes.*\n.*MPI.*HDF5.*p4est.*libyaml", ask("--version").stdout)
+    text = ask("--version").stdout
+    assert re.match(r"dgsolve \d+\.\d+\.\d+\nSIMD: .* lanes.*\n.*MPI.*HDF5.*p4est.*libyaml", text)
 
 
 @pytest.mark.parametrize("arguments, cause", [

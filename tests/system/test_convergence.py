@@ -25,8 +25,8 @@ def test_the_error_in_time_does_not_hide_the_order(dgsolve, scheme, degree):
     assert meshes[2]["order"] == pytest.approx(degree + 1, abs=0.3)
     assert f"{meshes[2]['order']:.2f}" in run.stdout
     assert run.summary["l2_error"] == meshes[2]["l2_error"] and len(run.field()) == meshes[2]["dofs"]
-    finer_steps = dgsolve("wave-2d", sets=[*sets, "mesh.cells=[16, 16]", f"time.step={meshes[2]['step'] / 3}"])
-    assert meshes[2]["l2_error"] == pytest.approx(finer_steps.summary["l2_error"], rel=0.03)
+    careful = dgsolve("wave-2d", sets=[*sets, "mesh.cells=[16, 16]", f"time.step={meshes[2]['step'] / 3}"])
+    assert meshes[2]["l2_error"] == pytest.approx(careful.summary["l2_error"], rel=0.03)
 
 
 def test_without_an_exact_solution(dgsolve):

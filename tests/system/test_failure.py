@@ -67,6 +67,15 @@ def test_flow_along_a_curved_outflow_side_draws_no_warning(dgsolve):
     assert dgsolve("ring-2d", sets=["boundary={default: outflow}", "time.end=0.01"]).stderr == ""
 
 
+def test_distorted_cells_and_growth_draw_warnings(dgsolve):
+    sets = ["mesh.radii=[0.2, 1]", "mesh.cells=[1, 1]", "equation={diffusivity: 1}", "time={end: 0.3}"]
+    distorted, grown = dgsolve("shell-3d", sets=sets).stderr.splitlines()
+    assert "has grown from" in grown
+    penalty = re.search(r"set discretization.penalty to ([\d.]+)", distorted)[1]
+    run = dgsolve("shell-3d", sets=[*sets, f"discretization.penalty={penalty}", "time.end=0.03"])
+    assert run.stderr == "" and run.summary["max"] < 3
+
+
 @pytest.mark.parametrize("cells", ["[4096, 4096, 4096]", "[100000, 100000, 100001]"])
 def test_a_mesh_too_large_for_memory(dgsolve, cells):
     run = dgsolve("heat-3d", sets=[f"mesh.cells={cells}"], status=2)

@@ -56,7 +56,7 @@ def test_no_fields_and_no_checkpoint(dgsolve):
 def test_summary_and_history_agree(dgsolve):
     run = dgsolve("wave-2d", ranks=2)
     summary, history = run.summary, run.history
-    assert history["step"] == [*range(0, 201, 10), 250]
+    assert history["step"] == list(range(0, 251, 10))
     for key in ("time", "mass", "l2_norm", "min", "max", "l2_error", "linf_error"):
         assert history[key][-1] == summary[key]
     assert (summary["stages"], summary["step"]) == (5 * 250, 0.004)

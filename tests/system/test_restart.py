@@ -46,8 +46,8 @@ def test_a_stop_without_checkpoints_asks_for_no_restart(dgsolve):
 
 
 def test_walltime(dgsolve):
-    first = dgsolve("wave-2d", "--walltime", "0.5s", sets=ENDLESS, output="out", ranks=2, status=75).summary
-    second = dgsolve("wave-2d", "--walltime", "0.1s", "--restart", sets=ENDLESS, output="out", status=75).summary
+    first, second = (dgsolve("wave-2d", "--walltime", limit, "--restart", sets=ENDLESS, output="out",
+                             ranks=ranks, status=75).summary for limit, ranks in [("0.5s", 2), ("0.1s", 1)])
     assert "time limit" in first["message"] and second["steps"] > first["steps"]
     assert second["seconds_stepping"] > first["seconds_stepping"]
 
@@ -67,16 +67,18 @@ def test_the_end_of_a_slurm_job(dgsolve):
 def test_steps_need_no_blocking_collective(dgsolve):
     def collectives(end):
         sets = [f"time.end={end}", "output={fields: false, history_every: 1000000}"]
-        return re.findall(r"collectives (\d+)", dgsolve("wave-2d", sets=sets, ranks=2, prefix=fault("count")).stderr)
+        run = dgsolve("wave-2d", sets=sets, ranks=2, prefix=fault("count"))
+        return re.findall(r"collectives (\d+)", run.stderr)
     assert sorted(collectives(0.02)) == sorted(collectives(2)) != []
 
 
-def test_a_later_end_extends_a_finished_run(dgsolve):
-    resume(dgsolve, "time.end=0.2")
-    unbroken = dgsolve("wave-2d", sets=FRAMES)
-    resume(dgsolve, ranks=2).assert_same_as(unbroken)
-    resume(dgsolve).assert_same_as(unbroken)
-    assert "after the end" in resume(dgsolve, "time.end=0.3", status=2).stderr
+@pytest.mark.parametrize("sets", [["equation.source=cos(20*t)"], ["time.step=auto"]], ids=["source", "auto"])
+def test_a_later_end_extends_a_finished_run(dgsolve, sets):
+    resume(dgsolve, *sets, "time.end=0.3")
+    unbroken = dgsolve("wave-2d", sets=[*FRAMES, *sets])
+    resume(dgsolve, *sets, ranks=2).assert_same_as(unbroken)
+    resume(dgsolve, *sets).assert_same_as(unbroken)
+    assert "after the end" in resume(dgsolve, *sets, "time.end=0.3", status=2).stderr
 
 
 def test_a_checkpoint_older_than_the_last_frame(dgsolve):

@@ -166,7 +166,9 @@ static tally run_clock(double start, double end, double step, double interval)
     tally count = {.frames = 1};
     for (; clock.time < end; count.frames++) {
         const double target = dg_clock_target(start, interval, end, clock.time);
-        assert_true(target == end || target == start + (double)count.frames * interval);
+        if (target != end)
+            assert_near(target, start + (double)count.frames * interval,
+                        5e-16 * fmax(fabs(start), fabs(target)));
         for (; clock.time < target; dg_clock_tick(&clock, target), count.steps++) {
             count.last_step = dg_clock_next(&clock, target);
             assert_true(count.last_step > 1e-9 * step && count.last_step <= step);
@@ -187,6 +189,8 @@ static void the_clock_lands_on_its_targets(void **state)
     assert_int_equal(run_clock(0, 1, 0.3, 0.5).steps, 4);
     assert_int_equal(run_clock(0, 1 + 1e-11, 0.1, 0).steps, 10);
     assert_int_equal(run_clock(0, 0.9, 1, 0.3).frames, 4);
+    assert_true(dg_clock_target(0, 0.1, 1, 0.2) == 0.3);
+    assert_true(dg_clock_target(0, M_PI / 4, 9, 3) == M_PI);
 }
 
 /* Decimal steps and intervals that divide the run leave no sliver, also far from t = 0. */

@@ -2,8 +2,8 @@
  *
  * Every few steps each rank casts a vote in a nonblocking reduction, and reads the result of the one before,
  * which has long since arrived. So all ranks act after the same step. */
-#ifndef DG_APP_WATCH_H
-#define DG_APP_WATCH_H
+#ifndef DG_APP_BALLOT_H
+#define DG_APP_BALLOT_H
 
 #include <mpi.h>
 #include <stdbool.h>
@@ -26,18 +26,18 @@ typedef struct {
     dg_vote vote;
     double votes, voted_at;
     int stride, steps_left;
-} dg_watch;
+} dg_ballot;
 
 /* From now on USR1, TERM and INT ask for a stop. An INT more than a second after the first ends the process.
  */
 void dg_catch_signals(void);
 
 /* All are collective. */
-void dg_watch_start(dg_watch *watch, MPI_Comm comm);
-void dg_watch_end(dg_watch *watch);
+void dg_ballot_start(dg_ballot *ballot, MPI_Comm comm);
+void dg_ballot_end(dg_ballot *ballot);
 
 /* To be called after every step. All ranks get the same result, which mostly is all zeros. A result that asks
  * for a checkpoint sets checkpoint_at to infinity. */
-dg_vote dg_watch_step(dg_watch *watch, double time, bool finite);
+dg_vote dg_ballot_step(dg_ballot *ballot, double time, bool finite);
 
 #endif
