@@ -18,6 +18,8 @@ set(CMAKE_C_STANDARD_REQUIRED ON)
 set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 set(CMAKE_RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+set(CMAKE_INSTALL_RPATH_USE_LINK_PATH ON) # libraries from modules are found without them
+include(GNUInstallDirs)
 
 # Multiply-adds are fused only where the source says so: two copies of a formula then round alike.
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -ffp-contract=off -fno-math-errno)
@@ -39,7 +41,23 @@ add_subdirectory(core)
 add_subdirectory(io)
 add_subdirectory(app)
 add_subdirectory(postprocess)
+add_subdirectory(docs)
 if(DGSOLVE_TESTS)
   enable_testing()
   add_subdirectory(tests)
 endif()
+
+install(DIRECTORY inputs DESTINATION ${CMAKE_INSTALL_DATADIR}/dgsolve USE_SOURCE_PERMISSIONS
+        REGEX "[.]out([.][0-9]+)?$" EXCLUDE)
+
+set(CPACK_GENERATOR DEB TGZ)
+set(CPACK_PACKAGE_FILE_NAME ${PROJECT_NAME}-${PROJECT_VERSION}-${CMAKE_SYSTEM_PROCESSOR}-${DGSOLVE_ARCH})
+set(CPACK_PACKAGE_CONTACT "The dgsolve project")
+set(CPACK_PACKAGE_DESCRIPTION "The solver, its operator library, benchmark and plotting tool, for -march=${DGSOLVE_ARCH}.")
+set(CPACK_STRIP_FILES ON)
+set(CPACK_SOURCE_IGNORE_FILES "/[.]git/" "/build[^/]*/" "[.]out([.][0-9]+)?/")
+set(CPACK_DEBIAN_PACKAGE_SECTION science)
+set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PACKAGE_DEPENDS mpi-default-bin)
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "mpi-default-dev, python3-h5py, python3-matplotlib")
+include(CPack)

@@ -13,3 +13,5 @@ target_link_libraries(dgsolve PRIVATE dg_start dg_io)
 add_executable(dgbench bench/arguments.c bench/dgbench.c bench/experiment.c bench/limits.c bench/operations.c
                bench/timing.c)
 target_link_libraries(dgbench PRIVATE dg_start)
+
+install(TARGETS dgsolve dgbench)

@@ -43,3 +43,5 @@ if(DGSOLVE_FIXED_SIZES)
   dg_add_variant(dg_core_double_fixed DEFINE DG_FIXED SOURCES ${sized_sources})
   dg_add_variant(dg_core_float_fixed DEFINE DG_SINGLE DG_FIXED SOURCES ${sized_sources})
 endif()
+
+add_subdirectory(library)

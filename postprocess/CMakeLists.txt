@@ -1,4 +1,3 @@
-include(GNUInstallDirs)
 set(package_folder ${CMAKE_INSTALL_DATADIR}/dgsolve/python)
 
 # The launcher in the build folder runs the sources. The installed one finds the package from its own place.

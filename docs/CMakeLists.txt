@@ -1,0 +1,6 @@
+add_subdirectory(examples)
+
+install(FILES dgsolve.1 DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+install(DIRECTORY ./ DESTINATION ${CMAKE_INSTALL_DOCDIR} PATTERN dgsolve.1 EXCLUDE PATTERN examples EXCLUDE
+        PATTERN CMakeLists.txt EXCLUDE)
+install(DIRECTORY examples DESTINATION ${CMAKE_INSTALL_DATADIR}/dgsolve)
