@@ -1,7 +1,4 @@
-/* How fast each term of the equation acts, in the cell where it is fastest, at one time.
- *
- * The coefficients and the geometry are frozen at each of the operator's points, in cells and on faces. In
- * each direction of a cell the worst point scales the spectrum of step_spectrum.h, and the directions add. */
+/* How fast each term of the equation acts, in the cell where it is fastest, at one time. */
 #ifndef DG_TRANSPORT_STEP_SURVEY_H
 #define DG_TRANSPORT_STEP_SURVEY_H
 

@@ -160,18 +160,47 @@ static bool add(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficie
     return added;
 }
 
+/* Collective. How much the initial state varies; NaN if memory runs out. */
+static double initial_range(const dg_watch *watch, const dg_mesh *mesh, const dg_formula *initial)
+{
+    subject s = {.program = dg_program_new(1, &initial), .n_points = N_POINTS};
+    choose_points(mesh, INSIDE, s.x);
+    if (!s.program)
+        return NAN;
+    const reading r = read_at(&s, watch->start);
+    dg_program_destroy(s.program);
+    double low = INFINITY, high = -INFINITY;
+    for (int q = 0; q < N_POINTS; q++) {
+        low = fmin(low, r.value[q]);
+        high = fmax(high, r.value[q]);
+    }
+    return isfinite(high - low) ? high - low : 0;
+}
+
+/* Values of u on a side count against the solution's own range: the far tail of a pulse sets no step. */
+static bool add_side(dg_watch *watch, const dg_mesh *mesh, int side, const dg_condition *condition,
+                     double range)
+{
+    const int first = watch->count;
+    bool added = add(watch, mesh, side, false, condition->value);
+    if (watch->count > first && watch->subjects[first].formula == condition->value &&
+        (condition->kind == DG_DIRICHLET || condition->kind == DG_ROBIN))
+        watch->subjects[first].range = fmax(watch->subjects[first].range, range);
+    if (condition->kind == DG_ROBIN)
+        added &= add(watch, mesh, side, true, condition->transfer);
+    return added;
+}
+
 static bool add_problem(dg_watch *watch, const dg_mesh *mesh, const dg_problem *problem)
 {
     bool added = add(watch, mesh, INSIDE, true, problem->diffusivity);
     for (int c = 0; c < mesh->dim; c++)
         added &= add(watch, mesh, INSIDE, true, problem->velocity[c]);
     added &= add(watch, mesh, INSIDE, false, problem->source);
-    for (int i = 0; i < mesh->n_boundaries; i++) {
-        added &= add(watch, mesh, i, false, problem->conditions[i].value);
-        if (problem->conditions[i].kind == DG_ROBIN)
-            added &= add(watch, mesh, i, true, problem->conditions[i].transfer);
-    }
-    return added;
+    const double range = initial_range(watch, mesh, problem->initial);
+    for (int side = 0; side < mesh->n_boundaries; side++)
+        added &= add_side(watch, mesh, side, &problem->conditions[side], range);
+    return added && !isnan(range);
 }
 
 dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error)

@@ -110,6 +110,12 @@ def test_a_source_alone_is_resolved(dgsolve, scheme, exact):
     assert summary["l2_error"] < (3e-4 if scheme == "rkl2" else 5e-6) and summary["steps"] < 2000
 
 
+def test_the_tail_of_a_pulse_on_a_side_sets_no_step(dgsolve):
+    text = case(box([8, 8]), {"velocity": [1, 0]}, end=0.2,
+                exact="exp(-((x - 0.4 - t)^2 + (y - 0.5)^2)/0.01)", side={"dirichlet": "exact"})
+    assert dgsolve(text).summary["steps"] == math.ceil(0.2 / (0.9 * 0.220 / 8))
+
+
 def test_a_front_that_travels_along_a_side_costs_few_steps(dgsolve):
     text = case(box([8, 8]), {"velocity": [1, 0]}, end=20, exact="sin(3*(x + y - t)) > 0",
                 side={"dirichlet": "exact"})
