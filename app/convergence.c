@@ -115,8 +115,8 @@ static void report_row(const study *y, int level)
            dg_count_words((double)s->dofs).text, dg_count_words((double)s->steps).text,
            isnan(error_of(s)) ? "-" : dg_path_of("%.4e", error_of(s)).text,
            isnan(s->order) ? "-" : dg_path_of("%.2f", s->order).text, s->seconds.stepping);
-    if (error_of(s) < 10 * y->rounding)
-        dg_complain("warning: on mesh %d the error is down to rounding, so its order says nothing; use fewer "
+    if (error_of(s) < 2 * y->rounding && !(level && error_of(s - 1) < 2 * y->rounding))
+        dg_complain("warning: from mesh %d on the error is rounding, and orders say nothing; use fewer "
                     "cells or a lower degree",
                     level + 1);
 }

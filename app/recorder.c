@@ -36,8 +36,10 @@ static dg_status check_space(const dg_recorder *r, dg_error *error)
 {
     const dg_space *space = r->s->solver->space;
     const char *folder = r->job->folder.text;
-    const double available = dg_free_space(folder), least = dg_output_bytes(r->job, space, 2, 1);
-    const double all = dg_output_bytes(r->job, space, dg_frame_count(r->job->c), 3);
+    const double available = dg_free_space(folder), frames = (double)r->frames.count;
+    const double written = frames > 0 ? dg_output_bytes(r->job, space, frames, 0) : 0;
+    const double least = dg_output_bytes(r->job, space, fmax(2, frames + 1), 1) - written;
+    const double all = dg_output_bytes(r->job, space, dg_frame_count(r->job->c), 3) - written;
     if (least > available)
         return dg_fail(error,
                        "%s: the output needs at least %s, and the disk has %s of space left; free some, or "
@@ -108,6 +110,8 @@ static dg_status rewind_folder(dg_recorder *r, dg_error *error)
     const char *folder = r->job->folder.text;
     if (open_history(r, error) || write_series(r, error) ||
         dg_folder_rewind(folder, (long long)r->frames.count, error))
+        return error->status;
+    if (r->s->state->clock.time < r->s->settings.end && check_space(r, error))
         return error->status;
     return dg_folder_write_case(folder, r->job->c, 0, error);
 }

@@ -66,11 +66,9 @@ dg_status dg_lock_take(const char *folder, dg_lock *lock, dg_error *error)
     char host[HOST_NAME_MAX + 1] = "", owner[BALLAST_BYTES] = "";
     gethostname(host, sizeof host - 1);
     snprintf(owner, sizeof owner, "process %ld on %s", (long)getpid(), host);
-    if (pwrite(lock->file, owner, sizeof owner, 0) >= 0)
-        return DG_OK;
-    const int code = errno;
-    dg_lock_release(lock);
-    return dg_file_error(error, "write into", folder, NULL, code);
+    const ssize_t written = pwrite(lock->file, owner, sizeof owner, 0);
+    (void)written; /* the disk may be full of results that are about to be replaced */
+    return DG_OK;
 }
 
 void dg_lock_free_space(const dg_lock *lock)

@@ -40,6 +40,16 @@ def test_a_disk_that_cannot_do_is_refused_before_the_run(dgsolve, options, cause
     assert run.status == 1 and cause in run.stderr and run.stderr.count("\n") == 1 and "%" not in run.stdout
 
 
+def test_a_full_disk_refuses_a_restart_at_once_but_can_be_overwritten(dgsolve):
+    script = """mkdir disk; mount -t tmpfs -o size=400k none disk
+        "$@" --set output.interval=0.1; cat /dev/zero >disk/filler 2>&- || true
+        "$@" --restart --set time.end=1e9 || echo restart $?
+        "$@" --overwrite"""
+    done = shell(["--mount"], script, PROGRAM, CASES / "wave-2d.yaml", "-q", "-o", "disk/out",
+                 cwd=dgsolve.scratch)
+    assert (done.returncode, done.stdout) == (0, "restart 1\n") and "space left" in done.stderr
+
+
 def test_an_older_processor_gets_a_message():
     """A Core 2 lacks SSE4.2, which the compiler uses for any recent processor."""
     done = subprocess.run(["qemu-x86_64", "-cpu", "core2duo", PROGRAM, "--version"], capture_output=True,

@@ -16,6 +16,15 @@ def test_a_thousand_and_one_frames(dgsolve):
     assert run.times == pytest.approx([n / 10 for n in range(1001)], abs=1e-12)
 
 
+def test_a_checkpoint_with_a_long_list_of_frames(dgsolve):
+    """HDF5 stores an attribute of over 64 kB in another way."""
+    sets = ["mesh.cells=[1, 1]", "discretization.degree=1", "output.interval=0.1"]
+    for end in (210, 211):
+        run = dgsolve("wave-2d", "--restart", sets=[*sets, f"time={{end: {end}}}"], output="out")
+    assert "Continuing" in run.stdout and len(run.frames) == 2111
+    assert run.times == [n / 10 for n in range(2111)]
+
+
 def test_a_field_of_several_pieces(dgsolve):
     sets = ["mesh.cells=[250, 200]", "time.end=1e-5", "output.precision=single"]
     run = dgsolve("wave-2d", sets=sets, ranks=2)
