@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs dgpost with the first Python that has its libraries. CMake fills in where the package is.
-package="$(dirname "$(readlink -f "$0")")/@DGPOST_PATH@"
+package=$(cd "$(dirname "$(readlink -f "$0")")" && readlink -f "@DGPOST_PATH@")
 probe='import sys; from importlib.util import find_spec; sys.exit(not all(map(find_spec, sys.argv[1:])))'
 start='import sys; sys.path[0] = sys.argv.pop(1); from dgpost.cli import main; sys.exit(main())'
 

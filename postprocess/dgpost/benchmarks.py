@@ -9,8 +9,8 @@ from .figures import label, legend, panels
 from .files import read_table, reading
 
 SETTINGS = {"operator": "{}", "part": "{}", "dimension": "{}D", "precision": "{}", "basis": "{}",
-            "mesh": "{}", "geometry": "{}", "exchange": "{} exchange", "ranks": "{} ranks",
-            "threads": "{} threads"}
+            "mesh": "{}", "geometry": "{}", "exchange": "{} exchange", "ranks": "ranks={}",
+            "threads": "threads={}"}
 FIGURES = ("degree", "unknowns_per_second", "gflops", "gbytes_per_second", "peak_gflops",
            "stream_gbytes_per_second")
 MARKERS = "osD^vPX"

@@ -130,6 +130,10 @@ def convergence(runs: Sequence[Run]) -> Any:
     """The errors of studies, with the order between each two meshes."""
     figure, (axes,) = panels(1)
     kinds = {_convergence_line(axes, run) for run in runs}
+    if len(runs) == 1:
+        counts = axes.get_lines()[0].get_xdata()
+        axes.set_xticks(counts, [f"{count:,.0f}" for count in counts])
+        axes.set_xticks([], minor=True)
     label(axes, "unknowns", " or ".join(sorted(kinds)), "Convergence, with the order in the cell size")
     legend(axes)
     return figure
