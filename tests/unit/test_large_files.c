@@ -21,7 +21,7 @@ static int make_folder(void **state)
 
 static int remove_folder(void **state)
 {
-    const char *names[] = {DG_SERIES_FILE, "fields_000000.h5", "far.h5" DG_ASIDE};
+    const char *names[] = {DG_SERIES_FILE, "fields_000000.h5", ("far.h5" DG_ASIDE)};
     for (int i = 0; i < 3; i++)
         dg_file_remove(*state, names[i], &(dg_error){0});
     return rmdir(*state);
