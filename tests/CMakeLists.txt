@@ -11,11 +11,14 @@ set(test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
     OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none HWLOC_COMPONENTS=-gl
-    OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive PYTHONDONTWRITEBYTECODE=1
+    OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive PYTHONDONTWRITEBYTECODE=1 UBSAN_OPTIONS=print_stacktrace=1
     DGSOLVE_BUILD=${PROJECT_BINARY_DIR})
-if(DGSOLVE_SANITIZE)
-  list(APPEND test_environment UBSAN_OPTIONS=print_stacktrace=1
-       LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/leaks.supp:print_suppressions=0)
+
+if(DGSOLVE_SANITIZE MATCHES address)
+  add_library(dg_leaks OBJECT leaks.c)
+  target_link_libraries(dg_leaks PRIVATE MPI::MPI_C)
+  set(is_program $<STREQUAL:$<TARGET_PROPERTY:TYPE>,EXECUTABLE>)
+  target_sources(dg_core_settings INTERFACE $<${is_program}:$<TARGET_OBJECTS:dg_leaks>>)
 endif()
 
 function(dg_add_test name)

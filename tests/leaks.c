@@ -1,0 +1,44 @@
+/* Linked into each program that is built with AddressSanitizer. Open MPI does not free all that it takes
+ * while it starts and ends; this keeps those blocks, and no others, out of the search for leaks. */
+#include <mpi.h>
+#include <sanitizer/lsan_interface.h>
+
+int MPI_Init_thread(int *argc, char ***argv, int required, int *provided)
+{
+    __lsan_disable();
+    const int status = PMPI_Init_thread(argc, argv, required, provided);
+    __lsan_enable();
+    return status;
+}
+
+int MPI_Init(int *argc, char ***argv)
+{
+    int provided;
+    return MPI_Init_thread(argc, argv, MPI_THREAD_SINGLE, &provided);
+}
+
+int MPI_Finalize(void)
+{
+    __lsan_disable();
+    const int status = PMPI_Finalize();
+    __lsan_enable();
+    return status;
+}
+
+/* Plug-ins stay loaded, so that what they hold is still within reach at exit. */
+int dlclose(void *handle)
+{
+    (void)handle;
+    return 0;
+}
+
+/* What is allocated in the libraries' own threads. */
+const char *__lsan_default_suppressions(void)
+{
+    return "leak:libpmix\nleak:libevent\nleak:libomp\n";
+}
+
+const char *__lsan_default_options(void)
+{
+    return "print_suppressions=0";
+}
