@@ -200,7 +200,8 @@ static void rounding_adds_no_step(void **state)
     unsigned short seed[3] = {1, 2, 3};
     for (int trial = 0; trial < 2000; trial++) {
         const long per_frame = 1 + nrand48(seed) % 30, frames = 1 + nrand48(seed) % 30;
-        const long digits = 1 + nrand48(seed) % 99, first = (nrand48(seed) % 2001 - 1000) << trial % 24;
+        const long digits = 1 + nrand48(seed) % 99,
+                   first = (nrand48(seed) % 2001 - 1000) * (1L << trial % 24);
         const double unit = pow(10, trial % 7), step = (double)digits / unit, start = (double)first / unit;
         const double end = (double)(first + digits * per_frame * frames) / unit;
         const tally count = run_clock(start, end, step, (double)(digits * per_frame) / unit);
