@@ -20,6 +20,7 @@ typedef struct {
     const dg_pass *restrict pass;
     const dg_batch_metric *metric;
     dg_prefetcher ahead;
+    vec *faces; /* a slot for each: first its fluxes, then its new traces */
 } batch;
 
 /* The time that each part takes, roughly, to pace the prefetching. */
@@ -130,13 +131,13 @@ DG_INLINE void differentiate_line(form f, batch *b, const vec *u, ptrdiff_t stri
     dg_merge(f.k, &product, false, derivative, stride);
 }
 
-/* The integrals of line q of direction d. `faces` holds the slots from face_fluxes. */
-DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, const vec *faces,
+/* The integrals of line q of direction d. */
+DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux,
                               dg_halves *rate)
 {
     const dg_line_matrices *matrices = b->pass->matrices;
     const ptrdiff_t n = f.n_lines;
-    const vec *ends = faces + 4 * n * d + q;
+    const vec *ends = b->faces + 4 * n * d + q;
     dg_prefetch_share(&b->ahead, f.k, INTEGRAL_WORK);
     dg_halves halves;
     dg_split(f.k, flux, dg_power(f.k, d), &halves);
@@ -145,11 +146,11 @@ DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, c
     dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{ends[n], ends[3 * n]}}, rate);
 }
 
-/* Value and outward derivative. The slots of a direction's two faces follow each other. */
-DG_INLINE void export_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_t stride)
+/* Value and outward derivative. */
+DG_INLINE void trace_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_t stride)
 {
     const ptrdiff_t n = f.n_lines;
-    vec *ends = b->pass->exports + slot_start(f, b->pass, 2 * d) + q;
+    vec *ends = b->faces + 4 * n * d + q;
     dg_prefetch_share(&b->ahead, f.k, EXPORT_WORK);
     dg_halves line;
     dg_split(f.k, u, stride, &line);
@@ -163,7 +164,7 @@ DG_INLINE void export_line(form f, batch *b, int d, int q, const vec *u, ptrdiff
 
 /* Sets `rate` to the integrals along the directions that lie in a layer, and turns the derivative `across`
  * it into that direction's flux. A layer stays in the first-level cache meanwhile. */
-DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, const vec *faces, vec *across,
+DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec *across,
                                vec *rate)
 {
     const int k = f.k, rows = (int)f.n_lines / k;
@@ -176,22 +177,22 @@ DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, cons
         differentiate_line(f, b, u + row, k, flux[1] + row);
     layer_fluxes(f, b, layer, advection, flux);
     for (int row = 0; row < rows; row++) {
-        integrate_line(f, b, 0, layer * rows + row, flux[0] + row * k, faces, &sum);
+        integrate_line(f, b, 0, layer * rows + row, flux[0] + row * k, &sum);
         dg_merge(k, &sum, false, rate + row * k, 1);
     }
     for (int row = 0; f.dim == 3 && row < k; row++) {
-        integrate_line(f, b, 1, layer * k + row, flux[1] + row, faces, &sum);
+        integrate_line(f, b, 1, layer * k + row, flux[1] + row, &sum);
         dg_merge(k, &sum, true, rate + row, k);
     }
 }
 
-/* Completes line q across the layers, updates it, and exports its ends. */
-DG_INLINE void update_line(form f, batch *b, int q, const vec *faces, const vec *across, const vec *rate)
+/* Completes line q across the layers, updates it, and takes its traces. */
+DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec *rate)
 {
     const dg_pass *pass = b->pass;
     dg_halves sum;
     vec nodes[2 * DG_MAX_HALF];
-    integrate_line(f, b, f.dim - 1, q, across + q, faces, &sum);
+    integrate_line(f, b, f.dim - 1, q, across + q, &sum);
     dg_merge(f.k, &sum, false, nodes, 1);
     DG_UNROLL
     for (int i = 0; i < f.k; i++) {
@@ -201,15 +202,16 @@ DG_INLINE void update_line(form f, batch *b, int q, const vec *faces, const vec 
         pass->du[node] = du;
         pass->u[node] = nodes[i] = vec_fma(vec_all(pass->b), du, u);
     }
-    export_line(f, b, f.dim - 1, q, nodes, 1);
+    trace_line(f, b, f.dim - 1, q, nodes, 1);
 }
 
-/* Turns a face's outward derivative into N . grad(u). */
-DG_INLINE void finish_slopes(form f, batch *b, int face, vec *restrict along)
+/* Turns a face's outward derivative into N . grad(u) on the way. */
+DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
 {
     const ptrdiff_t n = f.n_lines;
     const vec_mask coarse = vec_mask_of(b->pass->faces[face].coarse);
-    vec *restrict slot = b->pass->exports + slot_start(f, b->pass, face);
+    const vec *slot = b->faces + face * (2 * n);
+    vec *restrict out = b->pass->exports + slot_start(f, b->pass, face);
     sweep_face(f, &b->pass->matrices->derivative, 0, slot, false, along);
     if (f.dim == 3)
         sweep_face(f, &b->pass->matrices->derivative, 1, slot, false, along + n);
@@ -220,24 +222,25 @@ DG_INLINE void finish_slopes(form f, batch *b, int face, vec *restrict along)
         for (int i = 0; i < run.length; i++, q++) {
             const dg_face_metric m = metric_at(&run.table[i], &factor, coarse);
             const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
-            slot[n + q] = f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope;
+            out[q] = slot[q];
+            out[n + q] = f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope;
         }
     }
 }
 
-/* All but what update_line has exported. */
-DG_INLINE void finish_exports(form f, batch *b)
+/* The traces across the layers have been taken. */
+DG_INLINE void export_traces(form f, batch *b)
 {
     const int k = f.k, rows = (int)f.n_lines / k;
     for (int layer = 0; layer < k; layer++) {
         const vec *u = b->pass->u + layer * f.n_lines;
         for (int row = 0; row < rows; row++)
-            export_line(f, b, 0, layer * rows + row, u + row * k, 1);
+            trace_line(f, b, 0, layer * rows + row, u + row * k, 1);
         for (int row = 0; f.dim == 3 && row < k; row++)
-            export_line(f, b, 1, layer * k + row, u + row, k);
+            trace_line(f, b, 1, layer * k + row, u + row, k);
     }
     for (int face = 0; face < 2 * f.dim; face++)
-        finish_slopes(f, b, face, b->pass->work);
+        export_face(f, b, face, b->pass->work);
 }
 
 DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
@@ -246,17 +249,17 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     const bool advection = pass->advection;
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, total_work(f))};
-    vec *across = pass->work + 2 * n, *rate = across + f.k * n, *faces = rate + f.k * n;
+    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, total_work(f)), pass->work + 2 * n};
+    vec *across = b.faces + 4 * n * f.dim, *rate = across + f.k * n;
     for (int face = 0; face < 2 * f.dim; face++)
-        face_fluxes(f, &b, face, advection, pass->work, faces + face * (2 * n));
+        face_fluxes(f, &b, face, advection, pass->work, b.faces + face * (2 * n));
     for (int q = 0; q < n; q++)
         differentiate_line(f, &b, pass->u + q, n, across + q);
     for (int layer = 0; layer < f.k; layer++)
-        integrate_layer(f, &b, layer, advection, faces, across + layer * n, rate + layer * n);
+        integrate_layer(f, &b, layer, advection, across + layer * n, rate + layer * n);
     for (int q = 0; q < n; q++)
-        update_line(f, &b, q, faces, across, rate);
-    finish_exports(f, &b);
+        update_line(f, &b, q, across, rate);
+    export_traces(f, &b);
 }
 
 #define KERNEL(dim, K)                                                                                       \
@@ -276,9 +279,9 @@ void DG_REAL(dg_curved_export)(const dg_pass *pass)
     const form f = form_of(pass->dim, pass->k);
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    batch b = {.pass = pass, .metric = &metric};
+    batch b = {.pass = pass, .metric = &metric, .faces = pass->work + 2 * f.n_lines};
     for (int q = 0; q < f.n_lines; q++)
-        export_line(f, &b, f.dim - 1, q, pass->u + q, f.n_lines);
-    finish_exports(f, &b);
+        trace_line(f, &b, f.dim - 1, q, pass->u + q, f.n_lines);
+    export_traces(f, &b);
 }
 #endif

@@ -74,7 +74,7 @@ typedef struct {
 DG_INLINE dg_face_run dg_face_run_at(int dim, int k, const dg_batch_metric *m, int face, int q)
 {
     const int n = dg_power(k, dim - 1), row = n / k;
-    const dg_face_metric *table = m->faces + (ptrdiff_t)face * n;
+    const dg_face_metric *table = m->faces + (ptrdiff_t)(m->shell && face == 2 * dim - 1 ? face - 1 : face) * n;
     if (m->shell && face / 2 < dim - 1)
         return (dg_face_run){table, &m->side_factor[q / row], row};
     return (dg_face_run){table, &m->cap_factor[face % 2], n};

@@ -291,6 +291,10 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
         __builtin_prefetch(metric->tau + (size_t)batch * 2 * metric->space->dim + face);
     const size_t n_entries = n * dg_tensor_entries(metric->space->dim);
     dg_footprint_add(footprint, metric->tensor + number * n_entries, n_entries);
-    dg_footprint_add(footprint, metric->faces + number * n_face_points(metric),
-                     n_face_points(metric) * sizeof(dg_face_metric) / sizeof(vec));
+    const size_t size = sizeof(dg_face_metric) / sizeof(vec), n_face = metric->space->n_face_nodes;
+    const size_t n_short = metric->shell && metric->space->dim == 3 ? 4 : 0; /* a column's sides have one row */
+    const dg_face_metric *faces = metric->faces + number * n_face_points(metric);
+    for (size_t face = 0; face < n_short; face++)
+        dg_footprint_add(footprint, faces + face * n_face, size * metric->space->k);
+    dg_footprint_add(footprint, faces + n_short * n_face, size * (metric->shell && n_short ? n_face : n_face_points(metric)));
 }
