@@ -95,7 +95,7 @@ DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *co
     const dg_pass *pass = b->pass;
     const int last = f.dim - 1, n_entries = dg_tensor_entries(f.dim);
     const ptrdiff_t first = layer * f.n_lines, varying = pass->diffusion == DG_VARYING;
-    const vec *tensor = b->metric->tensor + (b->metric->shell ? 0 : first * n_entries), *u = pass->u;
+    const vec *tensor = b->metric->tensor + layer * b->metric->layer_stride * n_entries, *u = pass->u;
     const dg_table nu = pass->tables[DG_DIFFUSIVITY],
                    speed[3] = {pass->tables[DG_SPEED], pass->tables[DG_SPEED + 1],
                                pass->tables[DG_SPEED + last]};
@@ -190,6 +190,7 @@ DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec 
 DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec *rate)
 {
     const dg_pass *pass = b->pass;
+    const dg_batch_metric *metric = b->metric;
     dg_halves sum;
     vec nodes[2 * DG_MAX_HALF];
     integrate_line(f, b, f.dim - 1, q, across + q, &sum);
@@ -197,8 +198,8 @@ DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec
     DG_UNROLL
     for (int i = 0; i < f.k; i++) {
         const ptrdiff_t node = q + i * f.n_lines;
-        const vec u = pass->u[node],
-                  du = vec_fma(pass->inverse_det[node], nodes[i] + rate[node], pass->a * pass->du[node]);
+        const vec inverse_det = metric->inverse_det[q + i * metric->layer_stride] * metric->inverse_volume[i];
+        const vec u = pass->u[node], du = vec_fma(inverse_det, nodes[i] + rate[node], pass->a * pass->du[node]);
         pass->du[node] = du;
         pass->u[node] = nodes[i] = vec_fma(vec_all(pass->b), du, u);
     }

@@ -132,7 +132,7 @@ static void advance_batch(const fused_engine *e, const dg_stage *stage, const sc
     aim(e, batch, pass);
     find_outer_traces(&e->plan, s->gathered, pass);
     dg_coefficients_tables(&e->coefficients, batch, stage->dt, s->coefficients, pass->tables);
-    if (e->metric.inverse_det)
+    if (e->metric.inverse_det && !e->metric.tensor)
         pass->inverse_det = dg_metric_inverse_det(&e->metric, batch, s->inverse_det);
     find_footprint(e, batch + (batch + 1 < e->system->space->n_batches), &pass->next);
     start_du(e->system, stage, pass);

@@ -29,9 +29,11 @@ typedef struct {
 
 /* One batch's, with diffusion. A layer is the points that share their last coordinate. */
 typedef struct {
-    const vec *tensor, *tau;
+    const vec *inverse_det, *tensor, *tau;
+    ptrdiff_t layer_stride; /* in points: 0 where the layers share a table */
     const dg_face_metric *faces;
     bool shell;
+    vec inverse_volume[DG_MAX_DEGREE + 1]; /* each layer's factor on inverse_det */
     /* The tensor's factor is `scale`, times `stretch` for each index that is radial. */
     vec scale[DG_MAX_DEGREE + 1], stretch[DG_MAX_DEGREE + 1];
     dg_face_metric side_factor[DG_MAX_DEGREE + 1], cap_factor[2];

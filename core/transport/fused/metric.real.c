@@ -242,6 +242,7 @@ static void set_shell_factors(const dg_metric *metric, vec inner, vec height, dg
     for (int layer = 0; layer < space->k; layer++) {
         const vec r = inner + (real)space->rule.point[layer] * height, g = girth(metric, r);
         m->scale[layer] = space->dim == 3 ? height : height / r;
+        m->inverse_volume[layer] = 1 / (g * r * height);
         m->stretch[layer] = r * inverse_height;
         m->side_factor[layer] =
             (dg_face_metric){{space->dim == 3 ? height : g, g}, m->scale[layer], g * height};
@@ -256,7 +257,7 @@ static void set_unit_factors(int k, dg_batch_metric *m)
 {
     const vec one = vec_all(1);
     for (int layer = 0; layer < k; layer++)
-        m->scale[layer] = m->stretch[layer] = one;
+        m->inverse_volume[layer] = m->scale[layer] = m->stretch[layer] = one;
     m->cap_factor[0] = m->cap_factor[1] = (dg_face_metric){{one, one}, one, one};
 }
 
@@ -265,6 +266,8 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
     const int dim = metric->space->dim;
     const size_t number = metric->shell ? metric->column[batch] : batch;
     result->shell = metric->shell;
+    result->layer_stride = metric->shell ? 0 : metric->space->n_face_nodes;
+    result->inverse_det = metric->inverse_det + number * n_points(metric);
     result->tensor = metric->tensor + number * n_points(metric) * dg_tensor_entries(dim);
     result->faces = metric->faces + number * n_face_points(metric);
     result->tau = metric->tau + (size_t)batch * 2 * dim;

@@ -25,7 +25,7 @@ typedef struct {
     real a;
     const dg_face_plan *faces;
     const vec *outer[6];    /* a slot for each face */
-    const vec *inverse_det; /* not on a box */
+    const vec *inverse_det; /* for the line kernel on curved cells */
     dg_table tables[DG_N_TABLES];
     dg_footprint next; /* of the following batch */
 } dg_pass;
