@@ -23,13 +23,14 @@ typedef struct {
     vec *faces; /* a slot for each: first its fluxes, then its new traces */
 } batch;
 
-/* The time that each part takes, roughly, to pace the prefetching. */
-enum { POINT_WORK = 1, FLUX_WORK = 2, SWEEP_WORK = 2, INTEGRAL_WORK = 4, EXPORT_WORK = 2 };
+/* Prefetching goes mostly with the lines, whose data is at hand. The loops over points wait for the
+ * second-level cache themselves. */
+enum { FLUX_WORK = 1, LINE_WORK = 3 };
 
 DG_INLINE ptrdiff_t total_work(form f)
 {
-    const int on_faces = 2 * (FLUX_WORK + POINT_WORK);
-    return f.n_lines * (f.dim * (on_faces + SWEEP_WORK + INTEGRAL_WORK + EXPORT_WORK) + f.k * POINT_WORK);
+    const ptrdiff_t face = f.n_lines * FLUX_WORK + 2 * (f.dim - 1) * (f.n_lines / f.k) * LINE_WORK;
+    return f.dim * (2 * face + 3 * f.n_lines * LINE_WORK);
 }
 
 DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
@@ -46,15 +47,31 @@ DG_INLINE dg_face_metric metric_at(const dg_face_metric *entry, const dg_face_me
                             factor->area * entry->area};
 }
 
-DG_INLINE void sweep_face(form f, const dg_folded *matrix, int t, const vec *in, bool add, vec *out)
+/* With the matrix `derivative` or `weak`. */
+DG_INLINE void sweep_line(form f, batch *b, const dg_folded *matrix, const vec *in, ptrdiff_t stride,
+                          bool add, vec *out)
 {
-    dg_sweep(f.k, f.k, matrix, DG_ANTISYMMETRIC, t ? 1 : (int)f.n_lines / f.k, t ? f.k : 1, in, add, out);
+    dg_prefetch_share(&b->ahead, f.k, LINE_WORK);
+    dg_halves line, product;
+    dg_split(f.k, in, stride, &line);
+    dg_multiply(f.k, f.k, matrix, DG_ANTISYMMETRIC, &line, false, &product);
+    dg_merge(f.k, &product, add, out, stride);
 }
 
-/* Fills a slot with what multiplies the test function's value and its outward derivative. */
-DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection, vec *restrict along, vec *restrict out)
+/* Along coordinate t of a face or a layer. */
+DG_INLINE void sweep(form f, batch *b, const dg_folded *matrix, int t, const vec *in, bool add, vec *out)
+{
+    for (ptrdiff_t i = 0; i < f.n_lines / f.k; i++) {
+        const ptrdiff_t start = t ? i : i * f.k;
+        sweep_line(f, b, matrix, in + start, t ? f.k : 1, add, out + start);
+    }
+}
+
+/* Fills the face's slot with what multiplies the test function's value and its outward derivative. */
+DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
 {
     const dg_pass *pass = b->pass;
+    vec *along = pass->work, *out = b->faces + face * (2 * f.n_lines);
     const ptrdiff_t n = f.n_lines, end = face % 2 * n, varying = pass->diffusion == DG_VARYING;
     const dg_face_plan *plan = &pass->faces[face];
     const vec *own = pass->traces + slot_start(f, pass, face), *outer = pass->outer[face],
@@ -84,9 +101,9 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection, vec *rest
                 along[n + q] = -gradient * m.along[1];
         }
     }
-    sweep_face(f, &pass->matrices->weak, 0, along, true, out);
+    sweep(f, b, &pass->matrices->weak, 0, along, true, out);
     if (f.dim == 3)
-        sweep_face(f, &pass->matrices->weak, 1, along + n, true, out);
+        sweep(f, b, &pass->matrices->weak, 1, along + n, true, out);
 }
 
 /* Turns one layer's derivatives into its fluxes, speed u - diffusivity tensor grad(u). */
@@ -101,7 +118,6 @@ DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *co
                                pass->tables[DG_SPEED + last]};
     const vec scale = -nu.factor * b->metric->scale[layer], stretch = b->metric->stretch[layer];
     for (ptrdiff_t q = 0, node = first; q < f.n_lines; q++, node++, tensor += n_entries) {
-        dg_prefetch_share(&b->ahead, f.k, POINT_WORK);
         const vec factor = scale * nu.values[varying * node], value = u[node];
         vec gradient[3], sum[3];
 #pragma GCC unroll 3
@@ -122,23 +138,13 @@ DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *co
     }
 }
 
-DG_INLINE void differentiate_line(form f, batch *b, const vec *u, ptrdiff_t stride, vec *derivative)
-{
-    dg_prefetch_share(&b->ahead, f.k, SWEEP_WORK);
-    dg_halves line, product;
-    dg_split(f.k, u, stride, &line);
-    dg_multiply(f.k, f.k, &b->pass->matrices->derivative, DG_ANTISYMMETRIC, &line, false, &product);
-    dg_merge(f.k, &product, false, derivative, stride);
-}
-
 /* The integrals of line q of direction d. */
-DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux,
-                              dg_halves *rate)
+DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, dg_halves *rate)
 {
     const dg_line_matrices *matrices = b->pass->matrices;
     const ptrdiff_t n = f.n_lines;
     const vec *ends = b->faces + 4 * n * d + q;
-    dg_prefetch_share(&b->ahead, f.k, INTEGRAL_WORK);
+    dg_prefetch_share(&b->ahead, f.k, LINE_WORK);
     dg_halves halves;
     dg_split(f.k, flux, dg_power(f.k, d), &halves);
     dg_multiply(f.k, f.k, &matrices->weak, DG_ANTISYMMETRIC, &halves, false, rate);
@@ -151,7 +157,7 @@ DG_INLINE void trace_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_
 {
     const ptrdiff_t n = f.n_lines;
     vec *ends = b->faces + 4 * n * d + q;
-    dg_prefetch_share(&b->ahead, f.k, EXPORT_WORK);
+    dg_prefetch_share(&b->ahead, f.k, LINE_WORK);
     dg_halves line;
     dg_split(f.k, u, stride, &line);
     const dg_ends value = dg_line_ends(f.k, &b->pass->matrices->value, &line),
@@ -164,17 +170,15 @@ DG_INLINE void trace_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_
 
 /* Sets `rate` to the integrals along the directions that lie in a layer, and turns the derivative `across`
  * it into that direction's flux. A layer stays in the first-level cache meanwhile. */
-DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec *across,
-                               vec *rate)
+DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec *across, vec *rate)
 {
     const int k = f.k, rows = (int)f.n_lines / k;
     const vec *u = b->pass->u + layer * f.n_lines;
     vec *const flux[3] = {rate, f.dim == 3 ? b->pass->work : across, across};
     dg_halves sum;
-    for (int row = 0; row < rows; row++)
-        differentiate_line(f, b, u + row * k, 1, flux[0] + row * k);
-    for (int row = 0; f.dim == 3 && row < k; row++)
-        differentiate_line(f, b, u + row, k, flux[1] + row);
+    sweep(f, b, &b->pass->matrices->derivative, 0, u, false, flux[0]);
+    if (f.dim == 3)
+        sweep(f, b, &b->pass->matrices->derivative, 1, u, false, flux[1]);
     layer_fluxes(f, b, layer, advection, flux);
     for (int row = 0; row < rows; row++) {
         integrate_line(f, b, 0, layer * rows + row, flux[0] + row * k, &sum);
@@ -199,7 +203,8 @@ DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec
     for (int i = 0; i < f.k; i++) {
         const ptrdiff_t node = q + i * f.n_lines;
         const vec inverse_det = metric->inverse_det[q + i * metric->layer_stride] * metric->inverse_volume[i];
-        const vec u = pass->u[node], du = vec_fma(inverse_det, nodes[i] + rate[node], pass->a * pass->du[node]);
+        const vec u = pass->u[node],
+                  du = vec_fma(inverse_det, nodes[i] + rate[node], pass->a * pass->du[node]);
         pass->du[node] = du;
         pass->u[node] = nodes[i] = vec_fma(vec_all(pass->b), du, u);
     }
@@ -213,13 +218,12 @@ DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
     const vec_mask coarse = vec_mask_of(b->pass->faces[face].coarse);
     const vec *slot = b->faces + face * (2 * n);
     vec *restrict out = b->pass->exports + slot_start(f, b->pass, face);
-    sweep_face(f, &b->pass->matrices->derivative, 0, slot, false, along);
+    sweep(f, b, &b->pass->matrices->derivative, 0, slot, false, along);
     if (f.dim == 3)
-        sweep_face(f, &b->pass->matrices->derivative, 1, slot, false, along + n);
+        sweep(f, b, &b->pass->matrices->derivative, 1, slot, false, along + n);
     for (ptrdiff_t q = 0; q < n;) {
         const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
         const dg_face_metric factor = *run.factor;
-        dg_prefetch_share(&b->ahead, f.k, run.length * POINT_WORK);
         for (int i = 0; i < run.length; i++, q++) {
             const dg_face_metric m = metric_at(&run.table[i], &factor, coarse);
             const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
@@ -253,9 +257,9 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     batch b = {pass, &metric, dg_prefetcher_of(&pass->next, total_work(f)), pass->work + 2 * n};
     vec *across = b.faces + 4 * n * f.dim, *rate = across + f.k * n;
     for (int face = 0; face < 2 * f.dim; face++)
-        face_fluxes(f, &b, face, advection, pass->work, b.faces + face * (2 * n));
+        face_fluxes(f, &b, face, advection);
     for (int q = 0; q < n; q++)
-        differentiate_line(f, &b, pass->u + q, n, across + q);
+        sweep_line(f, &b, &pass->matrices->derivative, pass->u + q, n, false, across + q);
     for (int layer = 0; layer < f.k; layer++)
         integrate_layer(f, &b, layer, advection, across + layer * n, rate + layer * n);
     for (int q = 0; q < n; q++)
