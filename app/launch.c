@@ -46,7 +46,7 @@ static void share_processors(void)
     MPI_Allreduce(MPI_IN_PLACE, &all, sizeof all, MPI_BYTE, MPI_BOR, node);
     MPI_Comm_free(&node);
     const int share = CPU_COUNT(&all) / ranks < own ? CPU_COUNT(&all) / ranks : own;
-    if (!getenv("OMP_NUM_THREADS") && !omp_get_num_places())
+    if (!getenv("OMP_NUM_THREADS") && !getenv("OMP_PLACES"))
         omp_set_num_threads(share > 1 ? share : 1);
 }
 

@@ -114,9 +114,8 @@ int MPI_Barrier(MPI_Comm comm)
     return NEXT(MPI_Barrier)(comm);
 }
 
-int MPI_Finalize(void)
+__attribute__((destructor)) static void print_count(void)
 {
     if (is("FAULT", "count"))
         fprintf(stderr, "collectives %ld\n", collectives);
-    return NEXT(MPI_Finalize)();
 }
