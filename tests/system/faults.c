@@ -116,6 +116,6 @@ int MPI_Barrier(MPI_Comm comm)
 
 __attribute__((destructor)) static void print_count(void)
 {
-    if (is("FAULT", "count"))
+    if (is("FAULT", "count") && collectives)
         fprintf(stderr, "collectives %ld\n", collectives);
 }
