@@ -2,19 +2,43 @@
 
 #include <string.h>
 
-DG_INLINE void run_step(bool first, const dg_gather_table *table, const dg_gather_step *step,
-                        const vec *slots, int n_components, vec *out)
+/* A step, ready to run. */
+typedef struct {
+    const vec *slot[2];
+    const uint16_t *point[2];
+    vec_route route;
+    vec_mask lanes;
+} reader;
+
+DG_INLINE reader reader_of(const dg_gather_table *table, const dg_gather_step *step, const vec *slots,
+                           int n_components)
 {
     const ptrdiff_t n = table->n_points;
-    const vec *a = slots + step->slot[0] * n * n_components, *b = slots + step->slot[1] * n * n_components;
-    const uint16_t *in_a = table->oriented + step->orientation[0] * n,
-                   *in_b = table->oriented + step->orientation[1] * n;
-    const vec_route route = vec_route_of(step->from);
-    const vec_mask filled = vec_mask_of(step->lanes);
-    for (int c = 0; c < n_components; c++, a += n, b += n, out += n)
+    return (reader){{slots + step->slot[0] * n * n_components, slots + step->slot[1] * n * n_components},
+                    {table->oriented + step->orientation[0] * n, table->oriented + step->orientation[1] * n},
+                    vec_route_of(step->from),
+                    vec_mask_of(step->lanes)};
+}
+
+DG_INLINE vec read_point(const reader *r, ptrdiff_t component, ptrdiff_t q)
+{
+    return vec_permute(r->slot[0][component + r->point[0][q]], r->slot[1][component + r->point[1][q]],
+                       r->route);
+}
+
+/* One step, or two in the same pass. */
+DG_INLINE void run_steps(bool first, int count, const dg_gather_table *table, const dg_gather_step *steps,
+                         const vec *slots, int n_components, vec *out)
+{
+    const ptrdiff_t n = table->n_points;
+    const reader a = reader_of(table, steps, slots, n_components),
+                 b = reader_of(table, steps + count - 1, slots, n_components);
+    for (ptrdiff_t component = 0; component < n * n_components; component += n)
         for (ptrdiff_t q = 0; q < n; q++) {
-            const vec found = vec_permute(a[in_a[q]], b[in_b[q]], route);
-            out[q] = first ? found : vec_select(filled, found, out[q]);
+            vec found = read_point(&a, component, q);
+            found = first ? found : vec_select(a.lanes, found, out[component + q]);
+            out[component + q] =
+                count == 2 ? vec_select(b.lanes, read_point(&b, component, q), found) : found;
         }
 }
 
@@ -26,7 +50,10 @@ void dg_gather_run(const dg_gather_table *table, dg_gather gather, const vec *sl
         return;
     }
     const dg_gather_step *steps = (const dg_gather_step *)table->steps.items + gather.first;
-    run_step(true, table, steps, slots, n_components, out);
-    for (int s = 1; s < gather.count; s++)
-        run_step(false, table, steps + s, slots, n_components, out);
+    if (gather.count % 2)
+        run_steps(true, 1, table, steps, slots, n_components, out);
+    else
+        run_steps(true, 2, table, steps, slots, n_components, out);
+    for (int s = 2 - gather.count % 2; s < gather.count; s += 2)
+        run_steps(false, 2, table, steps + s, slots, n_components, out);
 }

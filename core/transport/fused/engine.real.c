@@ -2,6 +2,7 @@
  * update. Each batch writes only itself, so the result depends on neither threads nor partition. */
 #include "core/transport/flux.h"
 #include "core/transport/fused/boundary.h"
+#include "core/transport/fused/fresh_slots.h"
 #include "core/transport/fused/hanging.h"
 #include "core/transport/fused/pass.h"
 #include "core/transport/update.h"
@@ -15,6 +16,7 @@ typedef struct {
     const dg_system *system;
     dg_line_matrices matrices;
     dg_plan plan;
+    dg_fresh_slots fresh;
     dg_coefficients coefficients;
     dg_metric metric;
     dg_boundaries boundaries;
@@ -80,19 +82,6 @@ static void find_outer_traces(const dg_plan *plan, vec *gathered, dg_pass *pass)
     }
 }
 
-static void add_outer_slots(const fused_engine *e, const dg_face_plan *face, dg_footprint *footprint)
-{
-    const ptrdiff_t size = e->plan.slot_size;
-    if (face->outer != DG_NO_SLOT)
-        dg_footprint_add(footprint, e->traces + face->outer * size, size);
-    for (int s = 0; s < face->gather.count; s++) {
-        const int32_t *slots =
-            ((const dg_gather_step *)e->plan.gathers.steps.items)[face->gather.first + s].slot;
-        for (int half = 0; half < (slots[0] == slots[1] ? 1 : 2); half++)
-            dg_footprint_add(footprint, e->traces + slots[half] * size, size);
-    }
-}
-
 static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *footprint)
 {
     const dg_space *space = e->system->space;
@@ -103,10 +92,11 @@ static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *f
         __builtin_prefetch((const char *)dg_plan_faces(&e->plan, batch + 1) + byte);
     footprint->count = 0;
     footprint->size = 0;
-    for (int face = 0; face < 2 * space->dim; face++)
-        add_outer_slots(e, &faces[face], footprint);
-    if (e->metric.tensor)
-        dg_footprint_add(footprint, e->traces + first_own, n_own);
+    for (size_t i = e->fresh.start[batch]; i < e->fresh.start[batch + 1]; i++) {
+        const dg_slot_run run = ((const dg_slot_run *)e->fresh.runs.items)[i];
+        dg_footprint_add(footprint, e->traces + (size_t)run.first * e->plan.slot_size,
+                         (size_t)run.count * e->plan.slot_size);
+    }
     dg_footprint_add(footprint, (const vec *)e->system->u + batch * n, n);
     dg_footprint_add(footprint, (const vec *)e->system->du + batch * n, n);
     dg_coefficients_footprint(&e->coefficients, batch, footprint);
@@ -220,6 +210,7 @@ static void destroy_engine(dg_engine *engine)
     dg_boundaries_release(&e->boundaries);
     dg_metric_release(&e->metric);
     dg_coefficients_release(&e->coefficients);
+    dg_fresh_slots_release(&e->fresh);
     dg_plan_release(&e->plan);
     free(e->traces);
     free(e->exports);
@@ -262,6 +253,7 @@ static bool init_engine(fused_engine *e, const dg_system *system)
     dg_line_matrices_init(&space->rule, &e->matrices);
     if (!dg_plan_init(&e->plan, space, diffusion ? 2 : 1, diffusion && !dg_mesh_is_box(space->mesh)) ||
         !dg_coefficients_init(&e->coefficients, system) || !dg_metric_init(&e->metric, system, diffusion) ||
+        !dg_fresh_slots_init(&e->fresh, &e->plan, e->metric.tensor != NULL) ||
         !dg_boundaries_init(&e->boundaries, system, &e->plan) ||
         !dg_hanging_init(&e->hanging, system, &e->plan, &e->matrices))
         return false;
