@@ -1,5 +1,5 @@
 /* Linked into each program that is built with AddressSanitizer. Open MPI does not free all that it takes
- * while it starts and ends; this keeps those blocks, and no others, out of the search for leaks. */
+ * while it starts, opens a file or ends; this keeps those blocks out of the search for leaks. */
 #include <mpi.h>
 #include <sanitizer/lsan_interface.h>
 
@@ -15,6 +15,14 @@ int MPI_Init(int *argc, char ***argv)
 {
     int provided;
     return MPI_Init_thread(argc, argv, MPI_THREAD_SINGLE, &provided);
+}
+
+int MPI_File_open(MPI_Comm comm, const char *filename, int amode, MPI_Info info, MPI_File *fh)
+{
+    __lsan_disable();
+    const int status = PMPI_File_open(comm, filename, amode, info, fh);
+    __lsan_enable();
+    return status;
 }
 
 int MPI_Finalize(void)
