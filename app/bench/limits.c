@@ -62,10 +62,11 @@ static void multiply_add(void *context)
 #pragma GCC unroll 12
         for (int c = 0; c < CHAINS; c++)
             x[c] = b + (double)c;
-        for (int step = 0; step < STEPS; step++)
+        for (int step = 0; step < STEPS; step++) {
 #pragma GCC unroll 12
             for (int c = 0; c < CHAINS; c++)
                 x[c] = vec_fma(x[c], a, b);
+        }
 #pragma GCC unroll 12
         for (int c = 0; c < CHAINS; c++)
             sum += x[c];
@@ -77,6 +78,6 @@ static void multiply_add(void *context)
 
 double dg_arithmetic_limit(double seconds)
 {
-    return dg_total(2.0 * DG_LANES * CHAINS * STEPS * omp_get_max_threads()) /
+    return dg_total(2.0 * DG_SIMD_BYTES / sizeof(double) * CHAINS * STEPS * omp_get_max_threads()) /
            dg_best_time(multiply_add, &(double){1}, seconds);
 }

@@ -73,7 +73,9 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
     dg_area_elements(mapping, dim - 1, areas);
     store_entry(b, batch, 0, areas, 1);
     store_penalty(b, batch, areas);
-    for (int c = 0; c < dim && (b->metric->rows || b->metric->has_normal); c++) {
+    if (!b->metric->rows && !b->metric->has_normal)
+        return;
+    for (int c = 0; c < (dim == 3 ? 3 : 2); c++) {
         for (ptrdiff_t i = 0; i < size; i++)
             normal[c][i] = mapping->cofactor[dim - 1][c][i] / areas[i];
         if (b->metric->has_normal)

@@ -25,8 +25,7 @@ static inline dg_stream dg_stream_of(const void *start, ptrdiff_t vectors, int32
 }
 
 typedef struct {
-    const char *start;
-    ptrdiff_t bytes;
+    const char *start, *end;
 } dg_range;
 
 typedef struct {
@@ -40,30 +39,46 @@ dg_prefetch_queue *dg_prefetches(void);
 
 static inline void dg_prefetch_clear(dg_prefetch_queue *queue)
 {
-    queue->current.bytes = 0;
+    queue->current = (dg_range){0};
     queue->next = queue->count = 0;
 }
 
 static inline void dg_prefetch_batch(dg_prefetch_queue *queue, dg_stream stream, int32_t batch)
 {
-    if (stream.bytes && batch < stream.count && queue->count < DG_MAX_RANGES)
-        queue->waiting[queue->count++] =
-            (dg_range){(const char *)stream.start + batch * stream.bytes, stream.bytes};
+    if (!stream.bytes || batch >= stream.count || queue->count == DG_MAX_RANGES)
+        return;
+    const char *start = (const char *)stream.start + batch * stream.bytes;
+    queue->waiting[queue->count++] = (dg_range){start, start + stream.bytes};
+}
+
+/* A kernel's hold on the queue, which stays in registers from dg_prefetch_begin to dg_prefetch_end. */
+typedef struct {
+    dg_prefetch_queue *queue;
+    dg_range range;
+} dg_prefetcher;
+
+DG_INLINE dg_prefetcher dg_prefetch_begin(void)
+{
+    dg_prefetch_queue *queue = dg_prefetches();
+    return (dg_prefetcher){queue, queue->current};
+}
+
+DG_INLINE void dg_prefetch_end(const dg_prefetcher *ahead)
+{
+    ahead->queue->current = ahead->range;
 }
 
 /* Asks for about `vectors` more. */
-DG_INLINE void dg_prefetch_step(dg_prefetch_queue *queue, int vectors)
+DG_INLINE void dg_prefetch_step(dg_prefetcher *ahead, int vectors)
 {
-    dg_range *range = &queue->current;
     const ptrdiff_t bytes = (ptrdiff_t)vectors * DG_SIMD_BYTES;
-    if (range->bytes > 0) {
+    if (ahead->range.start < ahead->range.end) {
         DG_UNROLL
         for (ptrdiff_t offset = 0; offset < bytes; offset += DG_CACHE_LINE)
-            __builtin_prefetch(range->start + offset, 0, 2);
-        range->start += bytes;
-        range->bytes -= bytes;
-    } else if (queue->next < queue->count) {
-        *range = queue->waiting[queue->next++];
+            __builtin_prefetch(ahead->range.start + offset, 0, 2);
+        ahead->range.start += bytes;
+    } else if (ahead->queue->next < ahead->queue->count) {
+        ahead->range = ahead->queue->waiting[ahead->queue->next++];
     }
 }
 

@@ -6,6 +6,7 @@
 #include "core/kernels/even_odd.h"
 
 /* A loop over directions that vanishes when `dim` is a constant. */
+/* NOLINTNEXTLINE(bugprone-macro-parentheses): d is being declared */
 #define DG_FOR_DIM(d, dim) _Pragma("GCC unroll 3") for (int d = 0; (d) < (dim); (d)++)
 
 /* Applies an n x m matrix to the middle index of in[outer][m][inner]. */

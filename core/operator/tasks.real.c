@@ -68,18 +68,18 @@ static void evaluate_side(const dg_loop_state *loop, const side_data *data, dg_s
                           vec **scratch, vec *work)
 {
     const dg_element *element = loop->element;
-    const int last = element->dim - 1, n = element->n_face_points;
+    const int last = element->dim - 1, n = element->n_face_points, n_nodes = element->space->n_face_nodes;
     const bool direct = data->to_points->identity;
     for (ptrdiff_t c = 0; c < loop->integrand.n_components; c++) {
-        for (int layer = 0; layer < loop->layers; layer++) {
-            const ptrdiff_t at = (c * loop->layers + layer) * element->space->n_face_nodes;
-            *(layer ? &arrays->gradient[c][last] : &arrays->value[c]) =
-                direct ? data->trace + at
-                       : dg_transfer_apply(data->to_points, last, data->trace + at, take(scratch, n), work);
-            *(layer ? &arrays->test_gradient[c][last] : &arrays->test_value[c]) =
-                direct ? data->contribution + at : take(scratch, n);
-        }
-        if (loop->layers == 1 || loop->integrand.normal_only)
+        const ptrdiff_t at = c * loop->layers * n_nodes;
+        arrays->value[c] = dg_transfer_apply(data->to_points, last, data->trace + at, take(scratch, n), work);
+        arrays->test_value[c] = direct ? data->contribution + at : take(scratch, n);
+        if (loop->layers == 1)
+            continue;
+        arrays->gradient[c][last] =
+            dg_transfer_apply(data->to_points, last, data->trace + at + n_nodes, take(scratch, n), work);
+        arrays->test_gradient[c][last] = direct ? data->contribution + at + n_nodes : take(scratch, n);
+        if (loop->integrand.normal_only)
             continue;
         vec *tangential[2];
         for (int t = 0; t < last; t++) {
@@ -134,13 +134,12 @@ static void integrate_cell(const dg_loop_state *loop, int32_t batch, const vec *
     const dg_element *element = loop->element;
     const dg_integrand *integrand = &loop->integrand;
     const int dim = element->dim, n = element->n_points, n_nodes = element->space->n_nodes;
-    const bool direct = element->to_points.identity, square = n == n_nodes;
+    const bool square = n == n_nodes;
     vec *work = square ? NULL : take(&scratch, 2L * n);
     dg_cell_arrays arrays;
     for (ptrdiff_t c = 0; c < integrand->n_components; c++) {
         arrays.value[c] =
-            direct ? u + c * n_nodes
-                   : dg_transfer_apply(&element->to_points, dim, u + c * n_nodes, take(&scratch, n), work);
+            dg_transfer_apply(&element->to_points, dim, u + c * n_nodes, take(&scratch, n), work);
         arrays.test_value[c] = square ? result + c * n_nodes : take(&scratch, n);
         for (int d = 0; d < dim; d++)
             arrays.gradient[c][d] = take(&scratch, n);

@@ -44,19 +44,12 @@ void dg_transfer_init(const dg_shape *shape, bool mirrored, dg_transfer *forward
     choose_kernel(transposed, mirrored);
 }
 
-const vec *dg_transfer_apply(const dg_transfer *transfer, int dim, const vec *in, vec *out, vec *work)
+void dg_transfer_sweep(const dg_transfer *transfer, int dim, const vec *in, vec *out, vec *work)
 {
     const int n = transfer->n, m = transfer->m;
-    if (transfer->identity)
-        return in;
-    if (transfer->square) {
-        transfer->square->change(n, dim, transfer->parts, in, out);
-        return out;
-    }
     for (ptrdiff_t d = 0; d < dim; d++) {
         vec *to = d == dim - 1 ? out : work + d * dg_power(n > m ? n : m, dim);
         transfer->sweep(n, m, transfer->parts, dg_power(m, dim - 1 - (int)d), dg_power(n, (int)d), in, to);
         in = to;
     }
-    return out;
 }

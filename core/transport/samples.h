@@ -16,8 +16,8 @@ typedef struct {
     double factor[DG_MAX_SAMPLED];
     const dg_formula *time_part[DG_MAX_SAMPLED];
     dg_program *program;
-    vec *stored;      /* [block][formula][point] */
-    double *prepared; /* or, for dg_program_finish, [block][...] */
+    vec *stored;       /* [block][formula][point] */
+    double *prepared;  /* or, for dg_program_finish, [block][...] */
     size_t block_size; /* in entries of whichever is in use; 0 if no formula depends on the point */
 } dg_samples;
 
@@ -33,10 +33,15 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
                      int n_points);
 void dg_samples_release(dg_samples *samples);
 
-/* The size of `work` below, in vectors. */
+/* The size of `work` below, in vectors: the values are computed in double. */
+static inline size_t dg_samples_work_for(int n_formulas, int n_points)
+{
+    return (size_t)n_formulas * n_points * DG_LANES / DG_DOUBLE_LANES;
+}
+
 static inline size_t dg_samples_work(const dg_samples *samples)
 {
-    return (size_t)samples->n_formulas * samples->n_points * (sizeof(double) / sizeof(real));
+    return dg_samples_work_for(samples->n_formulas, samples->n_points);
 }
 
 /* Gives one block its points: inputs[variable][point][lane]. Threads may fill different blocks at once. */

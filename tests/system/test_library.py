@@ -40,12 +40,14 @@ def test_every_sound_combination_gives_a_row(tmp_path):
     assert f"{128 - len(rows)} rows are left out" in done.stderr
     for row in rows:
         assert row["ranks"] == "2"
-        assert float(row["unknowns_per_second"]) * float(row["seconds"]) == pytest.approx(int(row["unknowns"]), 1e-4)
+        rate = int(row["unknowns"]) / float(row["seconds"])
+        assert float(row["unknowns_per_second"]) == pytest.approx(rate, 1e-4)
 
     # Kronbichler and Kormann's count for the cell Laplacian: 4 dim sweeps of 3 k + 2 floor(k (k - 2) / 2)
     # a line, and 2 dim + 1 at each point.
-    row = next(row for row in rows if (row["operator"], row["part"], row["mesh"]) == ("laplacian", "cell", "box"))
-    assert 1e9 * float(row["gflops"]) / float(row["unknowns_per_second"]) == pytest.approx(12 * 20 / 4 + 7, 1e-4)
+    row = next(r for r in rows if (r["operator"], r["part"], r["mesh"]) == ("laplacian", "cell", "box"))
+    operations = 1e9 * float(row["gflops"]) / float(row["unknowns_per_second"])
+    assert operations == pytest.approx(12 * 20 / 4 + 7, 1e-4)
 
 
 @pytest.mark.parametrize("arguments, status, words", [

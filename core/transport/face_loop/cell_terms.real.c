@@ -2,8 +2,6 @@
  * reference coordinates and times weight and determinant. */
 #include "core/transport/face_loop/form.h"
 
-typedef enum { BOXES, JACOBIANS, MERGED } metric_kind;
-
 typedef struct {
     ptrdiff_t n_points, stride;
     const real *weights;
@@ -74,30 +72,9 @@ DG_INLINE void merged_fluxes(int dim, bool advects, bool diffuses, cell_data cel
     }
 }
 
-DG_INLINE void fluxes_by_metric(int dim, bool advects, bool diffuses, metric_kind kind, const cell_data *cell)
+DG_INLINE void fluxes(int dim, bool advects, bool diffuses, const dg_transport_form *form,
+                      const dg_cell_arrays *arrays)
 {
-    if (kind == BOXES)
-        box_fluxes(dim, advects, diffuses, *cell);
-    else if (kind == JACOBIANS)
-        jacobian_fluxes(dim, advects, diffuses, *cell);
-    else
-        merged_fluxes(dim, advects, diffuses, *cell);
-}
-
-DG_INLINE void fluxes_by_terms(int dim, const dg_transport_form *form, const cell_data *cell)
-{
-    const metric_kind kind = form->merged ? MERGED : form->regularity == DG_CELLS_BOXES ? BOXES : JACOBIANS;
-    if (form->advects && form->diffuses)
-        fluxes_by_metric(dim, true, true, kind, cell);
-    else if (form->advects)
-        fluxes_by_metric(dim, true, false, kind, cell);
-    else if (form->diffuses)
-        fluxes_by_metric(dim, false, true, kind, cell);
-}
-
-void dg_transport_cell(const void *context, const dg_cell_arrays *arrays)
-{
-    const dg_transport_form *form = context;
     const dg_element *element = form->element;
     cell_data cell = {.n_points = element->n_points,
                       .stride = form->cell_metric.stride,
@@ -105,22 +82,43 @@ void dg_transport_cell(const void *context, const dg_cell_arrays *arrays)
                       .offset = form->cell_metric.offset,
                       .metric = dg_cell_metric_get(&form->cell_metric, element, arrays->batch, arrays->work),
                       .u = arrays->value[0]};
-    for (int d = 0; d < element->dim; d++)
+    DG_FOR_DIM (d, dim)
         cell.flux[d] = arrays->gradient[0][d];
     vec *work = arrays->work + form->cell_metric.work_size;
-    if (form->advects)
-        dg_coefficients_of(&form->velocity, arrays->batch, &work, cell.velocity);
-    if (form->diffuses)
-        dg_coefficients_of(&form->diffusivity, arrays->batch, &work, &cell.diffusivity);
-    if (element->dim == 3)
-        fluxes_by_terms(3, form, &cell);
+    if (advects)
+        dg_coefficients_of(&form->velocity, arrays->batch, &work, dim, cell.velocity);
+    if (diffuses)
+        dg_coefficients_of(&form->diffusivity, arrays->batch, &work, 1, &cell.diffusivity);
+    if (form->merged)
+        merged_fluxes(dim, advects, diffuses, cell);
+    else if (form->regularity == DG_CELLS_BOXES)
+        box_fluxes(dim, advects, diffuses, cell);
     else
-        fluxes_by_terms(2, form, &cell);
+        jacobian_fluxes(dim, advects, diffuses, cell);
+}
 
+DG_INLINE void fluxes_by_terms(int dim, const dg_transport_form *form, const dg_cell_arrays *arrays)
+{
+    if (form->advects && form->diffuses)
+        fluxes(dim, true, true, form, arrays);
+    else if (form->advects)
+        fluxes(dim, true, false, form, arrays);
+    else if (form->diffuses)
+        fluxes(dim, false, true, form, arrays);
+}
+
+void dg_transport_cell(const void *context, const dg_cell_arrays *arrays)
+{
+    const dg_transport_form *form = context;
+    const dg_element *element = form->element;
+    if (element->dim == 3)
+        fluxes_by_terms(3, form, arrays);
+    else
+        fluxes_by_terms(2, form, arrays);
     if (!form->has_source)
         return;
-    dg_coefficient source = {0};
-    dg_coefficients_of(&form->source, arrays->batch, &work, &source);
-    for (int q = 0; q < cell.n_points; q++)
-        arrays->test_value[0][q] = dg_coefficient_at(source, q, -cell.weights[q]);
+    dg_coefficient source;
+    dg_coefficients_of(&form->source, arrays->batch, &(vec *){arrays->work}, 1, &source);
+    for (int q = 0; q < element->n_points; q++)
+        arrays->test_value[0][q] = dg_coefficient_at(source, q, -element->weights[q]);
 }

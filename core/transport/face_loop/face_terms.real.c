@@ -6,8 +6,9 @@ typedef struct {
     ptrdiff_t n_points, step;
     const real *weights;
     const vec *metric;
+    vec *work; /* what the coefficients left free */
     vec tau;
-    dg_coefficient speed, diffusivity, value, transfer;
+    dg_coefficient speed, diffusivity;
 } face_data;
 
 /* du/dn on one side. Directions before `first` have no share in it. */
@@ -73,11 +74,18 @@ DG_INLINE void boundary_fluxes(int dim, int first, const dg_transport_form *form
                                const dg_face_arrays *arrays)
 {
     const dg_condition_kind kind = form->system->problem.conditions[arrays->kind - DG_FACE_BOUNDARY].kind;
+    const dg_face_samples *samples = &form->on_faces[arrays->kind];
+    const size_t block = arrays->batch - form->faces.kind_first[arrays->kind];
+    vec *work = face->work;
+    dg_coefficient value, transfer = {0};
+    dg_coefficients_of(&samples->value, block, &work, 1, &value);
+    if (kind == DG_ROBIN)
+        dg_coefficients_of(&samples->transfer, block, &work, 1, &transfer);
     for (ptrdiff_t q = 0; q < face->n_points; q++) {
         const vec *entries = face->metric + q * face->step;
         dg_boundary_point point = {.u = arrays->side[DG_INSIDE].value[0][q],
                                    .area = face->weights[q] * entries[0],
-                                   .value = dg_coefficient_at(face->value, q, 1)};
+                                   .value = dg_coefficient_at(value, q, 1)};
         if (form->advects)
             point.speed = dg_coefficient_at(face->speed, q, face->weights[q]);
         if (form->diffuses) {
@@ -86,7 +94,7 @@ DG_INLINE void boundary_fluxes(int dim, int first, const dg_transport_form *form
             point.tau = point.area * face->tau;
         }
         if (kind == DG_ROBIN)
-            point.transfer = dg_coefficient_at(face->transfer, q, 1);
+            point.transfer = dg_coefficient_at(transfer, q, 1);
         const dg_flux flux = dg_boundary_flux(kind, &point);
         arrays->side[DG_INSIDE].test_value[0][q] = flux.value;
         if (form->diffuses)
@@ -119,16 +127,13 @@ void dg_transport_face(const void *context, const dg_face_arrays *arrays)
                       .metric = metric->stored + arrays->batch * metric->batch_size};
     vec *work = arrays->work;
     if (form->advects)
-        dg_coefficients_of(&samples->speed, block, &work, &face.speed);
+        dg_coefficients_of(&samples->speed, block, &work, 1, &face.speed);
     if (form->diffuses) {
-        dg_coefficients_of(&samples->diffusivity, block, &work, &face.diffusivity);
+        dg_coefficients_of(&samples->diffusivity, block, &work, 1, &face.diffusivity);
         face.tau =
             (real)dg_penalty(&form->system->discretization, 1, 1) * dg_face_penalty(metric, arrays->batch);
     }
-    if (samples->value.n_formulas)
-        dg_coefficients_of(&samples->value, block, &work, &face.value);
-    if (samples->transfer.n_formulas)
-        dg_coefficients_of(&samples->transfer, block, &work, &face.transfer);
+    face.work = work;
     if (form->element->dim == 3)
         face_fluxes(3, form, &face, arrays);
     else

@@ -56,14 +56,14 @@ typedef struct {
     real factor;
 } dg_coefficient;
 
-/* One for each formula of the samples. They may lie in `*work`, which moves past them. */
-static inline void dg_coefficients_of(const dg_samples *samples, size_t block, vec **work,
-                                      dg_coefficient *each)
+/* One for each of the samples' `count` formulas. They may lie in `*work`, which moves past them. */
+DG_INLINE void dg_coefficients_of(const dg_samples *samples, size_t block, vec **work, int count,
+                                  dg_coefficient *each)
 {
     const vec *values = dg_samples_get(samples, block, *work);
-    for (ptrdiff_t f = 0; f < samples->n_formulas; f++)
-        each[f] = (dg_coefficient){values + f * samples->n_points, samples->block_size || !samples->stored,
-                                   (real)samples->factor[f]};
+    DG_FOR_DIM (f, count)
+        each[f] = (dg_coefficient){values + (ptrdiff_t)f * samples->n_points,
+                                   samples->block_size || !samples->stored, (real)samples->factor[f]};
     *work += samples->stored ? 0 : dg_samples_work(samples);
 }
 

@@ -3,7 +3,7 @@
 #include "core/base/memory.h"
 
 #define N_FACE_SAMPLES 4
-#define N_CELL_FORMULAS 5 /* velocity, diffusivity and source */
+#define N_CELL_FORMULAS 4 /* at once: velocity and diffusivity */
 
 static void fill(dg_samples *samples, size_t block, const double *const *inputs, vec *work)
 {
@@ -51,12 +51,6 @@ static void sample_faces(void *context, int32_t batch, const dg_mapping *mapping
         fill(all[i], batch - form->faces.kind_first[kind], inputs, work);
 }
 
-/* Enough for the values of some formulas, which are computed in double. */
-static size_t work_for(int n_formulas, int n_points)
-{
-    return (size_t)n_formulas * n_points * (sizeof(double) / sizeof(real));
-}
-
 static bool init_cells(dg_transport_form *form)
 {
     const dg_system *system = form->system;
@@ -77,7 +71,7 @@ static bool init_cells(dg_transport_form *form)
             dg_samples_init(&form->diffusivity, 1, &problem->diffusivity, n_batches, n_points)) &&
            (!form->has_source || dg_samples_init(&form->source, 1, &source, n_batches, n_points)) &&
            dg_cell_metric_init(&form->cell_metric, system->space, &system->rule, form->regularity, content,
-                               &(dg_sampler){sample_cells, form, work_for(dim, n_points)});
+                               &(dg_sampler){sample_cells, form, dg_samples_work_for(dim, n_points)});
 }
 
 static bool init_face_kind(dg_transport_form *form, int kind)
@@ -112,9 +106,9 @@ static bool init_faces(dg_transport_form *form, bool cells_only)
         if (!init_face_kind(form, kind))
             return false;
     form->face_metric.rows = form->diffuses;
-    return dg_face_metric_init(&form->face_metric, &form->faces, &system->rule, form->regularity,
-                               system->volumes,
-                               &(dg_sampler){sample_faces, form, work_for(1, form->element->n_face_points)});
+    return dg_face_metric_init(
+        &form->face_metric, &form->faces, &system->rule, form->regularity, system->volumes,
+        &(dg_sampler){sample_faces, form, dg_samples_work_for(1, form->element->n_face_points)});
 }
 
 static dg_stream stream_of(const dg_samples *samples, int32_t count)
@@ -135,7 +129,8 @@ static bool init_loop(dg_transport_form *form, dg_form_variant variant)
         .tests_gradient = form->advects || form->diffuses,
         .face_gradients = form->diffuses,
         .normal_only = form->regularity == DG_CELLS_BOXES,
-        .work_size = form->cell_metric.work_size + work_for(N_CELL_FORMULAS, form->element->n_points),
+        .work_size =
+            form->cell_metric.work_size + dg_samples_work_for(N_CELL_FORMULAS, form->element->n_points),
         .cell = dg_transport_cell,
         .face = variant.cells_only ? NULL : dg_transport_face,
         .context = form,
