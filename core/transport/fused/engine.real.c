@@ -10,6 +10,7 @@
 #include <omp.h>
 
 #define BATCHES_BETWEEN_POLLS 32
+#define BATCHES_TOUCHED_TOGETHER 16
 
 typedef struct {
     dg_engine base;
@@ -82,6 +83,19 @@ static void find_outer_traces(const dg_plan *plan, vec *gathered, dg_pass *pass)
     }
 }
 
+/* The slots lie far apart, and one batch has too few of them to hide their addresses' translation. */
+static void add_fresh_slots(const fused_engine *e, int32_t batch, dg_footprint *footprint)
+{
+    const dg_slot_run *runs = e->fresh.runs.items;
+    const size_t *start = e->fresh.start + batch, size = e->plan.slot_size;
+    if (batch % BATCHES_TOUCHED_TOGETHER == 0 &&
+        batch + BATCHES_TOUCHED_TOGETHER <= e->system->space->n_batches)
+        for (size_t i = start[1]; i < start[BATCHES_TOUCHED_TOGETHER]; i++)
+            dg_touch_pages(e->traces + runs[i].first * size, runs[i].count * size);
+    for (size_t i = start[0]; i < start[1]; i++)
+        dg_footprint_add(footprint, e->traces + runs[i].first * size, runs[i].count * size);
+}
+
 static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *footprint)
 {
     const dg_space *space = e->system->space;
@@ -92,11 +106,7 @@ static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *f
         __builtin_prefetch((const char *)dg_plan_faces(&e->plan, batch + 1) + byte);
     footprint->count = 0;
     footprint->size = 0;
-    for (size_t i = e->fresh.start[batch]; i < e->fresh.start[batch + 1]; i++) {
-        const dg_slot_run run = ((const dg_slot_run *)e->fresh.runs.items)[i];
-        dg_footprint_add(footprint, e->traces + (size_t)run.first * e->plan.slot_size,
-                         (size_t)run.count * e->plan.slot_size);
-    }
+    add_fresh_slots(e, batch, footprint);
     dg_footprint_add(footprint, (const vec *)e->system->u + batch * n, n);
     dg_footprint_add(footprint, (const vec *)e->system->du + batch * n, n);
     dg_coefficients_footprint(&e->coefficients, batch, footprint);

@@ -23,13 +23,18 @@ typedef struct {
     dg_range ranges[DG_MAX_RANGES + 1];
 } dg_footprint;
 
-/* Touches each page at once. Their addresses are then translated side by side, rather than each holding up
- * the kernel in turn; in a virtual machine that gains a third. */
-DG_INLINE void dg_footprint_add(dg_footprint *footprint, const void *start, size_t n_vectors)
+/* Addresses that are asked for together are translated side by side, rather than each holding up the kernel
+ * in turn. In a virtual machine, that gains a third. */
+DG_INLINE void dg_touch_pages(const vec *start, size_t n_vectors)
 {
     for (size_t i = 0; i < n_vectors; i += DG_PAGE_VECTORS)
-        __builtin_prefetch((const vec *)start + i, 0, 2);
-    __builtin_prefetch((const vec *)start + n_vectors - 1, 0, 2);
+        __builtin_prefetch(start + i, 0, 2);
+    __builtin_prefetch(start + n_vectors - 1, 0, 2);
+}
+
+DG_INLINE void dg_footprint_add(dg_footprint *footprint, const void *start, size_t n_vectors)
+{
+    dg_touch_pages(start, n_vectors);
     footprint->ranges[footprint->count++] = (dg_range){start, (const vec *)start + n_vectors};
     footprint->size += (ptrdiff_t)n_vectors;
 }
