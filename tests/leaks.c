@@ -59,3 +59,10 @@ const char *__lsan_default_options(void)
 {
     return "print_suppressions=0";
 }
+
+/* The run time of Clang 14 guesses the bounds of a plug-in's thread-local storage, now and then wrongly, and
+ * then crashes in the search. */
+const char *__asan_default_options(void)
+{
+    return "intercept_tls_get_addr=0";
+}
