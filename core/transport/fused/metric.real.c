@@ -249,7 +249,8 @@ static void set_shell_factors(const dg_metric *metric, vec inner, vec height, dg
     }
     for (int end = 0; end < 2; end++) {
         const vec r = end ? inner + height : inner, g = girth(metric, r);
-        m->cap_factor[end] = (dg_face_metric){{g, g}, g * r * inverse_height, g * r};
+        const vec along = end ? -g : g; /* both caps read the inner one's table, whose N points inward */
+        m->cap_factor[end] = (dg_face_metric){{along, along}, g * r * inverse_height, g * r};
     }
 }
 
@@ -295,9 +296,11 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
     const size_t n_entries = n * dg_tensor_entries(metric->space->dim);
     dg_footprint_add(footprint, metric->tensor + number * n_entries, n_entries);
     const size_t size = sizeof(dg_face_metric) / sizeof(vec), n_face = metric->space->n_face_nodes;
-    const size_t n_short = metric->shell && metric->space->dim == 3 ? 4 : 0; /* a column's sides have one row */
+    const size_t n_short =
+        metric->shell && metric->space->dim == 3 ? 4 : 0; /* a column's sides have one row */
     const dg_face_metric *faces = metric->faces + number * n_face_points(metric);
     for (size_t face = 0; face < n_short; face++)
         dg_footprint_add(footprint, faces + face * n_face, size * metric->space->k);
-    dg_footprint_add(footprint, faces + n_short * n_face, size * (metric->shell && n_short ? n_face : n_face_points(metric)));
+    dg_footprint_add(footprint, faces + n_short * n_face,
+                     size * (metric->shell && n_short ? n_face : n_face_points(metric)));
 }
