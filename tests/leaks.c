@@ -33,15 +33,6 @@ int MPI_Finalize(void)
     return status;
 }
 
-/* It leaks a few bytes when it finds no component for shared file pointers. */
-int MPI_File_open(MPI_Comm comm, const char *filename, int amode, MPI_Info info, MPI_File *fh)
-{
-    __lsan_disable();
-    const int status = PMPI_File_open(comm, filename, amode, info, fh);
-    __lsan_enable();
-    return status;
-}
-
 /* Plug-ins stay loaded, so that what they hold is still within reach at exit. */
 int dlclose(void *handle)
 {
