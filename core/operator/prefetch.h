@@ -9,7 +9,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define DG_MAX_RANGES 64
+#define DG_PAGE 4096
+#define DG_QUEUE_LENGTH 64
 #define DG_MAX_STREAMS 4
 
 /* An array of which each batch below `count` reads the next `bytes`. */
@@ -26,12 +27,12 @@ static inline dg_stream dg_stream_of(const void *start, ptrdiff_t vectors, int32
 
 typedef struct {
     const char *start, *end;
-} dg_range;
+} dg_bytes;
 
 typedef struct {
-    dg_range current;
+    dg_bytes current;
     int next, count;
-    dg_range waiting[DG_MAX_RANGES];
+    dg_bytes waiting[DG_QUEUE_LENGTH];
 } dg_prefetch_queue;
 
 /* The calling thread's. */
@@ -39,37 +40,39 @@ dg_prefetch_queue *dg_prefetches(void);
 
 static inline void dg_prefetch_clear(dg_prefetch_queue *queue)
 {
-    queue->current = (dg_range){0};
+    queue->current = (dg_bytes){0};
     queue->next = queue->count = 0;
 }
 
 static inline void dg_prefetch_batch(dg_prefetch_queue *queue, dg_stream stream, int32_t batch)
 {
-    if (!stream.bytes || batch >= stream.count || queue->count == DG_MAX_RANGES)
+    if (!stream.bytes || batch >= stream.count || queue->count == DG_QUEUE_LENGTH)
         return;
     const char *start = (const char *)stream.start + batch * stream.bytes;
-    queue->waiting[queue->count++] = (dg_range){start, start + stream.bytes};
+    for (ptrdiff_t offset = 0; offset < stream.bytes; offset += DG_PAGE) /* address translations come first */
+        __builtin_prefetch(start + offset, 0, 2);
+    queue->waiting[queue->count++] = (dg_bytes){start, start + stream.bytes};
 }
 
 /* A kernel's hold on the queue, which stays in registers from dg_prefetch_begin to dg_prefetch_end. */
 typedef struct {
     dg_prefetch_queue *queue;
-    dg_range range;
-} dg_prefetcher;
+    dg_bytes range;
+} dg_queue_cursor;
 
-DG_INLINE dg_prefetcher dg_prefetch_begin(void)
+DG_INLINE dg_queue_cursor dg_prefetch_begin(void)
 {
     dg_prefetch_queue *queue = dg_prefetches();
-    return (dg_prefetcher){queue, queue->current};
+    return (dg_queue_cursor){queue, queue->current};
 }
 
-DG_INLINE void dg_prefetch_end(const dg_prefetcher *ahead)
+DG_INLINE void dg_prefetch_end(const dg_queue_cursor *ahead)
 {
     ahead->queue->current = ahead->range;
 }
 
 /* Asks for about `vectors` more. */
-DG_INLINE void dg_prefetch_step(dg_prefetcher *ahead, int vectors)
+DG_INLINE void dg_prefetch_step(dg_queue_cursor *ahead, int vectors)
 {
     const ptrdiff_t bytes = (ptrdiff_t)vectors * DG_SIMD_BYTES;
     if (ahead->range.start < ahead->range.end) {

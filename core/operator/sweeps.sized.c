@@ -18,7 +18,7 @@ DG_INLINE const dg_folded *held(int n, int m, int count, const dg_folded *matric
 }
 
 /* dg_sweep with a square matrix, prefetching on the way. */
-DG_INLINE void sweep(dg_prefetcher *ahead, int k, const dg_folded *matrix, dg_parity parity, int outer,
+DG_INLINE void sweep(dg_queue_cursor *ahead, int k, const dg_folded *matrix, dg_parity parity, int outer,
                      int inner, const vec *in, bool add, vec *out)
 {
     for (ptrdiff_t o = 0; o < outer; o++)
@@ -44,7 +44,7 @@ static int count_rows(int k, int dim)
 
 DG_INLINE void change(int k, int dim, const dg_folded *matrix, const vec *in, vec *out)
 {
-    dg_prefetcher ahead = dg_prefetch_begin();
+    dg_queue_cursor ahead = dg_prefetch_begin();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     dg_folded local;
     matrix = held(k, k, 1, matrix, &local);
@@ -60,7 +60,7 @@ DG_INLINE void change(int k, int dim, const dg_folded *matrix, const vec *in, ve
 
 DG_INLINE void gradient(int k, int dim, const dg_folded *matrix, const vec *in, vec *const *out)
 {
-    dg_prefetcher ahead = dg_prefetch_begin();
+    dg_queue_cursor ahead = dg_prefetch_begin();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     dg_folded local;
     matrix = held(k, k, 1, matrix, &local);
@@ -77,7 +77,7 @@ DG_INLINE void gradient(int k, int dim, const dg_folded *matrix, const vec *in, 
 
 DG_INLINE void divergence(int k, int dim, const dg_folded *matrix, vec *const *in, bool add, vec *out)
 {
-    dg_prefetcher ahead = dg_prefetch_begin();
+    dg_queue_cursor ahead = dg_prefetch_begin();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     dg_folded local;
     matrix = held(k, k, 1, matrix, &local);
@@ -97,7 +97,7 @@ DG_INLINE void divergence(int k, int dim, const dg_folded *matrix, vec *const *i
 }
 
 /* The two ends of a line mirror each other, as do their outward derivatives. */
-DG_INLINE void trace_direction(dg_prefetcher *ahead, int k, int layers, const dg_folded *matrices,
+DG_INLINE void trace_direction(dg_queue_cursor *ahead, int k, int layers, const dg_folded *matrices,
                                ptrdiff_t n_lines, ptrdiff_t stride, const vec *cell, vec *lower, vec *upper)
 {
     dg_folded local[2];
@@ -115,7 +115,7 @@ DG_INLINE void trace_direction(dg_prefetcher *ahead, int k, int layers, const dg
         }
 }
 
-DG_INLINE void lift_direction(dg_prefetcher *ahead, int k, int layers, const dg_folded *matrices,
+DG_INLINE void lift_direction(dg_queue_cursor *ahead, int k, int layers, const dg_folded *matrices,
                               ptrdiff_t n_lines, ptrdiff_t stride, const vec *lower, const vec *upper,
                               vec *cell)
 {
@@ -138,7 +138,7 @@ DG_INLINE void lift_direction(dg_prefetcher *ahead, int k, int layers, const dg_
 DG_INLINE void trace(int k, int dim, int layers, const dg_folded *matrices, const vec *cell,
                      vec *const *faces)
 {
-    dg_prefetcher ahead = dg_prefetch_begin();
+    dg_queue_cursor ahead = dg_prefetch_begin();
     const int n_lines = dg_power(k, dim - 1);
     DG_FOR_DIM (d, 3)
         if (d < dim && layers == 1)
@@ -152,7 +152,7 @@ DG_INLINE void trace(int k, int dim, int layers, const dg_folded *matrices, cons
 
 DG_INLINE void lift(int k, int dim, int layers, const dg_folded *matrices, const vec *const *faces, vec *cell)
 {
-    dg_prefetcher ahead = dg_prefetch_begin();
+    dg_queue_cursor ahead = dg_prefetch_begin();
     const int n_lines = dg_power(k, dim - 1);
     DG_FOR_DIM (d, 3)
         if (d < dim && layers == 1)
