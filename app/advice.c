@@ -102,6 +102,12 @@ void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
 {
     if (!advice->inflow)
         advise_on_inflow(advice, s);
+    if (!advice->exact && s->c->problem.exact && !isfinite(s->figures.norms.linf_error)) {
+        advice->exact = true;
+        dg_complain("warning: at t = %g `exact` is not finite somewhere in the mesh, so there are no error "
+                    "norms; look for a root, a logarithm or a quotient that is undefined",
+                    s->figures.time);
+    }
     if (!advice->growth && magnitude(&s->initial) > 0 && has_exploded(s)) {
         advice->growth = true;
         dg_complain("warning: by t = %g the solution has grown from %.3g to %.3g; unless the data asks for "

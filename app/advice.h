@@ -6,7 +6,7 @@
 
 /* What has been said already. Start with {0}. */
 typedef struct {
-    bool step, diffusion, inflow, growth;
+    bool step, diffusion, inflow, growth, exact;
 } dg_advice;
 
 /* Collective. */
@@ -18,7 +18,7 @@ dg_status dg_advise_on_distortion(const dg_simulation *s, dg_error *error);
 /* Cheap enough for every step. */
 void dg_advise_on_step(dg_advice *advice, const dg_simulation *s);
 
-/* On inflow and growth, from the figures as last measured. */
+/* On inflow, growth and `exact`, from the figures as last measured. */
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s);
 
 /* Whether the figures as last measured are not finite, or have exploded under a step that is far too large.

@@ -29,6 +29,27 @@ static dg_status set_up(const dg_job *job, int levels, const dg_time_settings *s
     return status;
 }
 
+/* What a run would find before its first step. */
+static dg_status rehearse(const dg_job *job, dg_simulation *s, dg_error *error)
+{
+    dg_advice advice = {0};
+    if (s->runnable && job->options.restart) {
+        bool resumed;
+        dg_list frames = {0};
+        const dg_status status = dg_restart(job, s, &resumed, &frames, error);
+        free(frames.items);
+        if (status || dg_simulation_measure(s, error))
+            return error->status;
+    }
+    dg_advise_on_step(&advice, s);
+    if (s->runnable)
+        dg_advise_on_figures(&advice, s);
+    else
+        dg_say("note: at this size a dry run does not check the initial state, the source, the boundary data "
+               "or a checkpoint");
+    return DG_OK;
+}
+
 /* With --convergence it describes the finest mesh. */
 static dg_status dry_run(const dg_job *job, dg_error *error)
 {
@@ -36,9 +57,10 @@ static dg_status dry_run(const dg_job *job, dg_error *error)
     dg_time_settings settings = job->c->time;
     settings.step /= 1 << levels;
     dg_simulation s;
-    const dg_status status = set_up(job, levels, &settings, &s, error);
+    dg_status status = set_up(job, levels, &settings, &s, error);
+    if (!status)
+        status = rehearse(job, &s, error);
     if (!status) {
-        dg_advise_on_step(&(dg_advice){0}, &s);
         dg_error size = {0};
         if (dg_simulation_check_memory(job, levels, &size))
             dg_complain("warning: on these ranks, %s", size.message);

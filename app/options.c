@@ -91,6 +91,8 @@ static dg_status refuse_option(const char *word, dg_error *error)
     dg_spelling spelling = {.word = name};
     for (const struct option *option = known; option->name; option++)
         dg_spelling_offer(&spelling, option->name);
+    if (spelling.nearest && !strcmp(spelling.nearest, name) && bare == word + 2)
+        return dg_refuse(error, "", "%s: this option takes no value; write --%s alone", word, name);
     if (spelling.nearest)
         return dg_refuse(error, "", "%s: unknown option; did you mean --%s?", word, spelling.nearest);
     return dg_refuse(error, "", "%s: unknown option; see dgsolve --help", word);

@@ -60,7 +60,7 @@ dg_status dg_restart(const dg_job *job, dg_simulation *s, bool *resumed, dg_list
         if (damaged)
             dg_complain("warning: %s; it is damaged, so the checkpoint before it is used", error->message);
         status = resume_from(job, DG_PREVIOUS_CHECKPOINT_FILE, s, frames, &damaged, error);
-        if (!status)
+        if (!status && !job->options.dry_run)
             status = promote_previous(job, error);
     }
     if (!damaged)

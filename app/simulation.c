@@ -7,6 +7,8 @@
 #include <omp.h>
 #include <stdlib.h>
 
+#define DRY_RUN_BYTES 2e8 /* a dry run must suit a login node */
+
 static double nodes_of_a_cell(const dg_case *c)
 {
     return dg_power(c->discretization.degree + 1, c->mesh.dim);
@@ -115,12 +117,14 @@ dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_setting
     if (make_mesh(job, levels, s, error))
         return error->status;
     dg_simulation_charge(s, DG_TIMER_MESH);
-    if (dg_solver_new(s->mesh, &c->problem, &c->discretization, !job->options.dry_run, &s->solver, error) ||
+    s->runnable =
+        !job->options.dry_run || dg_simulation_memory(c, (double)s->mesh->n_global) <= DRY_RUN_BYTES;
+    if (dg_solver_new(s->mesh, &c->problem, &c->discretization, s->runnable, &s->solver, error) ||
         dg_probes_new(s->solver, c->output.n_probes, c->output.probe_names, c->output.probe_points,
                       &s->probes, error) ||
         make_stepper(s, NULL, error))
         return error->status;
-    return job->options.dry_run ? DG_OK : start(s, error);
+    return s->runnable ? start(s, error) : DG_OK;
 }
 
 void dg_simulation_destroy(dg_simulation *s)

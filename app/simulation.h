@@ -28,6 +28,7 @@ typedef struct {
     dg_probes *probes;
     dg_stepper *stepper;
     const dg_stepper_state *state;
+    bool runnable;      /* false in a large dry run, which has no solution and no figures */
     dg_figures figures; /* as last measured */
     dg_norms initial;
     double seconds[DG_N_TIMERS], charged_until;
@@ -41,8 +42,8 @@ double dg_simulation_memory(const dg_case *c, double n_cells);
 /* Refuses a case whose mesh, split `levels` more times, would not fit into memory. */
 dg_status dg_simulation_check_memory(const dg_job *job, int levels, dg_error *error);
 
-/* Sets up the initial state, and measures it; for a dry run, only what tells the size and the step. The
- * timers count from `since`. Destroy the simulation after a failure too. */
+/* Sets up the initial state, and measures it; for a large dry run, only what tells the size and the step.
+ * The timers count from `since`. Destroy the simulation after a failure too. */
 dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
                             dg_simulation *s, dg_error *error);
 void dg_simulation_destroy(dg_simulation *s);

@@ -42,7 +42,7 @@ static dg_status acquire(const char *folder, dg_lock *lock, dg_error *error)
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
         const int file = open(path.text, O_RDWR | O_CREAT | O_CLOEXEC, 0666);
         if (file < 0)
-            return dg_file_error(error, "write into", folder, NULL, errno);
+            return dg_file_error(error, "write there", folder, NULL, errno);
         const bool locked = !flock(file, LOCK_EX | LOCK_NB);
         if (locked ? is_named(file, path.text) : errno != EWOULDBLOCK && errno != EINTR) {
             *lock = (dg_lock){folder, file, locked};

@@ -5,7 +5,7 @@ import re
 import subprocess
 
 import pytest
-from conftest import CASES, PROGRAM, ROOT
+from conftest import CASES, PROGRAM, ROOT, snapshot
 
 
 def ask(*arguments):
@@ -26,6 +26,7 @@ def test_version():
 @pytest.mark.parametrize("arguments, cause", [
     (["--frobnicate"], "--frobnicate: unknown option"),
     (["--restrat"], "did you mean --restart?"),
+    (["--restart=yes"], "takes no value"),
     (["--set"], "--set: a value must follow"),
     (["other.yaml"], "give one"),
     (["--output="], "empty"),
@@ -55,6 +56,32 @@ def test_a_dry_run_tells_the_size_and_writes_nothing(dgsolve):
     assert run.summary["steps"] == 1252
     promised = 1e6 * float(re.search(r"checkpoints, about (\S+) MB", dry.stdout)[1])
     assert sum(path.stat().st_size for path in run.folder.iterdir()) == pytest.approx(promised, rel=0.15)
+
+
+@pytest.mark.parametrize("key", ["initial", "equation.source"])
+def test_a_dry_run_refuses_the_data_that_a_run_refuses(dgsolve, key):
+    sets = [f"{key}=sqrt(x - 0.5)"]
+    dry = dgsolve("wave-2d", "--dry-run", sets=sets, status=2)
+    assert "not finite" in dry.stderr and dry.stderr == dgsolve("wave-2d", sets=sets, status=2).stderr
+
+
+def test_a_large_dry_run_says_what_it_leaves_out(dgsolve):
+    dry = dgsolve("wave-2d", "--dry-run", sets=["mesh.cells=[160, 160]", "discretization.degree=25"])
+    assert "does not check the initial state" in dry.stdout
+
+
+def test_a_dry_run_tries_the_restart_and_changes_nothing(dgsolve):
+    folder = dgsolve("wave-2d", sets=["time.end=0.02"]).folder
+    (folder / "checkpoint.h5").rename(folder / "checkpoint.previous.h5")
+    before = snapshot(folder)
+    assert "at t = 0.02, step 5" in dgsolve("wave-2d", "--dry-run", "--restart", output=folder).stdout
+    changed = dgsolve("wave-2d", "--dry-run", "--restart", sets=["initial=1"], output=folder, status=2)
+    assert "at the checkpoint" in changed.stderr and snapshot(folder) == before
+
+
+def test_an_undefined_exact_solution_draws_a_warning(dgsolve):
+    run = dgsolve("wave-2d", sets=["exact=x*sqrt(0.01 - t)", "time.end=0.1"])
+    assert run.stderr.count("`exact` is not finite") == 1 and run.summary["l2_error"] is None
 
 
 def test_a_log_has_plain_lines(dgsolve):
