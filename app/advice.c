@@ -13,6 +13,8 @@
 #define INFLOW_SHARE 0.02
 #define INFLOW_SPEED 1e-13
 
+#define SINGLE_DECADES 20 /* of the 38 that a float has; the rest are for the coefficients and u */
+
 #define EXPLOSION 1e8  /* times the initial solution, or times 1 if that is larger */
 #define RKL2_GAIN 10   /* in the step, from which rkl2 is worth naming */
 #define RKL2_STEPS 100 /* and only in a run of so many */
@@ -32,7 +34,20 @@ static bool diffuses(const dg_simulation *s)
     return !dg_formula_is_zero(s->c->problem.diffusivity);
 }
 
-dg_status dg_advise_on_distortion(const dg_simulation *s, dg_error *error)
+/* Terms that leave the range of a float become zero without a trace. */
+static void advise_on_units(const dg_simulation *s)
+{
+    double farthest = 0; /* in powers of ten */
+    for (int32_t cell = 0; cell < s->mesh->n_owned; cell++)
+        farthest = fmax(farthest, fabs(log10(s->solver->system.volumes[cell])));
+    MPI_Allreduce(MPI_IN_PLACE, &farthest, 1, MPI_DOUBLE, MPI_MAX, s->mesh->comm);
+    if (farthest > SINGLE_DECADES)
+        dg_complain("warning: cell volumes lie outside 1e-%d to 1e%d, where single precision can lose whole "
+                    "terms; choose a unit of length nearer to the cells' size, or use double precision",
+                    SINGLE_DECADES, SINGLE_DECADES);
+}
+
+static dg_status advise_on_distortion(const dg_simulation *s, dg_error *error)
 {
     if (!diffuses(s) || dg_mesh_is_box(s->mesh))
         return DG_OK;
@@ -44,6 +59,13 @@ dg_status dg_advise_on_distortion(const dg_simulation *s, dg_error *error)
                     "whatever the step; set discretization.penalty to %.2g, or improve the mesh",
                     dg_describe_point(s->mesh->dim, worst.centre).text, worst.safe_penalty);
     return DG_OK;
+}
+
+dg_status dg_advise_on_cells(const dg_simulation *s, dg_error *error)
+{
+    if (s->c->discretization.precision == DG_FLOAT)
+        advise_on_units(s);
+    return advise_on_distortion(s, error);
 }
 
 /* Above 1 the step is estimated to be unstable. */

@@ -8,9 +8,8 @@
 
 #define SECONDS_BETWEEN_VOTES 0.02
 #define MAX_STRIDE 16
-#define VOTES_TO_LENGTHEN                                                                                    \
-    8 /* the stride by one step: a short run answers within a small part of its steps                        \
-       */
+/* The stride grows by one step in so many votes, so a short run answers within a small part of its steps. */
+#define VOTES_TO_LENGTHEN 8
 
 static atomic_int caught;
 static atomic_llong first_interrupt; /* in milliseconds */
@@ -56,8 +55,8 @@ void dg_ballot_start(dg_ballot *ballot, MPI_Comm comm)
 
 void dg_ballot_end(dg_ballot *ballot)
 {
-    MPI_Wait(&ballot->request,
-             MPI_STATUS_IGNORE); // NOLINT(clang-analyzer-optin.mpi.MPI-Checker): see cast_vote
+    // NOLINTNEXTLINE(clang-analyzer-optin.mpi.MPI-Checker): see cast_vote
+    MPI_Wait(&ballot->request, MPI_STATUS_IGNORE);
 }
 
 /* The next chance to vote is one stride away, and its result two. A third allows for uneven steps. */

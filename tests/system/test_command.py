@@ -84,6 +84,13 @@ def test_an_undefined_exact_solution_draws_a_warning(dgsolve):
     assert run.stderr.count("`exact` is not finite") == 1 and run.summary["l2_error"] is None
 
 
+@pytest.mark.parametrize("size, precision, warnings", [
+    (1e-12, "single", 1), (1e12, "single", 1), (1e-6, "single", 0), (1e-12, "double", 0)])
+def test_units_that_strain_single_precision_draw_a_warning(dgsolve, size, precision, warnings):
+    sets = [f"mesh.upper=[{size}, {size}]", f"discretization.precision={precision}"]
+    assert dgsolve("wave-2d", "--dry-run", sets=sets).stderr.count("cell volumes") == warnings
+
+
 def test_a_log_has_plain_lines(dgsolve):
     log = dgsolve("wave-2d", ranks=2).stdout
     assert "\r" not in log and "\033" not in log
