@@ -1,5 +1,6 @@
 /* The initial state: the polynomial that interpolates a formula at the quadrature points. */
 #include "core/kernels/tensor.h"
+#include "core/mesh/point.h"
 #include "core/transport/grid.h"
 #include "core/transport/solver.h"
 
@@ -62,11 +63,11 @@ dg_status dg_solver_set_initial(dg_solver *solver, double t, dg_error *error)
                                           space->n_batches, interpolate_batch, &job))
         status = dg_out_of_memory(error);
     else if (job.bad_cell < space->mesh->n_owned)
-        status =
-            dg_refuse(error, problem->initial == problem->exact ? "exact" : "initial",
-                      "the initial value is not finite at (%.6g, %.6g, %.6g), t = %.6g; use a formula that "
-                      "is defined on the whole mesh",
-                      job.bad_point[0], job.bad_point[1], job.bad_point[2], t);
+        status = dg_refuse(error, problem->initial == problem->exact ? "exact" : "initial",
+                           "the initial value is not finite at %s, t = %.6g; use a formula that is defined "
+                           "on the whole mesh%s",
+                           dg_describe_point(space->dim, job.bad_point).text, t,
+                           space->precision == DG_FLOAT ? ", and below 3e38 in single precision" : "");
     dg_program_destroy(job.program);
     status = dg_agree(space->mesh->comm, status, error);
     if (status == DG_OK)

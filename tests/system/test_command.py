@@ -91,6 +91,11 @@ def test_units_that_strain_single_precision_draw_a_warning(dgsolve, size, precis
     assert dgsolve("wave-2d", "--dry-run", sets=sets).stderr.count("cell volumes") == warnings
 
 
+def test_an_initial_value_beyond_single_precision_is_named(dgsolve):
+    run = dgsolve("wave-2d", sets=["initial=1e50", "discretization.precision=single"], status=2)
+    assert re.search(r"at \([^,]+, [^,]+\), t = 0; .* single precision", run.stderr)
+
+
 def test_a_log_has_plain_lines(dgsolve):
     log = dgsolve("wave-2d", ranks=2).stdout
     assert "\r" not in log and "\033" not in log
