@@ -58,4 +58,8 @@ double dg_formula_value(const dg_formula *formula, const double x[3], double t);
  * products, quotients, signs, and sums whose terms share their time factor. Without t, `time` is 1. */
 bool dg_formula_separate(const dg_formula *formula, const dg_formula **space, const dg_formula **time);
 
+/* An equal formula that is a short sum of such products, if the addition theorems of sin and cos give one;
+ * else the formula itself. */
+const dg_formula *dg_formula_expand(const dg_formula *formula);
+
 #endif

@@ -13,7 +13,7 @@ typedef struct {
 } uniform_step;
 
 struct dg_program {
-    int n_uniforms, n_prepared;
+    int n_uniforms, n_prepared, cost;
     uniform_step *steps;
     vec *uniforms;
     dg_routine whole, prepare, finish;
@@ -111,6 +111,7 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, i
     const storage plan = cheapest_storage(all, outputs, by_id);
     const dg_node_set inputs = {DG_N_INPUTS, variables}, stored = {plan.count, plan.nodes};
     program->n_prepared = plan.count;
+    program->cost = plan.cost;
     return list_uniforms(program, all, by_id) &&
            dg_routine_compile(&program->whole, all, inputs, outputs, by_id) &&
            dg_routine_compile(&program->prepare, all, inputs, stored, by_id) &&
@@ -171,6 +172,11 @@ void dg_program_run(const dg_program *program, size_t n, const double *const *in
 int dg_program_n_prepared(const dg_program *program)
 {
     return program->n_prepared;
+}
+
+int dg_program_cost(const dg_program *program)
+{
+    return program->cost;
 }
 
 void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared)

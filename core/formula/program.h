@@ -32,4 +32,7 @@ int dg_program_n_prepared(const dg_program *program);
 void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared);
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs);
 
+/* Roughly the cycles that dg_program_finish takes for a vector, reading `prepared` included. */
+int dg_program_cost(const dg_program *program);
+
 #endif

@@ -20,6 +20,19 @@ static bool separate(dg_samples *samples, const dg_formula *const *formulas, con
     return true;
 }
 
+/* Expanding pays above all where metric terms then join the stored parts. */
+static dg_program *cheaper_program(int n_formulas, const dg_formula *const *formulas)
+{
+    const dg_formula *sums[DG_MAX_SAMPLED] = {0};
+    for (int f = 0; f < n_formulas; f++)
+        if (!(sums[f] = dg_formula_expand(formulas[f])))
+            return NULL;
+    dg_program *plain = dg_program_new(n_formulas, formulas), *expanded = dg_program_new(n_formulas, sums);
+    const bool expand = !plain || (expanded && dg_program_cost(expanded) < dg_program_cost(plain));
+    dg_program_destroy(expand ? plain : expanded);
+    return expand ? expanded : plain;
+}
+
 bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *const *formulas, size_t n_blocks,
                      int n_points)
 {
@@ -33,7 +46,7 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
     }
     const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
-    samples->program = dg_program_new(n_formulas, separable ? space_parts : formulas);
+    samples->program = separable ? dg_program_new(n_formulas, space_parts) : cheaper_program(n_formulas, formulas);
     if (!samples->program)
         return false;
     if (!separable) {
