@@ -98,7 +98,7 @@ static dg_status start(dg_simulation *s, dg_error *error)
                               .boundaries = calloc(s->mesh->n_boundaries + 1, sizeof(dg_boundary_figures)),
                               .probes = calloc(s->c->output.n_probes + 1, sizeof(double))};
     const bool allocated = s->figures.boundaries && s->figures.probes;
-    if (dg_agree(s->mesh->comm, allocated ? DG_OK : dg_out_of_memory(error), error) ||
+    if (dg_agree_on_memory(s->mesh->comm, allocated, error) ||
         dg_solver_set_initial(s->solver, s->settings.start, error))
         return error->status;
     dg_simulation_charge(s, DG_TIMER_SOLVER);

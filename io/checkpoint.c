@@ -67,7 +67,7 @@ static dg_status state_checksum(const dg_solver *solver, uint64_t *sum, dg_error
     const dg_space *space = solver->space;
     const int32_t n_owned = space->mesh->n_owned;
     double *state = dg_allocate((size_t)CELLS_AT_ONCE * space->n_nodes, sizeof *state);
-    const dg_status status = dg_agree(space->mesh->comm, state ? DG_OK : dg_out_of_memory(error), error);
+    const dg_status status = dg_agree_on_memory(space->mesh->comm, state, error);
     *sum = 0;
     for (int32_t first = 0; !status && first < n_owned; first += CELLS_AT_ONCE) {
         const int32_t count = n_owned - first < CELLS_AT_ONCE ? n_owned - first : CELLS_AT_ONCE;
@@ -128,7 +128,7 @@ dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_solver *s
                               const dg_checkpoint *checkpoint, dg_error *error)
 {
     char *identity = dg_case_identity(c);
-    dg_status status = dg_agree(solver->space->mesh->comm, identity ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(solver->space->mesh->comm, identity, error);
     if (!status && identity)
         status = write_file(folder, identity, solver, checkpoint, error);
     free(identity);

@@ -100,7 +100,7 @@ static dg_status measure(dg_experiment *experiment, dg_domain *domain, double se
 {
     const dg_space *space = domain->space;
     application a = {.u = dg_vector_new(domain, 1), .y = dg_vector_new(domain, 1)};
-    dg_status status = dg_agree(MPI_COMM_WORLD, a.u && a.y ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(MPI_COMM_WORLD, a.u && a.y, error);
     if (status == DG_OK)
         status = dg_vector_interpolate(domain, 1, ramp, NULL, a.u, error);
     if (status == DG_OK)

@@ -71,5 +71,5 @@ dg_status DG_REAL(dg_start_mass)(dg_operator *op, bool inverse, dg_error *error)
     dg_mass *mass = op->state;
     const bool made = dg_mass_init(mass, space, regularity, inverse);
     op->bytes_geometry = mass->metric.batch_size * space->n_batches * DG_SIMD_BYTES;
-    return dg_agree(space->mesh->comm, made ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(space->mesh->comm, made, error);
 }

@@ -63,7 +63,7 @@ dg_status dg_operator_adopt(dg_operator *op, size_t size, void (*apply)(dg_opera
     op->state = dg_allocate_zeros(1, size);
     op->apply = apply;
     op->release = release;
-    return dg_agree(op->system.space->mesh->comm, op->state ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(op->system.space->mesh->comm, op->state, error);
 }
 
 static bool is_single(const dg_domain *domain)

@@ -93,5 +93,5 @@ dg_status DG_REAL(dg_start_weak_form)(dg_operator *op, const dg_weak_form *form,
     const bool made = user->element && dg_face_set_init(&user->faces, system->space, !has_faces(form)) &&
                       init_geometry(user, system, regularity) && init_loop(user);
     op->bytes_sent = made ? dg_loop_bytes_sent(user->loop) : 0;
-    return dg_agree(system->space->mesh->comm, made ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(system->space->mesh->comm, made, error);
 }

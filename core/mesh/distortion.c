@@ -67,8 +67,8 @@ static dg_status survey_cells(const dg_space *space, const double *volumes, dg_d
     const bool done = s.weights && s.ratios &&
                       dg_mapping_visit(space, space->k, (size_t)space->n_face_nodes * space->lanes,
                                        space->n_batches, survey_batch, &s);
-    const dg_status status = dg_agree(space->mesh->comm, done ? DG_OK : dg_out_of_memory(error), error);
-    if (!status && done)
+    const dg_status status = dg_agree_on_memory(space->mesh->comm, done, error);
+    if (!status)
         find_worst(space->mesh, s.ratios, worst);
     free(s.weights);
     free(s.ratios);

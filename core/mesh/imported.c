@@ -85,7 +85,7 @@ dg_status dg_imported_share(MPI_Comm comm, dg_imported_mesh **mesh, dg_error *er
     MPI_Bcast(&first, sizeof first, MPI_BYTE, 0, comm);
     if (rank > 0)
         *mesh = dg_imported_new(first.dim, first.degree, first.n_cells, first.n_boundaries);
-    if (dg_agree(comm, *mesh ? DG_OK : dg_out_of_memory(error), error) || !*mesh) {
+    if (dg_agree_on_memory(comm, *mesh, error)) {
         dg_imported_destroy(*mesh);
         *mesh = NULL;
         return error->status;

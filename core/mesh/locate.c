@@ -108,8 +108,8 @@ dg_status dg_mesh_locate(const dg_mesh *mesh, int degree, int count, const doubl
                 .exact = outline_of_degree(mesh, degree > FINE_DEGREE ? degree : FINE_DEGREE),
                 .claims = dg_allocate(count, sizeof(int64_t))};
     const bool allocated = s.rough.points && s.solved.points && s.exact.points && s.claims;
-    const dg_status status = dg_agree(mesh->comm, allocated ? DG_OK : dg_out_of_memory(error), error);
-    if (!status && allocated)
+    const dg_status status = dg_agree_on_memory(mesh->comm, allocated, error);
+    if (!status)
         locate(&s, count, points, locations);
     free(s.rough.points);
     free(s.solved.points);

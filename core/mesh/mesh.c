@@ -16,11 +16,6 @@ typedef struct {
     dg_forest *forest;
 } builder;
 
-static dg_status agree_on_memory(MPI_Comm comm, bool allocated, dg_error *error)
-{
-    return dg_agree(comm, allocated ? DG_OK : dg_out_of_memory(error), error);
-}
-
 /* Also refuses a mesh that balancing has made too large, counting the extra levels that are yet to come. */
 static dg_status check_growth(const builder *b, int rule, int64_t n_cells, dg_error *error)
 {
@@ -82,7 +77,7 @@ static dg_status refine_once(const builder *b, int rule, bool *changed, dg_error
         status = check_growth(b, rule, mesh->n_global + n_marked * ((1 << mesh->dim) - 1), error);
     if (!status && *changed) {
         b->methods->split(b->forest, marked);
-        status = agree_on_memory(mesh->comm, b->methods->list(b->forest, false, mesh), error);
+        status = dg_agree_on_memory(mesh->comm, b->methods->list(b->forest, false, mesh), error);
     }
     free(marked);
     if (where)
@@ -93,7 +88,7 @@ static dg_status refine_once(const builder *b, int rule, bool *changed, dg_error
 static dg_status refine(const builder *b, dg_error *error)
 {
     dg_mesh *mesh = b->mesh;
-    dg_status status = agree_on_memory(mesh->comm, b->methods->list(b->forest, false, mesh), error);
+    dg_status status = dg_agree_on_memory(mesh->comm, b->methods->list(b->forest, false, mesh), error);
     if (!status) /* before a rule stumbles over it */
         status = dg_agree(mesh->comm, dg_check_map(mesh, error), error);
     for (int rule = 0; !status && rule < mesh->spec.n_rules; rule++) {
@@ -112,7 +107,7 @@ static dg_status grow(builder *b, dg_error *error)
     dg_mesh *mesh = b->mesh;
     const bool uniform = mesh->spec.n_rules == 0;
     dg_coarse_mesh coarse;
-    dg_status status = agree_on_memory(
+    dg_status status = dg_agree_on_memory(
         mesh->comm, dg_coarse_build(&mesh->shapes->patches, dg_coarse_depth(&mesh->spec), !uniform, &coarse),
         error);
     if (!status) {
@@ -120,7 +115,7 @@ static dg_status grow(builder *b, dg_error *error)
         if (!uniform)
             status = refine(b, error);
         if (!status)
-            status = agree_on_memory(mesh->comm, b->methods->list(b->forest, true, mesh), error);
+            status = dg_agree_on_memory(mesh->comm, b->methods->list(b->forest, true, mesh), error);
         b->methods->destroy(b->forest);
     }
     dg_coarse_release(&coarse);
@@ -130,7 +125,7 @@ static dg_status grow(builder *b, dg_error *error)
 static dg_status build(builder *b, dg_error *error)
 {
     dg_mesh *mesh = b->mesh;
-    if (agree_on_memory(mesh->comm, dg_shapes_attach(mesh), error) || grow(b, error))
+    if (dg_agree_on_memory(mesh->comm, dg_shapes_attach(mesh), error) || grow(b, error))
         return error->status;
     const bool linked = dg_link_cells(&mesh->shapes->patches, mesh->cells, mesh->n_owned,
                                       mesh->n_owned + mesh->n_ghosts, &mesh->links, &mesh->fine_cells);
@@ -144,7 +139,7 @@ dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, d
     if (dg_check_spec(comm, spec, &b.limits, error))
         return error->status;
     b.mesh = malloc(sizeof *b.mesh);
-    if (agree_on_memory(comm, b.mesh != NULL, error) || !b.mesh) {
+    if (dg_agree_on_memory(comm, b.mesh != NULL, error)) {
         free(b.mesh);
         return error->status;
     }

@@ -58,5 +58,5 @@ dg_status dg_judge_regularity(const dg_space *space, dg_regularity *regularity, 
     const bool visited = dg_mapping_visit(space, space->k, 0, space->n_batches, judge_batch, &s);
     MPI_Allreduce(MPI_IN_PLACE, &s.found, 1, MPI_INT, MPI_MAX, space->mesh->comm);
     *regularity = (dg_regularity)s.found;
-    return dg_agree(space->mesh->comm, visited ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(space->mesh->comm, visited, error);
 }

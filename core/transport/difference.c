@@ -67,8 +67,8 @@ static dg_status fetch_parents(const dg_solver *coarse, comparison *c, dg_error 
     share *shares = dg_allocate(n_ranks, sizeof *shares);
     int *table = dg_allocate(n_ranks, 4 * sizeof *table);
     const bool allocated = states && shares && table && c->parent_states && c->weights && c->squares;
-    const dg_status status = dg_agree(mesh->comm, allocated ? DG_OK : dg_out_of_memory(error), error);
-    if (status == DG_OK && allocated) {
+    const dg_status status = dg_agree_on_memory(mesh->comm, allocated, error);
+    if (status == DG_OK) {
         dg_solver_get_state(coarse, 0, mesh->n_owned, states);
         exchange_states(coarse, states, c, shares, table);
     }
@@ -134,7 +134,7 @@ static dg_status compare(comparison *c, double *norm, dg_error *error)
         dg_exact_sum_add(&sum, c->squares[cell]);
     dg_exact_sum_reduce(&sum, 1, space->mesh->comm);
     *norm = sqrt(dg_exact_sum_value(&sum));
-    return dg_agree(space->mesh->comm, done ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(space->mesh->comm, done, error);
 }
 
 dg_status dg_difference(const dg_solver *coarse, const dg_solver *fine, double *norm, dg_error *error)

@@ -139,7 +139,7 @@ static dg_status measure_boundary(task *job, double t, dg_boundary_figures *figu
     dg_exact_sum_reduce(&total.flux, 1, space->mesh->comm);
     MPI_Allreduce(MPI_IN_PLACE, total.speeds, 2, MPI_DOUBLE, MPI_MAX, space->mesh->comm);
     *figures = (dg_boundary_figures){dg_exact_sum_value(&total.flux), total.speeds[0], total.speeds[1]};
-    return dg_agree(space->mesh->comm, done ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(space->mesh->comm, done, error);
 }
 
 dg_status dg_measure_boundaries(const dg_solver *solver, double t, dg_boundary_figures *figures,

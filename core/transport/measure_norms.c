@@ -100,8 +100,8 @@ static dg_status tally_mesh(const dg_system *system, const dg_rule *rule, const 
     const bool done = job.weights && job.program && job.tallies &&
                       dg_mapping_visit(space, rule->n, 4 * dg_grid_size(space, rule->n), space->n_batches,
                                        tally_batch, &job);
-    const dg_status status = dg_agree(space->mesh->comm, done ? DG_OK : dg_out_of_memory(error), error);
-    if (done && status == DG_OK)
+    const dg_status status = dg_agree_on_memory(space->mesh->comm, done, error);
+    if (status == DG_OK)
         combine(job.tallies, n_threads, space->mesh->comm, total);
     free(job.weights);
     free(job.tallies);

@@ -59,9 +59,8 @@ dg_status dg_probes_new(const dg_solver *solver, int count, const char *const *n
                             .weights = dg_allocate(count, sizeof *made->weights),
                             .state = dg_allocate(solver->space->n_nodes, sizeof(double))};
     const bool allocated = made && made->locations && made->weights && made->state;
-    dg_status status =
-        dg_agree(solver->space->mesh->comm, allocated ? DG_OK : dg_out_of_memory(error), error);
-    if (!status && allocated)
+    dg_status status = dg_agree_on_memory(solver->space->mesh->comm, allocated, error);
+    if (!status)
         status = place_probes(made, names, points, error);
     if (status)
         dg_probes_destroy(made);

@@ -23,8 +23,7 @@ static dg_status make_runnable(dg_solver *solver, dg_error *error)
     const MPI_Comm comm = solver->space->mesh->comm;
     solver->system.u = dg_field_new(solver->space);
     solver->system.du = dg_field_new(solver->space);
-    dg_status status =
-        dg_agree(comm, solver->system.u && solver->system.du ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(comm, solver->system.u && solver->system.du, error);
     if (status == DG_OK)
         status = start_engine(solver, error);
     if (status == DG_OK)

@@ -96,7 +96,7 @@ static dg_status survey_shape(dg_step_limit *limit, dg_error *error)
     const dg_mesh *mesh = limit->system->space->mesh;
     dg_problem shape = limit->system->problem;
     dg_condition *conditions = dg_allocate(mesh->n_boundaries, sizeof *conditions);
-    dg_status status = dg_agree(mesh->comm, conditions ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(mesh->comm, conditions, error);
     limit->separable = status == DG_OK && separate(limit, DG_DIFFUSIVITY, &shape.diffusivity);
     for (int c = 0; limit->separable && c < mesh->dim; c++)
         limit->separable = separate(limit, DG_VELOCITY, &shape.velocity[c]);
@@ -248,7 +248,7 @@ dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *set
 {
     const dg_discretization *discretization = &system->discretization;
     dg_step_limit *l = malloc(sizeof *l);
-    dg_status status = dg_agree(system->space->mesh->comm, l ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(system->space->mesh->comm, l, error);
     if (status == DG_OK && l) {
         *l = (dg_step_limit){.system = system,
                              .settings = settings,

@@ -43,7 +43,7 @@ dg_status dg_survey_take(const dg_system *system, const dg_problem *problem, dou
     const dg_mesh *mesh = system->space->mesh;
     dg_findings own = {0};
     const bool done = dg_survey_cells(system, problem, t, &own);
-    const dg_status status = dg_agree(mesh->comm, done ? DG_OK : dg_out_of_memory(error), error);
+    const dg_status status = dg_agree_on_memory(mesh->comm, done, error);
     if (status != DG_OK)
         return status;
 

@@ -210,10 +210,9 @@ dg_status dg_watch_new(const dg_system *system, double start, double end, dg_wat
     dg_watch *w = *watch = malloc(sizeof *w);
     if (w)
         *w = (dg_watch){start, end, 0, dg_allocate(n_formulas * (1 + MOST_PARTS), sizeof(subject))};
-    dg_status status = dg_agree(mesh->comm, w && w->subjects ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(mesh->comm, w && w->subjects, error);
     if (status == DG_OK && w && w->subjects)
-        status = dg_agree(mesh->comm,
-                          add_problem(w, mesh, &system->problem) ? DG_OK : dg_out_of_memory(error), error);
+        status = dg_agree_on_memory(mesh->comm, add_problem(w, mesh, &system->problem), error);
     if (status != DG_OK) {
         dg_watch_destroy(w);
         *watch = NULL;

@@ -262,7 +262,7 @@ dg_status dg_stepper_new(dg_solver *solver, const dg_time_settings *settings, co
     dg_stepper *s = malloc(sizeof *s);
     if (s)
         *s = (dg_stepper){.solver = solver, .settings = *settings, .super_step = {.solver = solver}};
-    dg_status status = dg_agree(solver->space->mesh->comm, s ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(solver->space->mesh->comm, s, error);
     if (status == DG_OK && s)
         status = start(s, resume, error);
     if (status != DG_OK)

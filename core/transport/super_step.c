@@ -35,7 +35,7 @@ static dg_status allocate(dg_super_step *step, dg_error *error)
     step->slope = dg_field_new(space);
     step->work = dg_allocate(N_WORK * batch_size(space) * omp_get_max_threads(), sizeof(double));
     const bool allocated = step->start && step->slope && step->work;
-    const dg_status status = dg_agree(space->mesh->comm, allocated ? DG_OK : dg_out_of_memory(error), error);
+    const dg_status status = dg_agree_on_memory(space->mesh->comm, allocated, error);
     if (status != DG_OK)
         dg_super_step_release(step);
     return status;

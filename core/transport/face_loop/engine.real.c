@@ -70,14 +70,14 @@ dg_status DG_REAL(dg_face_engine_new)(const dg_system *system, dg_engine **engin
     MPI_Comm comm = system->space->mesh->comm;
     face_engine *made = dg_allocate_zeros(1, sizeof *made);
     *engine = NULL;
-    dg_status status = dg_agree(comm, made ? DG_OK : dg_out_of_memory(error), error);
+    dg_status status = dg_agree_on_memory(comm, made, error);
     if (!made)
         return status;
     if (status == DG_OK)
         status = dg_transport_form_init(&made->form, system, (dg_form_variant){0}, error);
     if (status == DG_OK) {
         const bool has_mass = dg_mass_init(&made->inverse_mass, system->space, made->form.regularity, true);
-        status = dg_agree(comm, has_mass ? DG_OK : dg_out_of_memory(error), error);
+        status = dg_agree_on_memory(comm, has_mass, error);
     }
     if (status != DG_OK) {
         destroy(&made->base);

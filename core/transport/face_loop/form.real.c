@@ -162,7 +162,7 @@ dg_status dg_transport_form_init(dg_transport_form *form, const dg_system *syste
     form->element = dg_element_new(space, &system->rule);
     const bool made =
         form->element && init_cells(form) && init_faces(form, variant.cells_only) && init_loop(form, variant);
-    return dg_agree(space->mesh->comm, made ? DG_OK : dg_out_of_memory(error), error);
+    return dg_agree_on_memory(space->mesh->comm, made, error);
 }
 
 static void for_all_samples(dg_transport_form *form, void (*act)(dg_samples *, double), double t)

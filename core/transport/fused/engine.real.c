@@ -275,8 +275,8 @@ static bool init_engine(fused_engine *e, const dg_system *system)
 dg_status DG_REAL(dg_fused_engine_new)(const dg_system *system, dg_engine **engine, dg_error *error)
 {
     fused_engine *e = dg_allocate_zeros(1, sizeof *e);
-    const dg_status status = dg_agree(system->space->mesh->comm,
-                                      e && init_engine(e, system) ? DG_OK : dg_out_of_memory(error), error);
+    const dg_status status =
+        dg_agree_on_memory(system->space->mesh->comm, e && init_engine(e, system), error);
     if (status != DG_OK)
         destroy_engine((dg_engine *)e);
     *engine = status == DG_OK ? (dg_engine *)e : NULL;
