@@ -3,6 +3,7 @@
 #include "core/base/capacity.h"
 #include "core/mesh/forest.h"
 #include "core/mesh/imported.h"
+#include "core/mesh/point.h"
 #include "core/mesh/shapes.h"
 
 #include <math.h>

@@ -3,7 +3,6 @@
 #define DG_MESH_CHECKS_H
 
 #include "core/mesh/mesh.h"
-#include "core/mesh/point.h"
 
 /* How large a mesh may become. */
 typedef struct {

@@ -2,7 +2,6 @@
 
 #include "core/base/memory.h"
 #include "core/mesh/face_geometry.h"
-#include "core/mesh/shapes.h"
 
 #include <math.h>
 

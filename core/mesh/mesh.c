@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/mesh/checks.h"
 #include "core/mesh/forest.h"
+#include "core/mesh/point.h"
 #include "core/mesh/shapes.h"
 
 #include <math.h>

@@ -90,6 +90,8 @@ void dg_mesh_destroy(dg_mesh *mesh);
  * coordinate c of point q goes to x[c][q * stride]. n[d] is at most DG_MAX_POINTS. Thread-safe. */
 void dg_mesh_place(const dg_mesh *mesh, const dg_cell *cell, const int n[3], const double *const xi[3],
                    double *const x[3], int stride);
+/* The same for one reference point; x is 0 beyond the dimension. */
+void dg_mesh_point(const dg_mesh *mesh, const dg_cell *cell, const double xi[3], double x[3]);
 
 /* A shell cell's last coordinate is radial and points outward, from radii[0] to radii[1]. Cells of the same
  * level and the same other positions differ only by these radii and a rotation, in whichever patch. */

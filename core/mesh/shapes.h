@@ -23,7 +23,4 @@ void dg_shapes_destroy(dg_shapes *shapes);
 /* Coordinate d of the straight box at a cell's reference coordinate xi. */
 double dg_box_coordinate(const dg_mesh *mesh, const dg_cell *cell, int d, double xi);
 
-/* The exact position of one reference point; x is 0 beyond the dimension. */
-void dg_mesh_point(const dg_mesh *mesh, const dg_cell *cell, const double xi[3], double x[3]);
-
 #endif

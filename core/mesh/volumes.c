@@ -1,6 +1,7 @@
 /* The cells' volumes, and the check that none is folded. */
 #include "core/base/memory.h"
 #include "core/mesh/mapping.h"
+#include "core/mesh/point.h"
 
 typedef struct {
     const dg_space *space;
@@ -38,14 +39,12 @@ static void measure_cells(void *context, int32_t group, dg_mapping *mapping, dou
 
 static dg_status refuse_folded(const dg_mesh *mesh, int32_t cell, dg_error *error)
 {
-    double x[3] = {0};
-    const double centre = 0.5;
-    dg_mesh_place(mesh, &mesh->cells[cell], (const int[]){1, 1, 1},
-                  (const double *[]){&centre, &centre, &centre}, (double *[]){&x[0], &x[1], &x[2]}, 1);
+    double x[3];
+    dg_mesh_point(mesh, &mesh->cells[cell], (const double[]){0.5, 0.5, 0.5}, x);
     const bool mapped = mesh->spec.map[0] != NULL;
     return dg_refuse(error, mapped ? "mesh.map" : "mesh",
-                     "the cell around (%.6g, %.6g, %.6g) is folded or flat: its Jacobian is not positive; %s",
-                     x[0], x[1], x[2],
+                     "the cell around %s is folded or flat: its Jacobian is not positive; %s",
+                     dg_describe_point(mesh->dim, x).text,
                      mapped ? "use a map that keeps the cells' orientation, or more cells"
                             : "use more or better shaped cells, or a higher degree");
 }

@@ -1,6 +1,6 @@
 #include "core/transport/step_survey.h"
 
-#include "core/mesh/checks.h"
+#include "core/mesh/point.h"
 #include "core/transport/step_cells.h"
 
 #include <math.h>
