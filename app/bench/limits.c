@@ -1,6 +1,7 @@
 #include "app/bench/limits.h"
 
 #include "app/bench/timing.h"
+#include "core/base/capacity.h"
 #include "core/base/memory.h"
 #include "core/kernels/simd.h"
 
@@ -27,19 +28,10 @@ static void update(void *context)
     }
 }
 
-static int ranks_on_node(void)
-{
-    MPI_Comm node;
-    int ranks;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Comm_size(node, &ranks);
-    MPI_Comm_free(&node);
-    return ranks;
-}
-
 double dg_stream_limit(double seconds)
 {
-    const long long least = LEAST_BYTES / ranks_on_node(), own = BYTES_PER_THREAD * omp_get_max_threads();
+    const long long least = LEAST_BYTES / dg_ranks_on_node(MPI_COMM_WORLD),
+                    own = BYTES_PER_THREAD * omp_get_max_threads();
     streams s = {.count = (own > least ? own : least) / (2 * sizeof(vec))};
     s.u = dg_allocate_spread(s.count, sizeof(vec));
     s.du = dg_allocate_spread(s.count, sizeof(vec));

@@ -51,15 +51,20 @@ static double group_limit(void)
     return limit;
 }
 
-double dg_memory_of_a_rank(MPI_Comm comm)
+int dg_ranks_on_node(MPI_Comm comm)
 {
     MPI_Comm node;
     int sharing;
     MPI_Comm_split_type(comm, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &sharing);
     MPI_Comm_free(&node);
+    return sharing;
+}
+
+double dg_memory_of_a_rank(MPI_Comm comm)
+{
     const double installed = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
-    double bytes = fmin(installed, group_limit()) / sharing;
+    double bytes = fmin(installed, group_limit()) / dg_ranks_on_node(comm);
     struct rlimit limit;
     if (!getrlimit(RLIMIT_AS, &limit))
         bytes = fmin(bytes, (double)limit.rlim_cur);

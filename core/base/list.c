@@ -1,5 +1,6 @@
 #include "core/base/list.h"
 
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,4 +30,10 @@ void dg_list_sort_unique(dg_list *list, size_t size, int (*compare)(const void *
         if (compare(items + (kept - 1) * size, items + i * size) != 0)
             memmove(items + kept++ * size, items + i * size, size);
     list->count = kept;
+}
+
+int dg_compare_int32(const void *left, const void *right)
+{
+    const int32_t a = *(const int32_t *)left, b = *(const int32_t *)right;
+    return (a > b) - (a < b);
 }

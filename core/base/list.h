@@ -16,5 +16,6 @@ void dg_list_append(dg_list *list, const void *item, size_t size);
 
 /* Sorts the items, and keeps one of those that compare equal. */
 void dg_list_sort_unique(dg_list *list, size_t size, int (*compare)(const void *, const void *));
+int dg_compare_int32(const void *left, const void *right);
 
 #endif

@@ -110,6 +110,12 @@ DG_INLINE vec vec_select(vec_mask mask, vec a, vec b)
 }
 #endif
 
+/* b where either is NaN. */
+DG_INLINE vec vec_max(vec a, vec b)
+{
+    return vec_select(vec_greater(a, b), a, b);
+}
+
 /* A rearrangement of the lanes of two vectors, in the form that the processor wants. */
 typedef struct {
     ivec index;

@@ -59,4 +59,15 @@ static inline int dg_power(int k, int dim)
     return dim == 3 ? k * k * k : dim == 2 ? k * k : dim == 1 ? k : 1;
 }
 
+/* A symmetric dim x dim tensor is stored as its lower triangle, by rows. */
+DG_INLINE int dg_symmetric_entries(int dim)
+{
+    return dim * (dim + 1) / 2;
+}
+
+DG_INLINE int dg_symmetric_entry(int d, int e)
+{
+    return d > e ? dg_symmetric_entries(d) + e : dg_symmetric_entries(e) + d;
+}
+
 #endif

@@ -5,7 +5,7 @@
 
 bool dg_gather_table_init(dg_gather_table *table, int dim, int k, int lanes)
 {
-    const int n_orientations = dim == 3 ? 8 : 2, n_points = dg_power(k, dim - 1);
+    const int n_orientations = dg_orientation_count(dim), n_points = dg_power(k, dim - 1);
     *table =
         (dg_gather_table){lanes, n_points, dg_allocate(n_orientations, n_points * sizeof(uint16_t)), {0}};
     for (int i = 0; table->oriented && i < n_orientations * n_points; i++)

@@ -139,7 +139,7 @@ bool dg_link_cells(const dg_patches *patches, const dg_cell *cells, int32_t n_ow
 int dg_match_vertices(int dim, const int32_t *ours, const int32_t *theirs)
 {
     const int n_corners = 1 << (dim - 1);
-    for (int orientation = 0; orientation < (dim == 3 ? 8 : 2); orientation++) {
+    for (int orientation = 0; orientation < dg_orientation_count(dim); orientation++) {
         int q = 0;
         while (q < n_corners && ours[q] == theirs[dg_orient(orientation, 2, q)])
             q++;

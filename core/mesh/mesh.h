@@ -129,4 +129,9 @@ static inline int dg_orient_back(int orientation)
     return orientation == 5 || orientation == 6 ? 11 - orientation : orientation;
 }
 
+static inline int dg_orientation_count(int dim)
+{
+    return dim == 3 ? 8 : 2;
+}
+
 #endif

@@ -11,6 +11,13 @@ static inline double dg_distance(const double a[3], const double b[3])
                 (a[2] - b[2]) * (a[2] - b[2]));
 }
 
+static inline void dg_cross(const double a[3], const double b[3], double product[3])
+{
+    product[0] = a[1] * b[2] - a[2] * b[1];
+    product[1] = a[2] * b[0] - a[0] * b[2];
+    product[2] = a[0] * b[1] - a[1] * b[0];
+}
+
 /* "(x, y)" or "(x, y, z)", for a message. */
 typedef struct {
     char text[80];

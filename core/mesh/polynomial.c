@@ -1,6 +1,7 @@
 #include "core/mesh/polynomial.h"
 
 #include "core/kernels/sizes.h"
+#include "core/mesh/point.h"
 
 #include <assert.h>
 #include <float.h>
@@ -108,8 +109,9 @@ static frame frame_at(const dg_polynomial *shape, const double xi[3])
 
 static double triple(const double a[3], const double b[3], const double c[3])
 {
-    return a[0] * (b[1] * c[2] - b[2] * c[1]) + a[1] * (b[2] * c[0] - b[0] * c[2]) +
-           a[2] * (b[0] * c[1] - b[1] * c[0]);
+    double normal[3];
+    dg_cross(b, c, normal);
+    return a[0] * normal[0] + a[1] * normal[1] + a[2] * normal[2];
 }
 
 void dg_polynomial_dets(const dg_polynomial *shape, int n, const double *xi, double *det)

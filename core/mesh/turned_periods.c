@@ -9,12 +9,6 @@ typedef struct {
     double origin[3], axis[3][3];
 } frame;
 
-static void cross(const double a[3], const double b[3], double product[3])
-{
-    for (int c = 0; c < 3; c++)
-        product[c] = a[(c + 1) % 3] * b[(c + 2) % 3] - a[(c + 2) % 3] * b[(c + 1) % 3];
-}
-
 static frame frame_of(const dg_imported_mesh *mesh, int32_t side, int orientation)
 {
     const int k = mesh->degree + 1;
@@ -27,8 +21,8 @@ static frame frame_of(const dg_imported_mesh *mesh, int32_t side, int orientatio
         f.axis[0][c] = corners[1][c] - corners[0][c];
         second[c] = mesh->dim == 3 ? corners[2][c] - corners[0][c] : second[c];
     }
-    cross(f.axis[0], second, f.axis[2]);
-    cross(f.axis[2], f.axis[0], f.axis[1]);
+    dg_cross(f.axis[0], second, f.axis[2]);
+    dg_cross(f.axis[2], f.axis[0], f.axis[1]);
     for (int d = 0; d < 3; d++) {
         const double length = dg_distance(f.axis[d], (const double[]){0, 0, 0});
         for (int c = 0; c < 3; c++)

@@ -27,11 +27,6 @@ typedef struct {
     dg_transfer support_to_points;
 } dg_cell_metric;
 
-DG_INLINE int dg_symmetric_entry(int d, int e)
-{
-    return d > e ? d * (d + 1) / 2 + e : e * (e + 1) / 2 + d;
-}
-
 #define dg_cell_metric_init DG_REAL(dg_cell_metric_init)
 #define dg_cell_metric_release DG_REAL(dg_cell_metric_release)
 #define dg_cell_metric_get DG_REAL(dg_cell_metric_get)

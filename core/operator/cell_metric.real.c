@@ -21,7 +21,7 @@ static int count_entries(dg_metric_content content, int dim)
 {
     return holds_points(content)           ? dim
            : content == DG_STORE_JACOBIANS ? dim * dim + 1
-           : content == DG_STORE_TENSOR    ? dim * (dim + 1) / 2
+           : content == DG_STORE_TENSOR    ? dg_symmetric_entries(dim)
                                            : content != DG_STORE_NOTHING;
 }
 

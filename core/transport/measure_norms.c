@@ -25,11 +25,6 @@ typedef struct {
     tally *tallies; /* one for each thread */
 } task;
 
-static vec larger(vec a, vec b)
-{
-    return vec_select(vec_greater(a, b), a, b);
-}
-
 /* The cells from lane `first` that fill one vector; only `count` of them are real. */
 static void tally_lanes(const task *t, const dg_mapping *mapping, const double *u, const double *formula,
                         int first, int count)
@@ -40,11 +35,11 @@ static void tally_lanes(const task *t, const dg_mapping *mapping, const double *
                   f = vec_from_doubles(formula + i);
         const vec value = t->subtract ? vec_from_doubles(u + i) - f : vec_from_doubles(u + i);
         sums[SUM] += weight * value;
-        sums[SUM_OF_SIZES] += weight * larger(value, -value);
+        sums[SUM_OF_SIZES] += weight * vec_max(value, -value);
         sums[SUM_OF_SQUARES] += weight * value * value;
         sums[SUM_OF_FORMULA] += weight * f;
-        largest[0] = larger(value, largest[0]);
-        largest[1] = larger(-value, largest[1]);
+        largest[0] = vec_max(value, largest[0]);
+        largest[1] = vec_max(-value, largest[1]);
     }
     tally *total = &t->tallies[omp_get_thread_num()];
     for (int l = 0; l < DG_LANES && l < count; l++) {

@@ -52,11 +52,6 @@ static void plot_batch(void *context, int32_t item, dg_mapping *mapping, double 
         deliver(t, batch, c, 3, c == space->dim ? NULL : t->program ? formulas + c * size : mapping->x[c]);
 }
 
-static int compare_batches(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
 dg_status dg_plot(const dg_solver *solver, dg_plot_field field, double t, int32_t first, int32_t count,
                   double *values, dg_error *error)
 {
@@ -69,7 +64,7 @@ dg_status dg_plot(const dg_solver *solver, dg_plot_field field, double t, int32_
     dg_list batches = {0};
     for (int32_t cell = first; cell < first + count; cell++)
         dg_list_append(&batches, &(int32_t){space->cell_place[cell] / space->lanes}, sizeof(int32_t));
-    dg_list_sort_unique(&batches, sizeof(int32_t), compare_batches);
+    dg_list_sort_unique(&batches, sizeof(int32_t), dg_compare_int32);
 
     task job = {&solver->system, field, first, count, .batches = batches.items};
     job.values = values;

@@ -47,12 +47,7 @@ typedef struct {
 #define N_ARRAYS 7
 #define AT(array, i) (*(vec *)((array) + (i)))
 
-/* These two return `old` where `x` is NaN. */
-static vec larger(vec x, vec old)
-{
-    return vec_select(vec_greater(x, old), x, old);
-}
-
+/* Returns `old` where `x` is NaN. */
 static vec smaller(vec x, vec old)
 {
     return vec_select(vec_greater(old, x), x, old);
@@ -60,12 +55,12 @@ static vec smaller(vec x, vec old)
 
 static vec magnitude(vec x)
 {
-    return larger(-x, x);
+    return vec_max(-x, x);
 }
 
 static void raise_to(double *lanes, vec x)
 {
-    *(vec *)lanes = larger(x, *(vec *)lanes);
+    *(vec *)lanes = vec_max(x, *(vec *)lanes);
 }
 
 static vec dot(int dim, double *const a[3], double *const b[3], ptrdiff_t i)
@@ -97,7 +92,7 @@ static void note_values(const batch *b, dg_term term, double *values)
     vec low = {0}, high = {0}, zero = {0};
     for (ptrdiff_t i = 0; i < n; i += DG_LANES) {
         low = smaller(AT(values, i), low);
-        high = larger(AT(values, i), high);
+        high = vec_max(AT(values, i), high);
         zero += 0 * AT(values, i);
     }
     dg_survey *survey = &b->found->survey;
@@ -250,7 +245,7 @@ static void survey_face(batch *b, int face, int lane, bool cools)
         if (!s->diffuses && !cools)
             continue;
         const vec inverse_size = AT(b->area, i) * inverse_det;
-        const vec excess = larger(tau - uniform_tau * inverse_size, vec_all(0));
+        const vec excess = vec_max(tau - uniform_tau * inverse_size, vec_all(0));
         raise_to(&b->worst[DECAY][d][lane], magnitude(AT(b->diffusivity, i)) * inverse_size *
                                                 (s->decay * inverse_size + 2 * s->trace * excess));
         raise_to(&b->worst[COOLING][d][lane], s->trace * magnitude(AT(b->transfer, i)) * inverse_size);

@@ -186,18 +186,13 @@ static dg_gmsh_group_name name_of(const assembly *a, int32_t group)
     return key;
 }
 
-static int compare_numbers(const void *a, const void *b)
-{
-    return *(const int32_t *)a - *(const int32_t *)b;
-}
-
 static bool list_names(assembly *a)
 {
     dg_list groups = {0};
     for (size_t i = 0; i < a->n_listed; i++)
         if (a->listed[i].dim == a->dim - 1 && a->listed[i].group)
             dg_list_append(&groups, &a->listed[i].group, sizeof(int32_t));
-    dg_list_sort_unique(&groups, sizeof(int32_t), compare_numbers);
+    dg_list_sort_unique(&groups, sizeof(int32_t), dg_compare_int32);
     dg_list_sort_unique(&a->content->names, sizeof(dg_gmsh_group_name), compare_groups);
     for (size_t i = 0; i < groups.count; i++) {
         const dg_gmsh_group_name name = name_of(a, ((const int32_t *)groups.items)[i]);

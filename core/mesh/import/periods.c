@@ -124,7 +124,7 @@ static bool is_image(void *context, const dg_item *item)
     const int k = mesh->degree + 1, n_corners = 1 << (mesh->dim - 1);
     if (item->id == j->side || !may_lie_on(j, item->id, j->period->from))
         return false;
-    for (j->orientation = 0; j->orientation < (mesh->dim == 3 ? 8 : 2); j->orientation++) {
+    for (j->orientation = 0; j->orientation < dg_orientation_count(mesh->dim); j->orientation++) {
         int corner = 0;
         for (; corner < n_corners; corner++) {
             const int q = dg_corner_node(mesh, corner);

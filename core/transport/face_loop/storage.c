@@ -14,7 +14,7 @@ static int cell_numbers(int dim, bool curved, const dg_problem *problem, dg_geom
         sheared |= varies(problem->velocity[d]);
     }
     if (curved && geometry == DG_GEOMETRY_COEFFICIENTS)
-        return advects * dim + (dg_formula_is_zero(problem->diffusivity) ? 0 : dim * (dim + 1) / 2);
+        return advects * dim + (dg_formula_is_zero(problem->diffusivity) ? 0 : dg_symmetric_entries(dim));
     return sheared * dim + (!curved ? 0 : geometry == DG_GEOMETRY_JACOBIANS ? dim * dim + 1 : dim);
 }
 

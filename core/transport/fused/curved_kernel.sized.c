@@ -110,7 +110,7 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
 DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *const flux[3])
 {
     const dg_pass *pass = b->pass;
-    const int last = f.dim - 1, n_entries = dg_tensor_entries(f.dim);
+    const int last = f.dim - 1, n_entries = dg_symmetric_entries(f.dim);
     const ptrdiff_t first = layer * f.n_lines, varying = pass->diffusion == DG_VARYING;
     const vec *tensor = b->metric->tensor + layer * b->metric->layer_stride * n_entries, *u = pass->u;
     const dg_table nu = pass->tables[DG_DIFFUSIVITY],
@@ -125,10 +125,10 @@ DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *co
             gradient[d] = (d == last ? factor * stretch : factor) * flux[d][q];
 #pragma GCC unroll 3
         for (int d = 0; d < f.dim; d++) {
-            sum[d] = tensor[dg_tensor_entry(d, 0)] * gradient[0];
+            sum[d] = tensor[dg_symmetric_entry(d, 0)] * gradient[0];
 #pragma GCC unroll 2
             for (int e = 1; e < f.dim; e++)
-                sum[d] = vec_fma(tensor[dg_tensor_entry(d, e)], gradient[e], sum[d]);
+                sum[d] = vec_fma(tensor[dg_symmetric_entry(d, e)], gradient[e], sum[d]);
             sum[d] = d == last ? stretch * sum[d] : sum[d];
             sum[d] = advection ? vec_fma(speed[d].factor * value, speed[d].values[node], sum[d]) : sum[d];
         }

@@ -56,16 +56,6 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
 
 void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *footprint);
 
-DG_INLINE int dg_tensor_entries(int dim)
-{
-    return dim * (dim + 1) / 2;
-}
-
-DG_INLINE int dg_tensor_entry(int d, int e)
-{
-    return d > e ? d * (d + 1) / 2 + e : e * (e + 1) / 2 + d;
-}
-
 /* Consecutive points of a face whose metric is a table times one factor. */
 typedef struct {
     const dg_face_metric *table, *factor;
@@ -76,7 +66,8 @@ typedef struct {
 DG_INLINE dg_face_run dg_face_run_at(int dim, int k, const dg_batch_metric *m, int face, int q)
 {
     const int n = dg_power(k, dim - 1), row = n / k;
-    const dg_face_metric *table = m->faces + (ptrdiff_t)(m->shell && face == 2 * dim - 1 ? face - 1 : face) * n;
+    const dg_face_metric *table =
+        m->faces + (ptrdiff_t)(m->shell && face == 2 * dim - 1 ? face - 1 : face) * n;
     if (m->shell && face / 2 < dim - 1)
         return (dg_face_run){table, &m->side_factor[q / row], row};
     return (dg_face_run){table, &m->cap_factor[face % 2], n};

@@ -62,7 +62,7 @@ static void fill_entry(void *context, int32_t number, dg_mapping *mapping, doubl
 {
     const task *t = context;
     const dg_metric *metric = t->metric;
-    const int dim = mapping->dim, n_entries = dg_tensor_entries(dim);
+    const int dim = mapping->dim, n_entries = dg_symmetric_entries(dim);
     if (metric->shell)
         dg_mapping_load_columns(mapping, dg_space_cells(metric->space, t->example[number]));
     else
@@ -77,7 +77,8 @@ static void fill_entry(void *context, int32_t number, dg_mapping *mapping, doubl
         for (int e = 0; e <= d; e++) {
             dg_face_slopes(mapping, mapping->cofactor[d], e, work);
             store(mapping, work, 1,
-                  metric->tensor + number * n_points(metric) * n_entries + dg_tensor_entry(d, e), n_entries);
+                  metric->tensor + number * n_points(metric) * n_entries + dg_symmetric_entry(d, e),
+                  n_entries);
         }
     for (int face = 0; face < 2 * dim; face++) {
         evaluate(t, face, mapping);
@@ -165,7 +166,8 @@ static bool init_curved(task *t, const dg_system *system, bool diffusion)
         return false;
     metric->inverse_det = dg_allocate(count, n_points(metric) * sizeof(vec));
     if (diffusion) {
-        metric->tensor = dg_allocate(count, n_points(metric) * dg_tensor_entries(space->dim) * sizeof(vec));
+        metric->tensor =
+            dg_allocate(count, n_points(metric) * dg_symmetric_entries(space->dim) * sizeof(vec));
         metric->faces = dg_allocate_spread(count, n_face_points(metric) * sizeof(dg_face_metric));
         metric->tau = dg_allocate(space->n_batches, sizeof(vec) * 2 * space->dim);
     }
@@ -269,7 +271,7 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
     result->shell = metric->shell;
     result->layer_stride = metric->shell ? 0 : metric->space->n_face_nodes;
     result->inverse_det = metric->inverse_det + number * n_points(metric);
-    result->tensor = metric->tensor + number * n_points(metric) * dg_tensor_entries(dim);
+    result->tensor = metric->tensor + number * n_points(metric) * dg_symmetric_entries(dim);
     result->faces = metric->faces + number * n_face_points(metric);
     result->tau = metric->tau + (size_t)batch * 2 * dim;
     if (metric->shell)
@@ -293,7 +295,7 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
         return;
     for (int face = 0; face < 2 * metric->space->dim; face++)
         __builtin_prefetch(metric->tau + (size_t)batch * 2 * metric->space->dim + face);
-    const size_t n_entries = n * dg_tensor_entries(metric->space->dim);
+    const size_t n_entries = n * dg_symmetric_entries(metric->space->dim);
     dg_footprint_add(footprint, metric->tensor + number * n_entries, n_entries);
     const size_t size = sizeof(dg_face_metric) / sizeof(vec), n_face = metric->space->n_face_nodes;
     const size_t n_short =
