@@ -29,11 +29,6 @@ void dg_advise_on_binding(void)
             threads, processors, processors > 1 ? "s" : "", threads, threads);
 }
 
-static bool diffuses(const dg_simulation *s)
-{
-    return !dg_formula_is_zero(s->c->problem.diffusivity);
-}
-
 /* Terms that leave the range of a float become zero without a trace. */
 static void advise_on_units(const dg_simulation *s)
 {
@@ -49,7 +44,7 @@ static void advise_on_units(const dg_simulation *s)
 
 static dg_status advise_on_distortion(const dg_simulation *s, dg_error *error)
 {
-    if (!diffuses(s) || dg_mesh_is_box(s->mesh))
+    if (!dg_diffuses(&s->c->problem) || dg_mesh_is_box(s->mesh))
         return DG_OK;
     dg_distortion worst;
     if (dg_mesh_distortion(s->solver->space, s->solver->system.volumes, &worst, error))
@@ -161,6 +156,7 @@ dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *e
             error, "time",
             "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
             "that no flow enters an outflow side, or take a smaller step%s",
-            what, time, diffuses(s) ? "; on graded or curved cells, raise discretization.penalty" : "");
+            what, time,
+            dg_diffuses(&s->c->problem) ? "; on graded or curved cells, raise discretization.penalty" : "");
     return error->status = DG_FAILED;
 }

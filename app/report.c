@@ -16,10 +16,7 @@ static void report_problem(const dg_simulation *s, const dg_summary *size)
         [DG_MESH_CARTESIAN] = "cartesian", [DG_MESH_HYPERSHELL] = "hypershell", [DG_MESH_IMPORTED] = "gmsh"};
     const dg_case *c = s->c;
     const dg_discretization *d = &c->discretization;
-    bool advection = false;
-    for (int i = 0; i < c->mesh.dim; i++)
-        advection = advection || !dg_formula_is_zero(c->problem.velocity[i]);
-    const bool diffusion = !dg_formula_is_zero(c->problem.diffusivity);
+    const bool advection = dg_advects(&c->problem, c->mesh.dim), diffusion = dg_diffuses(&c->problem);
     dg_say("  mesh       %dD %s%s%s, %s cells", c->mesh.dim, meshes[c->mesh.type],
            c->mesh.map[0] ? ", mapped" : "", c->mesh.n_rules ? ", refined" : "",
            dg_count_words((double)size->cells).text);

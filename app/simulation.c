@@ -16,7 +16,7 @@ static double nodes_of_a_cell(const dg_case *c)
 
 double dg_simulation_memory(const dg_case *c, double n_cells)
 {
-    const double field = n_cells * nodes_of_a_cell(c) * (c->discretization.precision == DG_FLOAT ? 4 : 8);
+    const double field = n_cells * nodes_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
     return dg_solver_memory(&c->mesh, n_cells, &c->problem, &c->discretization) +
            field * dg_stepper_extra_fields(c->time.scheme);
 }

@@ -21,7 +21,7 @@ dg_grid dg_grid_of(const dg_space *space)
 
 dg_frame dg_frame_of(const dg_case_output *output, double number, double time)
 {
-    return (dg_frame){number, time, output->fields, output->precision == DG_FLOAT ? 4 : 8};
+    return (dg_frame){number, time, output->fields, dg_number_bytes(output->precision)};
 }
 
 double dg_grid_bytes(const dg_grid *grid)

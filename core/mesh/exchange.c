@@ -41,7 +41,7 @@ dg_exchange *dg_exchange_new(const dg_space *space, int slot_size, dg_list *send
     const dg_exchange draft = {.comm = space->mesh->comm,
                                .slot_size = slot_size,
                                .lanes = space->lanes,
-                               .number_size = DG_SIMD_BYTES / space->lanes,
+                               .number_size = dg_number_bytes(space->precision),
                                .parcels = {*sends, *receives}};
     *sends = *receives = (dg_list){0};
     if (!exchange) {

@@ -98,9 +98,14 @@ void dg_mesh_point(const dg_mesh *mesh, const dg_cell *cell, const double xi[3],
 void dg_mesh_radii(const dg_mesh *mesh, const dg_cell *cell, double radii[2]);
 
 /* Whether every cell is a box along the axes. */
+static inline bool dg_spec_is_box(const dg_mesh_spec *spec)
+{
+    return spec->type == DG_MESH_CARTESIAN && !spec->map[0];
+}
+
 static inline bool dg_mesh_is_box(const dg_mesh *mesh)
 {
-    return mesh->spec.type == DG_MESH_CARTESIAN && !mesh->spec.map[0];
+    return dg_spec_is_box(&mesh->spec);
 }
 
 static inline const dg_link *dg_mesh_link(const dg_mesh *mesh, int32_t cell, int face)

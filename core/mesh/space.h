@@ -35,6 +35,11 @@ static inline const int32_t *dg_space_cells(const dg_space *space, int32_t batch
     return space->batch_cells + (size_t)batch * space->lanes;
 }
 
+static inline int dg_number_bytes(dg_precision precision)
+{
+    return precision == DG_FLOAT ? sizeof(float) : sizeof(double);
+}
+
 /* A field of zeros, to be released with free(); NULL if memory runs out. */
 void *dg_field_new(const dg_space *space);
 

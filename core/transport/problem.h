@@ -23,6 +23,19 @@ typedef struct {
     const dg_condition *conditions; /* one for each of the mesh's boundaries */
 } dg_problem;
 
+static inline bool dg_advects(const dg_problem *problem, int dim)
+{
+    for (int d = 0; d < dim; d++)
+        if (!dg_formula_is_zero(problem->velocity[d]))
+            return true;
+    return false;
+}
+
+static inline bool dg_diffuses(const dg_problem *problem)
+{
+    return !dg_formula_is_zero(problem->diffusivity);
+}
+
 typedef enum { DG_LOOP_FUSED, DG_LOOP_FACE } dg_loop;
 
 /* The fused loop has its nodes at the degree + 1 quadrature points, and stores coefficients. */

@@ -72,7 +72,7 @@ double dg_solver_memory(const dg_mesh_spec *spec, double n_cells, const dg_probl
                         const dg_discretization *discretization)
 {
     const double topology = 300; /* bytes a cell: links, batches and plans */
-    const double number = discretization->precision == DG_FLOAT ? sizeof(float) : sizeof(double);
+    const double number = dg_number_bytes(discretization->precision);
     const double fields = 2 * number * dg_power(discretization->degree + 1, spec->dim);
     const double loop = discretization->loop == DG_LOOP_FACE
                             ? dg_face_loop_bytes_per_cell(spec, problem, discretization)

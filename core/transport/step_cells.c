@@ -325,14 +325,13 @@ static bool prepare(surveyor *s)
     const dg_space *space = s->system->space;
     const dg_formula *formulas[4] = {0};
     unsigned variables = dg_formula_variables(formulas[space->dim] = s->problem->diffusivity);
-    for (int c = 0; c < space->dim; c++) {
+    for (int c = 0; c < space->dim; c++)
         variables |= dg_formula_variables(formulas[c] = s->problem->velocity[c]);
-        s->advects |= !dg_formula_is_zero(formulas[c]);
-    }
     for (int i = 0; i < space->mesh->n_boundaries; i++)
         if (s->problem->conditions[i].kind == DG_ROBIN)
             variables |= dg_formula_variables(s->problem->conditions[i].transfer);
-    s->diffuses = !dg_formula_is_zero(s->problem->diffusivity);
+    s->advects = dg_advects(s->problem, space->dim);
+    s->diffuses = dg_diffuses(s->problem);
     s->decay = dg_spectrum_diffusion(&s->system->discretization);
     s->trace = dg_spectrum_trace(&s->system->discretization);
 

@@ -223,7 +223,7 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
 
 static dg_status check_settings(const dg_system *system, const dg_time_settings *settings, dg_error *error)
 {
-    const bool diffuses = !dg_formula_is_zero(system->problem.diffusivity);
+    const bool diffuses = dg_diffuses(&system->problem);
     const double least = dg_spectrum_least_penalty(&system->discretization);
     if (settings->step == 0 && diffuses && system->discretization.penalty < least)
         return dg_refuse(
@@ -231,10 +231,9 @@ static dg_status check_settings(const dg_system *system, const dg_time_settings 
             "with a penalty below %.3g diffusion makes the solution grow, whatever the step; use 1 "
             "or more",
             least);
-    for (int c = 0; settings->scheme == DG_RKL2 && !diffuses && c < system->space->dim; c++)
-        if (!dg_formula_is_zero(system->problem.velocity[c]))
-            return dg_refuse(error, "time.scheme",
-                             "rkl2 is unstable for advection without diffusion; use ck54 or ndb144");
+    if (settings->scheme == DG_RKL2 && !diffuses && dg_advects(&system->problem, system->space->dim))
+        return dg_refuse(error, "time.scheme",
+                         "rkl2 is unstable for advection without diffusion; use ck54 or ndb144");
     return DG_OK;
 }
 

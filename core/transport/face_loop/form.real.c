@@ -150,10 +150,9 @@ dg_status dg_transport_form_init(dg_transport_form *form, const dg_system *syste
 {
     const dg_space *space = system->space;
     *form = (dg_transport_form){.system = system,
-                                .diffuses = !dg_formula_is_zero(system->problem.diffusivity),
+                                .advects = dg_advects(&system->problem, space->dim),
+                                .diffuses = dg_diffuses(&system->problem),
                                 .has_source = !dg_formula_is_zero(system->problem.source)};
-    for (int d = 0; d < space->dim; d++)
-        form->advects |= !dg_formula_is_zero(system->problem.velocity[d]);
     const dg_status status = dg_judge_regularity(space, &form->regularity, error);
     if (status != DG_OK)
         return status;

@@ -2,11 +2,6 @@
 
 #define SPACE ((1U << DG_X) | (1U << DG_Y) | (1U << DG_Z))
 
-static bool is_box(const dg_mesh_spec *spec)
-{
-    return spec->type == DG_MESH_CARTESIAN && !spec->map[0];
-}
-
 dg_variation dg_diffusivity_variation(const dg_problem *problem)
 {
     if (dg_formula_is_zero(problem->diffusivity))
@@ -19,12 +14,10 @@ dg_variation dg_diffusivity_variation(const dg_problem *problem)
 dg_variation dg_speed_variation(const dg_mesh_spec *spec, const dg_problem *problem)
 {
     const dg_variation diffusion = dg_diffusivity_variation(problem);
-    bool zero = true, uniform = is_box(spec) && diffusion != DG_VARYING;
-    for (int d = 0; d < spec->dim; d++) {
-        zero &= dg_formula_is_zero(problem->velocity[d]);
+    bool uniform = dg_spec_is_box(spec) && diffusion != DG_VARYING;
+    for (int d = 0; d < spec->dim; d++)
         uniform &= !(dg_formula_variables(problem->velocity[d]) & 1U << d);
-    }
-    if (zero && diffusion)
+    if (diffusion && !dg_advects(problem, spec->dim))
         return DG_ABSENT;
     return uniform ? DG_UNIFORM : DG_VARYING;
 }
@@ -45,7 +38,7 @@ double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *probl
     const double nodes = dg_power(k, dim), face = dg_power(k, dim - 1), faces = 2 * dim * face;
     const dg_variation advection = dg_speed_variation(spec, problem),
                        diffusion = dg_diffusivity_variation(problem);
-    const bool curved = !is_box(spec);
+    const bool curved = !dg_spec_is_box(spec);
 
     double numbers = faces * (!diffusion ? 1 : curved ? 4 : 2); /* two sets of traces */
     for (int d = 0; advection && d < dim; d++)
@@ -55,5 +48,5 @@ double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *probl
     numbers += numbers_for(problem->source, false) * nodes;
     if (curved && spec->type != DG_MESH_HYPERSHELL)
         numbers += nodes + (diffusion ? 0.5 * dim * (dim + 1) * nodes + 4 * faces : 0);
-    return numbers * (double)(discretization->precision == DG_FLOAT ? sizeof(float) : sizeof(double));
+    return numbers * dg_number_bytes(discretization->precision);
 }
