@@ -19,8 +19,9 @@ DG_INLINE void contract_rows(int rows, int m, const double *matrix, ptrdiff_t in
     }
 }
 
-void dg_tensor_contract(int n, int m, const double *matrix, int outer, int inner, const double *in,
-                        double *out)
+/* Applies an n x m matrix to the middle index of in[outer][m][inner], giving out[outer][n][inner].
+ * `inner` counts doubles, lanes included. */
+static void contract(int n, int m, const double *matrix, int outer, int inner, const double *in, double *out)
 {
     const ptrdiff_t vectors = inner / DG_LANES;
     for (ptrdiff_t o = 0; o < outer; o++) {
@@ -52,8 +53,8 @@ void dg_tensor_evaluate(int dim, const dg_shape *const shapes[3], int derivative
         }
         const dg_shape *shape = shapes[d];
         double *to = (dim - step) % 2 ? out : work;
-        dg_tensor_contract(shape->n, shape->k, d == derivative ? shape->derivative : shape->value, outer,
-                           inner, in, to);
+        contract(shape->n, shape->k, d == derivative ? shape->derivative : shape->value, outer, inner, in,
+                 to);
         in = to;
         extent[d] = shape->n;
     }

@@ -7,11 +7,6 @@
 
 #include "core/kernels/basis.h"
 
-/* Applies an n x m matrix to the middle index of in[outer][m][inner], giving out[outer][n][inner].
- * `inner` counts doubles, lanes included. */
-void dg_tensor_contract(int n, int m, const double *matrix, int outer, int inner, const double *in,
-                        double *out);
-
 /* From coefficients to values on the grid of the shapes' points, one shape a direction; or, for
  * derivative = 0 to dim - 1 in place of -1, to that derivative. `out` and `work` each hold the largest
  * tensor on the way. */

@@ -27,7 +27,8 @@ double dg_mesh_count(const dg_mesh_spec *spec)
     return cells_at_level(spec, spec->extra_levels);
 }
 
-double dg_mesh_coarse_bytes(const dg_mesh_spec *spec)
+/* About what the coarse mesh takes on every rank while the mesh is built. */
+static double coarse_bytes(const dg_mesh_spec *spec)
 {
     const double bytes_per_tree = spec->n_rules && spec->dim == 3 ? 1000 : 500;
     return bytes_per_tree * cells_at_level(spec, -dg_coarse_depth(spec));
@@ -95,7 +96,7 @@ dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits 
     int ranks;
     MPI_Comm_size(comm, &ranks);
     const char *subject = spec->type == DG_MESH_IMPORTED ? "mesh.file" : "mesh.cells";
-    const double memory = dg_memory_of_a_rank(comm), coarse = dg_mesh_coarse_bytes(spec);
+    const double memory = dg_memory_of_a_rank(comm), coarse = coarse_bytes(spec);
     const double trees = cells_at_level(spec, -dg_coarse_depth(spec));
     if (coarse > memory || trees > MAX_TREES)
         return dg_refuse(error, subject,

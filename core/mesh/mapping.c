@@ -15,7 +15,7 @@ static dg_rule support_nodes(const dg_space *space)
     return dg_rule_of(DG_LOBATTO, (exact && exact < space->degree ? exact : space->degree) + 1);
 }
 
-dg_mapping *dg_mapping_new(const dg_space *space, int max_points)
+static dg_mapping *new_mapping(const dg_space *space, int max_points)
 {
     const size_t size =
         (size_t)dg_power(max_points > space->k ? max_points : space->k, space->dim) * space->lanes;
@@ -42,7 +42,7 @@ dg_mapping *dg_mapping_new(const dg_space *space, int max_points)
     return mapping;
 }
 
-void dg_mapping_destroy(dg_mapping *mapping)
+static void destroy_mapping(dg_mapping *mapping)
 {
     if (mapping)
         free(mapping->det);
@@ -61,14 +61,14 @@ bool dg_mapping_visit(const dg_space *space, int max_points, size_t work_size, i
     bool allocated = true;
 #pragma omp parallel reduction(&& : allocated)
     {
-        dg_mapping *mapping = dg_mapping_new(space, max_points);
+        dg_mapping *mapping = new_mapping(space, max_points);
         double *work = dg_allocate_zeros(work_size, sizeof *work);
         allocated = mapping && work;
 #pragma omp for schedule(static)
         for (int32_t item = 0; item < count; item++)
             if (allocated)
                 visit(context, item, mapping, work);
-        dg_mapping_destroy(mapping);
+        destroy_mapping(mapping);
         free(work);
     }
     return allocated;

@@ -1,7 +1,8 @@
 /* The geometry of a batch of cells or faces, on any grid of reference points, in double.
  *
  * A cell is the polynomial through the exact positions of its Gauss-Lobatto points. Load a batch, then
- * evaluate it. What a lane gets depends on that lane's cell alone. Each thread needs a mapping of its own. */
+ * evaluate it. What a lane gets depends on that lane's cell alone. dg_mapping_visit gives each thread a
+ * mapping. */
 #ifndef DG_MESH_MAPPING_H
 #define DG_MESH_MAPPING_H
 
@@ -35,10 +36,6 @@ typedef struct {
     double *work[2];
 } dg_mapping;
 
-/* For grids of up to max_points a direction. NULL if memory runs out. */
-dg_mapping *dg_mapping_new(const dg_space *space, int max_points);
-void dg_mapping_destroy(dg_mapping *mapping);
-
 /* One direction of a grid: n reference points. It can be shared by all mappings of the space. */
 void dg_mapping_axis(const dg_space *space, int n, const double *points, dg_shape *axis);
 
@@ -66,7 +63,8 @@ bool dg_leads_face(const dg_mesh *mesh, int32_t cell, int face);
 dg_status dg_cell_volumes(const dg_space *space, const dg_rule *rule, double **volumes, dg_error *error);
 
 /* Calls `visit` for the items 0 to count - 1, shared among the threads by a static schedule. Each thread
- * brings a mapping and `work_size` doubles, aligned for SIMD and zero at first. False if memory runs out. */
+ * brings a mapping, for grids of up to max_points a direction, and `work_size` doubles, aligned for SIMD and
+ * zero at first. False if memory runs out. */
 typedef void dg_visitor(void *context, int32_t item, dg_mapping *mapping, double *work);
 bool dg_mapping_visit(const dg_space *space, int max_points, size_t work_size, int32_t count,
                       dg_visitor *visit, void *context);

@@ -81,8 +81,7 @@ static dg_status refine_once(const builder *b, int rule, bool *changed, dg_error
         status = dg_agree_on_memory(mesh->comm, b->methods->list(b->forest, false, mesh), error);
     }
     free(marked);
-    if (where)
-        dg_program_destroy(where);
+    dg_program_destroy(where);
     return status ? status : check_growth(b, rule, mesh->n_global, error);
 }
 

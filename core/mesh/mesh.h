@@ -39,9 +39,6 @@ typedef struct {
 /* Cheap, for any counts. The cells of a spec without its rules, which can only add more. */
 double dg_mesh_count(const dg_mesh_spec *spec);
 
-/* Likewise. About how many bytes the coarse mesh takes on every rank while dg_mesh_new runs. */
-double dg_mesh_coarse_bytes(const dg_mesh_spec *spec);
-
 /* A patch is a logically rectangular part of the mesh: the whole box, one of a shell's 2 dim patches, or
  * one imported element. */
 typedef struct {

@@ -114,8 +114,7 @@ void dg_shapes_destroy(dg_shapes *shapes)
 {
     if (!shapes)
         return;
-    if (shapes->map)
-        dg_program_destroy(shapes->map);
+    dg_program_destroy(shapes->map);
     free((void *)shapes->boundary_names);
     free(shapes);
 }
