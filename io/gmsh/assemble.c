@@ -13,7 +13,7 @@
 #define MAX_TILT 1e-9 /* of a 2D mesh out of its plane */
 #define AGAIN "; the file is corrupt, so write it again with Gmsh"
 
-static const dg_advice advice = {
+static const dg_import_advice advice = {
     .tangled =
         "use smaller elements there, or Mesh.Smoothing = 10, and for curved ones Mesh.HighOrderOptimize = 2",
     .unmatched = "make the parts share their boundary, with Coherence or BooleanFragments, and mesh again",
@@ -278,7 +278,7 @@ static dg_status fill_cells(const assembly *a)
         z = i ? z : a->nodes[nodes[0]].x[2];
         if (a->dim == 2 && check_plane(a, cell, nodes, z))
             return a->error->status;
-        a->elements.cells[i] = (dg_element){.label = cell->tag};
+        a->elements.cells[i] = (dg_listed_cell){.label = cell->tag};
         for (int corner = 0; corner < 1 << a->dim; corner++) /* Gmsh goes round each square */
             a->elements.cells[i].vertices[corner] = nodes[corner ^ (corner >> 1 & 1)];
         for (int c = 0; c < a->dim; c++) {
@@ -298,7 +298,7 @@ static dg_status assemble(assembly *a, int dim)
         return a->error->status;
     a->elements = (dg_elements){
         .mesh = dg_imported_new(a->dim, a->type.degree, (int32_t)a->cells.count, (int)a->names.count + 1),
-        .cells = dg_allocate(a->cells.count, sizeof(dg_element)),
+        .cells = dg_allocate(a->cells.count, sizeof(dg_listed_cell)),
         .n_faces = a->faces.count,
         .faces = a->faces.items,
         .n_periods = a->periods.count,

@@ -212,7 +212,7 @@ static bool move_cells(const tiling *t, const dg_elements *elements)
     dg_imported_mesh *mesh = elements->mesh;
     const size_t size = (size_t)mesh->dim * mesh->n_nodes;
     double *points = dg_allocate(mesh->n_cells, size * sizeof *points);
-    dg_element *cells = dg_allocate(mesh->n_cells, sizeof *cells);
+    dg_listed_cell *cells = dg_allocate(mesh->n_cells, sizeof *cells);
     const bool allocated = points && cells;
     if (allocated) {
         for (int32_t i = 0; i < mesh->n_cells; i++) {

@@ -30,21 +30,21 @@ typedef struct {
 /* What to tell the generator's user about each kind of fault. */
 typedef struct {
     const char *tangled, *unmatched, *periodic, *two_names;
-} dg_advice;
+} dg_import_advice;
 
 typedef struct {
     int64_t label;       /* the generator's number for it */
     int32_t vertices[8]; /* bit d of a corner's number is its coordinate d */
-} dg_element;
+} dg_listed_cell;
 
 typedef struct {
     dg_imported_mesh *mesh; /* with its points, but no links or boundaries yet */
-    dg_element *cells;
+    dg_listed_cell *cells;
     size_t n_faces, n_periods, n_names;
     const dg_listed_face *faces;
     const dg_period *periods;
     const char (*names)[DG_NAME_SIZE]; /* distinct */
-    dg_advice advice;
+    dg_import_advice advice;
 } dg_elements;
 
 /* Completes elements->mesh: mends mirrored cells, checks, orders, turns and links them. It reorders

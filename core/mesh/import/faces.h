@@ -2,7 +2,6 @@
 #ifndef DG_MESH_IMPORT_FACES_H
 #define DG_MESH_IMPORT_FACES_H
 
-#include "core/mesh/import/bisection.h"
 #include "core/mesh/import/elements.h"
 
 /* A hash table from a set of vertices to the first side that has them, plus one. */
@@ -33,16 +32,5 @@ static inline long long dg_side_label(const dg_elements *elements, int32_t side)
 {
     return elements->cells[side / (2 * elements->mesh->dim)].label;
 }
-
-/* A point of each open side, ready for dg_bisection_find; an item's id is its side. */
-typedef struct {
-    size_t count;
-    dg_item *items;
-    dg_cut *cuts;
-} dg_open_sides;
-
-/* The points lie `offset` outside the sides' centres, in reference units. False if memory runs out. */
-bool dg_open_sides_list(const dg_imported_mesh *mesh, double offset, dg_open_sides *open);
-void dg_open_sides_release(dg_open_sides *open);
 
 #endif

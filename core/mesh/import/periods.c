@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/kernels/sizes.h"
+#include "core/mesh/import/open_sides.h"
 #include "core/mesh/links.h"
 #include "core/mesh/point.h"
 #include "core/mesh/turned_periods.h"

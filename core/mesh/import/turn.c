@@ -44,7 +44,7 @@ static int old_node(int dim, int k, dg_turn turn, int q)
 void dg_turn_cell(const dg_elements *elements, int32_t cell, dg_turn turn)
 {
     const dg_imported_mesh *mesh = elements->mesh;
-    const dg_element old = elements->cells[cell];
+    const dg_listed_cell old = elements->cells[cell];
     for (int corner = 0; corner < 1 << mesh->dim; corner++)
         elements->cells[cell].vertices[corner] = old.vertices[old_node(mesh->dim, 2, turn, corner)];
 

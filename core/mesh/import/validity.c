@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/kernels/sizes.h"
 #include "core/mesh/import/faces.h"
+#include "core/mesh/import/open_sides.h"
 #include "core/mesh/import/turn.h"
 #include "core/mesh/point.h"
 
@@ -12,7 +13,7 @@
 #define FLAT 1e-9   /* a Jacobian this small, against the cell's largest, is zero but for rounding */
 #define OFFSET 1e-4 /* how far beyond a side another cell is sought, in reference units */
 
-static bool repeats_a_vertex(int dim, const dg_element *cell)
+static bool repeats_a_vertex(int dim, const dg_listed_cell *cell)
 {
     for (int a = 0; a < 1 << dim; a++)
         for (int b = 0; b < a; b++)
