@@ -46,7 +46,8 @@ void dg_exact_sum_reduce(dg_exact_sum *sums, int count, MPI_Comm comm)
 {
     for (int i = 0; i < count; i++)
         carry(&sums[i]);
-    MPI_Allreduce(MPI_IN_PLACE, sums, count * (int)(sizeof *sums / sizeof(int64_t)), MPI_INT64_T, MPI_SUM, comm);
+    MPI_Allreduce(MPI_IN_PLACE, sums, count * (int)(sizeof *sums / sizeof(int64_t)), MPI_INT64_T, MPI_SUM,
+                  comm);
 }
 
 double dg_exact_sum_value(const dg_exact_sum *sum)

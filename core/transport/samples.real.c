@@ -46,7 +46,8 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
     }
     const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
-    samples->program = separable ? dg_program_new(n_formulas, space_parts) : cheaper_program(n_formulas, formulas);
+    samples->program =
+        separable ? dg_program_new(n_formulas, space_parts) : cheaper_program(n_formulas, formulas);
     if (!samples->program)
         return false;
     if (!separable) {

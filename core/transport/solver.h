@@ -14,8 +14,9 @@ typedef struct {
 
 /* The mesh and all that the problem points to must outlive the solver. The solution starts as zero.
  * With `runnable` false there is only the space and the geometry's check: no fields and no engine. */
-dg_status dg_solver_new(const dg_mesh *mesh, const dg_problem *problem, const dg_discretization *discretization,
-                        bool runnable, dg_solver **solver, dg_error *error);
+dg_status dg_solver_new(const dg_mesh *mesh, const dg_problem *problem,
+                        const dg_discretization *discretization, bool runnable, dg_solver **solver,
+                        dg_error *error);
 void dg_solver_destroy(dg_solver *solver);
 
 /* Not collective. About how many bytes all ranks together need for a mesh of n_cells. */

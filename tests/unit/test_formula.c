@@ -243,9 +243,13 @@ static void products_of_space_and_time_separate(void **state)
 static void waves_expand_into_products(void **state)
 {
     (void)state;
-    const char *const texts[] = {"sin(2*pi*(x - t)) + cos(y)", "x*cos(y + 3*t - z)/(2 + t) - sin(t - x)*y",
+    const char *const texts[] = {"sin(2*pi*(x - t)) + cos(y)",
+                                 "x*cos(y + 3*t - z)/(2 + t) - sin(t - x)*y",
                                  "-(sin(x + t^2) + t)*exp(-t)", /* the others stay as they are */
-                                 "sin(x*t)", "(x - t)*(y - t)", "exp(x - t)", "1/(3 + sin(x - t))",
+                                 "sin(x*t)",
+                                 "(x - t)*(y - t)",
+                                 "exp(x - t)",
+                                 "1/(3 + sin(x - t))",
                                  "sin(x + t) + sin(y + 2*t) + sin(z + 3*t)"};
     for (size_t i = 0; i < COUNT(texts); i++) {
         const dg_formula *formula = parse(texts[i]), *expanded = dg_formula_expand(formula);
@@ -362,7 +366,8 @@ int main(void)
                                        TEST(names_stand_for_their_formulas),
                                        TEST(derivatives_match_differences),
                                        TEST(a_gaussian_of_the_radius_is_smooth_at_the_origin),
-                                       TEST(products_of_space_and_time_separate), TEST(waves_expand_into_products),
+                                       TEST(products_of_space_and_time_separate),
+                                       TEST(waves_expand_into_products),
                                        TEST(programs_agree_with_single_points),
                                        TEST(a_program_may_outgrow_the_stack),
                                        TEST(a_lane_ignores_its_neighbours),
