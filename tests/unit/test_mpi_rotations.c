@@ -12,7 +12,7 @@ static dg_formula_pool *pool;
 
 static dg_imported_mesh *two_cells(int dim, dg_turn first, dg_turn second)
 {
-    dg_element cells[2] = {{0}};
+    dg_listed_cell cells[2] = {{0}};
     const dg_elements elements = {.mesh = dg_imported_new(dim, 1, 2, 1), .cells = cells};
     for (int cell = 0; cell < 2; cell++) {
         double *points = dg_imported_points(elements.mesh, cell);
