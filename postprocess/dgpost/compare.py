@@ -1,7 +1,7 @@
 """How far apart two runs are."""
 
 from dataclasses import dataclass
-from math import isclose
+from math import isclose, isfinite
 from typing import Iterator, Optional
 
 import numpy as np
@@ -17,7 +17,7 @@ SUMMARY_FIGURES = ("time", "mass", "l2_norm", "min", "max")
 @dataclass(frozen=True)
 class Difference:
     what: str
-    largest: float  # infinite if only one run has it, NaN if a value is
+    largest: float  # not finite if only one run has it, or if a value is not
     scale: float    # the largest value
 
     def __str__(self) -> str:
@@ -26,7 +26,7 @@ class Difference:
         return f"{self.what}: {self.largest:.3g} apart, with values up to {self.scale:.3g}"
 
     def within(self, relative: float, absolute: float) -> bool:
-        return self.largest <= absolute + relative * self.scale
+        return isfinite(self.largest) and self.largest <= absolute + relative * self.scale
 
 
 def _difference(what: str, a: Array, b: Array) -> Difference:

@@ -139,10 +139,11 @@ def test_compare_gives_its_verdict_as_the_status(runs, other, options, status):
     assert cli.main(["compare", runs[other], runs["ring"], *options]) == status
 
 
-def test_a_value_that_is_not_a_number_differs(runs, tmp_path):
+@pytest.mark.parametrize("value", [np.nan, np.inf])
+def test_a_value_that_is_not_finite_differs(runs, tmp_path, value):
     copy = shutil.copytree(runs["ring"], tmp_path / "copy")
     with h5py.File(copy / "fields_000001.h5", "r+") as file:
-        file["u"][7] = np.nan
+        file["u"][7] = value
     assert cli.main(["compare", runs["ring"], str(copy), "--atol", "1e9"]) == 1
 
 
