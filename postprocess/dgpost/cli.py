@@ -84,17 +84,10 @@ def run_paraview(options: Options) -> int:
     return status if status in (0, 2) else 1
 
 
-class Parser(argparse.ArgumentParser):
-    """Takes -1e-3 and -1,0 for values, not for options."""
-
-    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
-        return super().parse_known_args([f" {word}" if re.match(r"-[\d.]", word) else word for word in args],
-                                        namespace)
-
-
-def make_parser() -> Parser:
-    parser = Parser(prog="dgpost", description="Plot and compare the results of dgsolve and dgbench.",
-                    epilog="Exit status: 0 done; 1 the runs differ, or ParaView failed; 2 bad input.")
+def make_parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="dgpost", description="Plot and compare the results of dgsolve and dgbench.",
+        epilog="Exit status: 0 done; 1 the runs differ, or ParaView failed; 2 bad input.")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     a_run = "an output folder of dgsolve"
 
@@ -151,8 +144,13 @@ def make_parser() -> Parser:
     return parser
 
 
+def shield_negative(word: str) -> str:
+    """A leading space makes argparse take -1e-3 and -1,0 for values, not for options."""
+    return f" {word}" if re.match(r"-[\d.]", word) else word
+
+
 def main(arguments: Optional[Sequence[str]] = None) -> int:
-    words = list(sys.argv[1:] if arguments is None else arguments)
+    words = [shield_negative(word) for word in (sys.argv[1:] if arguments is None else arguments)]
     options = make_parser().parse_args(words, Options(words=words))
     try:
         return int(options.action(options))

@@ -1,4 +1,5 @@
 """The package and the command dgpost, on real runs of fields that are known."""
+import argparse
 import csv
 import shutil
 import subprocess
@@ -11,7 +12,7 @@ from conftest import BUILD, ROOT, Runner
 
 sys.path.insert(0, str(ROOT / "postprocess"))
 
-from dgpost import Run, benchmarks, cli, plots, surface  # noqa: E402
+from dgpost import Run, benchmarks, cli, plots, render, surface  # noqa: E402
 
 CASE = """
 mesh: %s
@@ -113,6 +114,15 @@ def test_a_profile_as_numbers(runs, tmp_path):
     with open(tmp_path / "line.csv", newline="") as file:
         values = [float(row["u"]) for row in csv.DictReader(file)]
     assert values == pytest.approx([0.1, 0, -0.1, -0.2], abs=1e-12)
+
+
+def test_a_negative_range_reaches_the_script_for_paraview(monkeypatch):
+    commands, script = [], argparse.ArgumentParser()
+    monkeypatch.setattr(shutil, "which", lambda program: program == "pvbatch")
+    monkeypatch.setattr(subprocess, "call", lambda command: commands.append(command) or 0)
+    assert cli.main(["render", "run", "--range", "-1e-3", "1e-3"]) == 0
+    render.add_arguments(script)
+    assert script.parse_args(commands[0][2:]).range == [-1e-3, 1e-3]
 
 
 def test_charts_of_dgbench(tmp_path):
