@@ -55,12 +55,12 @@ def plot_profile(options: Options) -> int:
     points = plots.line_points(run, options.start, options.end, options.points)
     if options.output.suffix != ".csv":
         return finish(plots.profile(run, points, options.field, times), options)
+    rows = [["time", *"xyz"[:run.cells.dimension], options.field]]
+    for frame in map(run.frame, times):
+        values = plots.line_values(run, frame, options.field, points)
+        rows += [[frame.time, *x, value] for x, value in zip(points.tolist(), values.tolist())]
     with options.output.open("w", newline="") as file:
-        table = csv.writer(file)
-        table.writerow(["time", *"xyz"[:run.cells.dimension], options.field])
-        for frame in map(run.frame, times):
-            values = run.cells.sample(frame.scalar(options.field), points)
-            table.writerows([frame.time, *x, value] for x, value in zip(points.tolist(), values.tolist()))
+        csv.writer(file).writerows(rows)
     print(options.output)
     return 0
 

@@ -8,7 +8,7 @@ from . import surface
 from .cells import Array
 from .figures import label, legend, panels
 from .files import InputError, reading
-from .run import Run
+from .run import Frame, Run
 
 
 def _name(field: str) -> str:
@@ -53,6 +53,14 @@ def line_points(run: Run, start: Optional[Sequence[float]], end: Optional[Sequen
     return np.linspace(np.array(start, dtype=np.float64), np.array(end, dtype=np.float64), n)
 
 
+def line_values(run: Run, frame: Frame, name: str, points: Array) -> Array:
+    """A field at a line's points; NaN at those outside the mesh."""
+    values = run.cells.sample(frame.scalar(name), points)
+    if np.isnan(values).all():
+        raise InputError(f"{run.folder}: the line misses the mesh")
+    return values
+
+
 def profile(run: Run, points: Array, name: str = "u", times: Sequence[Optional[float]] = (None,)) -> Any:
     """A field along a line, with the exact solution if the run wrote it."""
     moving = np.flatnonzero(points[-1] != points[0])
@@ -60,10 +68,7 @@ def profile(run: Run, points: Array, name: str = "u", times: Sequence[Optional[f
     place = points[:, moving[0]] if along_axis else np.linalg.norm(points - points[0], axis=1)
     figure, (axes,) = panels(1)
     for frame in map(run.frame, times):
-        values = run.cells.sample(frame.scalar(name), points)
-        if np.isnan(values).all():
-            raise InputError(f"{run.folder}: the line misses the mesh")
-        axes.plot(place, values, label=f"t = {frame.time:.6g}")
+        axes.plot(place, line_values(run, frame, name, points), label=f"t = {frame.time:.6g}")
         if name == "u" and "exact" in frame.fields:
             axes.plot(place, run.cells.sample(frame["exact"], points), "k:",
                       label="exact" if len(axes.get_lines()) == 1 else None)

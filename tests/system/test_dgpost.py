@@ -163,13 +163,15 @@ def test_a_value_that_is_not_finite_differs(runs, tmp_path, value):
     (["field", "ring", "--slice", "z=0"], "no slices"),
     (["field", "box", "--slice", "y=2"], "misses the mesh"),
     (["profile", "ring", "--from", "5,5", "--to", "6,6"], "misses the mesh"),
+    (["profile", "ring", "--from", "5,5", "--to", "6,6", "-o", "line.csv"], "misses the mesh"),
+    (["profile", "ring", "--field", "rank", "-o", "line.csv"], "has no field 'rank'"),
     (["profile", "box", "--from", "0,0"], "3D run"), (["history", "ring", "heat"], "no column 'heat'"),
     (["convergence", "ring"], "--convergence"),
     (["history", "ring", "mass", "-o", "a.b"], "cannot be written")])
 def test_a_bad_request_gets_a_message(runs, capsys, monkeypatch, tmp_path, words, message):
     monkeypatch.chdir(tmp_path)
     assert cli.main([runs.get(word, word) for word in words]) == 2
-    assert message in capsys.readouterr().err
+    assert message in capsys.readouterr().err and not list(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize("name", ["solution.xdmf", "mesh.h5", "fields_000002.h5"])
