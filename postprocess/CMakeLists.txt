@@ -1,4 +1,3 @@
-
 # The launcher in the build folder runs the sources. The installed one finds the package from its own place.
 set(DGPOST_PATH ${CMAKE_CURRENT_SOURCE_DIR})
 configure_file(launcher.sh ${PROJECT_BINARY_DIR}/dgpost @ONLY)

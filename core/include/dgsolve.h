@@ -123,7 +123,7 @@ typedef struct {
     dg_face_side inside, outside; /* a boundary has no outside */
 } dg_face_points;
 
-/* The arrays that a form uses. Values, and `test` on faces, are always there; the others are else NULL. */
+/* The arrays that a form uses. Values, and `test` on faces, are always there; unused ones are NULL. */
 enum {
     DG_USES_X = 1,
     DG_USES_CELL_GRADIENT = 2,

@@ -7,7 +7,7 @@
 
 typedef struct {
     const dg_space *space;
-    dg_transfer before, after; /* the diagonal */
+    dg_transfer before, after; /* the basis changes around the diagonal */
     real *weights;
     dg_cell_metric metric;
 } dg_mass;

@@ -24,7 +24,7 @@ typedef enum {
     DG_N_PHASES
 } dg_phase;
 
-typedef enum { DG_TASK_TRACE, DG_TASK_FACE, DG_TASK_CELL } dg_task_kind;
+enum { DG_TASK_TRACE, DG_TASK_FACE, DG_TASK_CELL };
 
 /* How a batch gets face data: packed, straight from one slot; or else by a gather, which takes one step if
  * the lanes come from two slots, and more for any mixture. */

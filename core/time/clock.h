@@ -3,7 +3,6 @@
 #ifndef DG_TIME_CLOCK_H
 #define DG_TIME_CLOCK_H
 
-#include <stdbool.h>
 #include <stdint.h>
 
 typedef struct {

@@ -6,8 +6,7 @@
 
 /* Collective. The L2 norm of the difference. The fine mesh has the coarse one's spec and ranks, with
  * extra_levels the same or one more; the discretizations are the same. The partitions are free, and do not
- * change the result.
- */
+ * change the result. */
 dg_status dg_difference(const dg_solver *coarse, const dg_solver *fine, double *norm, dg_error *error);
 
 #endif

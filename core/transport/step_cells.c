@@ -124,8 +124,8 @@ static void note_coefficients(const batch *b)
         note_values(b, DG_DIFFUSIVITY, b->diffusivity);
 }
 
-/* With grad(xi_d) = cofactor[d] / det, the diffusivity along directions d and e is nu grad(xi_d) .
- * grad(xi_e). */
+/* With grad(xi_d) = cofactor[d] / det, the diffusivity along directions d and e is
+ * nu grad(xi_d) . grad(xi_e). */
 static void diffusion_inside(batch *b, ptrdiff_t i, int lane)
 {
     const vec nu = magnitude(AT(b->diffusivity, i));

@@ -61,8 +61,7 @@ double dg_spectrum_courant(const dg_discretization *discretization, dg_scheme sc
 }
 
 /* The matrix of (v', u') + the sum over both ends of 2 tau v u - v du/dn - u dv/dn, in a basis that makes
- * the mass matrix the identity. A cell between two Dirichlet sides has the fastest mode of a periodic mesh.
- */
+ * the mass matrix the identity. A cell between two Dirichlet sides has a periodic mesh's fastest mode. */
 static void diffusion_matrix(const dg_discretization *discretization, double matrix[MAX_K][MAX_K])
 {
     const int k = discretization->degree + 1;

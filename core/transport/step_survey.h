@@ -14,8 +14,8 @@ typedef struct {
 
 typedef struct {
     dg_rates rates;
-    double low[DG_N_TERMS],
-        high[DG_N_TERMS]; /* the range of the values and 0; -infinity if one is not finite */
+    /* The range of the values and 0. `low` is -infinity if one is not finite. */
+    double low[DG_N_TERMS], high[DG_N_TERMS];
 } dg_survey;
 
 /* Collective. `problem` stands in for the system's own. If `duration` is positive, it refuses a term that

@@ -16,8 +16,8 @@ static inline dg_update dg_update_of(const dg_stage *stage)
     return (dg_update){stage->n_saved ? 1 : (real)stage->a, (real)stage->dt, (real)stage->b};
 }
 
-/* Takes a du and the terms after L into du, for the n vectors from `first`. Call it before dg_update_point.
- */
+/* With saved fields, sets du = a du + the terms after L, for the n vectors from `first`. Call it before
+ * dg_update_point. */
 DG_INLINE void dg_update_saved(const dg_stage *stage, size_t first, int n, const vec *u, vec *du)
 {
     for (size_t q = first; stage->n_saved && q < first + n; q++) {

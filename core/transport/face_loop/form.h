@@ -11,8 +11,7 @@
 #include "core/transport/face_loop/variant.h"
 #include "core/transport/samples.h"
 
-/* On one kind of face. The speed is velocity . n times the area element. Only boundaries have the last two.
- */
+/* On one kind of face. The speed is velocity . n times the area element. The last two are a boundary's. */
 typedef struct {
     dg_samples speed, diffusivity, value, transfer;
 } dg_face_samples;
