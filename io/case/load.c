@@ -49,8 +49,11 @@ static bool next_event(loader *l)
     return false;
 }
 
+/* Defaults do not count: they are not the user's text, and have no place to be refused at. */
 static bool within_limits(loader *l, int depth, size_t text_size)
 {
+    if (!l->start.origin)
+        return true;
     if (depth > DG_MAX_CASE_NESTING)
         return dg_tree_refuse(l->tree, here(l), "the case nests over %d deep; look for unclosed brackets",
                               DG_MAX_CASE_NESTING);

@@ -163,6 +163,11 @@ def test_a_case_beyond_a_limit_is_refused_in_little_memory(dgsolve, limit):
     assert usage.ru_maxrss < 512 * 1024
 
 
+def test_defaults_do_not_count_towards_the_limits(dgsolve):
+    sides = "".join(f"  s{i}: outflow\n" for i in range(30000))
+    assert "no side `s0`" in dgsolve(edited("boundary:\n", "boundary:\n" + sides), status=2).stderr
+
+
 def test_the_reference_states_the_limits_and_its_example_runs(dgsolve):
     reference = (ROOT / "docs" / "case-file.md").read_text()
     assert [limit for limit in BEYOND_LIMITS if limit not in reference.replace(",000", "000")] == []
