@@ -104,12 +104,13 @@ dg_status dg_recorder_list_frames(dg_recorder *r, dg_error *error)
     return r->history && r->listed < r->frames.count ? write_series(r, error) : DG_OK;
 }
 
-/* The history comes first: it alone may refuse, and then nothing has changed. */
+/* Only the first two steps may refuse, and then nothing has changed. */
 static dg_status rewind_folder(dg_recorder *r, dg_error *error)
 {
     const char *folder = r->job->folder.text;
-    if (open_history(r, error) || write_series(r, error) ||
-        dg_folder_rewind(folder, (long long)r->frames.count, error))
+    const long long next_frame = (long long)r->frames.count;
+    if (dg_folder_check_rewind(folder, next_frame, error) || open_history(r, error) ||
+        write_series(r, error) || dg_folder_rewind(folder, next_frame, error))
         return error->status;
     if (r->s->state->clock.time < r->s->settings.end && check_space(r, error))
         return error->status;

@@ -100,6 +100,14 @@ static dg_status list_entries(const char *folder, dg_list *entries, dg_error *er
     return entries->failed ? dg_out_of_memory(error) : DG_OK;
 }
 
+static dg_status refuse_foreign(const char *folder, const entry *e, dg_error *error)
+{
+    return dg_refuse(error, "",
+                     "%s/%s: dgsolve did not write this file, and needs its name; move it, or choose another "
+                     "folder with --output",
+                     folder, e->name);
+}
+
 /* A damaged checkpoint has lost its mark, but is known by the company of marked files. */
 static dg_status find_ours(const char *folder, entry *entries, size_t count, dg_error *error)
 {
@@ -111,10 +119,7 @@ static dg_status find_ours(const char *folder, entry *entries, size_t count, dg_
     for (entry *e = entries; e < entries + count; e++) {
         e->ours = e->ours || (company && e->kind <= CHECKPOINT);
         if (!e->ours && e->kind != CASE)
-            return dg_refuse(error, "",
-                             "%s/%s: dgsolve did not write this file, and needs its name; move it, or "
-                             "choose another folder with --output",
-                             folder, e->name);
+            return refuse_foreign(folder, e, error);
     }
     return DG_OK;
 }
@@ -163,14 +168,32 @@ dg_status dg_folder_clear(const char *folder, bool overwrite, dg_path *moved_to,
     return status;
 }
 
+static bool is_stale(const entry *e, long long first_frame)
+{
+    return e->kind == SUMMARY || (e->kind == FRAME && e->number >= first_frame);
+}
+
+dg_status dg_folder_check_rewind(const char *folder, long long first_frame, dg_error *error)
+{
+    dg_list list = {0};
+    dg_status status = list_entries(folder, &list, error);
+    for (size_t i = 0; !status && i < list.count; i++) {
+        const entry *e = (const entry *)list.items + i;
+        const bool replaced = is_stale(e, first_frame) || e->kind == SERIES || e->kind == OTHER_CASE;
+        if (replaced && !e->aside && !has_mark(folder, e->name, e->kind))
+            status = refuse_foreign(folder, e, error);
+    }
+    free(list.items);
+    return status;
+}
+
 dg_status dg_folder_rewind(const char *folder, long long first_frame, dg_error *error)
 {
     dg_list list = {0};
     dg_status status = list_entries(folder, &list, error);
     for (size_t i = 0; !status && i < list.count; i++) {
         const entry *e = (const entry *)list.items + i;
-        const bool stale = e->kind == SUMMARY || (e->kind == FRAME && e->number >= first_frame);
-        if (e->aside || (stale && has_mark(folder, e->name, e->kind)))
+        if (e->aside || is_stale(e, first_frame))
             status = dg_file_remove(folder, e->name, error);
     }
     free(list.items);

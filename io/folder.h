@@ -10,7 +10,9 @@
  * `moved_to`, which is otherwise empty. Refuses a folder in which another's file has one of our names. */
 dg_status dg_folder_clear(const char *folder, bool overwrite, dg_path *moved_to, dg_error *error);
 
-/* For a restart: removes the summary, half-written files, and the frames from that number on. */
+/* For a restart. The first refuses a folder in which it would replace another's file. Once that has passed,
+ * the second removes the summary, half-written files, and the frames from that number on. */
+dg_status dg_folder_check_rewind(const char *folder, long long first_frame, dg_error *error);
 dg_status dg_folder_rewind(const char *folder, long long first_frame, dg_error *error);
 
 /* Writes the case as run. `meshes` is the N of a convergence study, or 0. */

@@ -57,6 +57,15 @@ def test_anothers_file_with_one_of_our_names_is_refused(dgsolve, name):
     assert snapshot(folder) == {name: b"mine"}
 
 
+@pytest.mark.parametrize("name", ["solution.xdmf", "summary.json", "fields_000002.h5"])
+def test_a_restart_replaces_no_file_of_another(dgsolve, name):
+    folder = dgsolve("wave-2d", sets=SHORT, output="out").folder
+    (folder / name).write_bytes(b"mine")
+    before = snapshot(folder)
+    run = dgsolve("wave-2d", "--restart", sets=["time.end=0.04"], output="out", ranks=2, status=2)
+    assert name in run.stderr and snapshot(folder) == before
+
+
 def test_awkward_names_and_a_moved_folder(dgsolve):
     case = shutil.copy(CASES / "wave-2d.yaml", dgsolve.scratch / "nfs:é & \"it's\" <1> %s.yaml")
     run = dgsolve(case, sets=SHORT, output=False, ranks=2)
