@@ -161,9 +161,6 @@ static dg_status run_meshes(study *y, dg_error *error)
 static dg_status begin(study *y, dg_error *error)
 {
     dg_job *job = y->job;
-    if (!job->c->problem.exact && job->options.meshes < 3 && !isnan(job->c->expect.order))
-        return dg_refuse(error, "expect.order",
-                         "without `exact`, an order needs three meshes; use --convergence 3");
     if (dg_simulation_check_memory(job, job->options.meshes - 1, error) || set_up(y, 0, INFINITY, error))
         return error->status;
     dg_report_setup(job, &y->fine);

@@ -29,6 +29,18 @@ static dg_status choose_folder(dg_job *job, dg_error *error)
                      "the output folder's name is empty or too long; choose another");
 }
 
+static dg_status check_options(const dg_options *options, const dg_case *c, dg_error *error)
+{
+    if (options->walltime > 0 && !c->checkpoint.enabled)
+        return dg_refuse(error, "checkpoint",
+                         "--walltime stops a run with a checkpoint, and the case has none; leave out one of "
+                         "the two");
+    if (options->meshes == 2 && !c->problem.exact && !isnan(c->expect.order))
+        return dg_refuse(error, "expect.order",
+                         "without `exact`, an order needs three meshes; use --convergence 3");
+    return DG_OK;
+}
+
 /* It leaves time for the launcher's own start and end. */
 static double find_deadline(const dg_job *job)
 {
@@ -42,13 +54,9 @@ dg_status dg_job_prepare(dg_job *job, dg_error *error)
     const dg_options *options = &job->options;
     if (dg_case_read(job->comm, options->case_path, (int)options->overrides.count, options->overrides.items,
                      &job->c, error) ||
-        choose_folder(job, error))
+        check_options(options, job->c, error) || choose_folder(job, error))
         return error->status;
     job->checkpoints = job->c->checkpoint.enabled && !options->meshes;
-    if (options->walltime > 0 && !job->checkpoints)
-        return dg_refuse(error, "checkpoint",
-                         "--walltime stops a run with a checkpoint, and the case has none; leave out one of "
-                         "the two");
     job->deadline = job->first_rank && job->checkpoints && !options->dry_run ? find_deadline(job) : INFINITY;
     return DG_OK;
 }

@@ -65,6 +65,11 @@ def test_a_dry_run_refuses_the_data_that_a_run_refuses(dgsolve, key):
     assert "not finite" in dry.stderr and dry.stderr == dgsolve("wave-2d", sets=sets, status=2).stderr
 
 
+def test_a_dry_run_refuses_a_study_that_is_too_short(dgsolve):
+    sets = ["exact=null", "initial=sin(x)", "expect={order: 4}"]
+    assert "three meshes" in dgsolve("wave-2d", "--dry-run", "--convergence", "2", sets=sets, status=2).stderr
+
+
 def test_a_large_dry_run_says_what_it_leaves_out(dgsolve):
     dry = dgsolve("wave-2d", "--dry-run", sets=["mesh.cells=[160, 160]", "discretization.degree=25"])
     assert "does not check the initial state" in dry.stdout
