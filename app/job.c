@@ -69,6 +69,13 @@ void dg_job_release(dg_job *job)
     free(job->options.overrides.items);
 }
 
+bool dg_job_has_file(const dg_job *job, const char *name)
+{
+    int found = job->first_rank && dg_file_exists(job->folder.text, name);
+    MPI_Bcast(&found, 1, MPI_INT, 0, job->comm);
+    return found;
+}
+
 dg_status dg_job_lock_folder(dg_job *job, dg_error *error)
 {
     if (dg_agree(job->comm, job->first_rank ? dg_lock_take(job->folder.text, &job->lock, error) : DG_OK,

@@ -22,6 +22,9 @@ typedef struct {
 dg_status dg_job_prepare(dg_job *job, dg_error *error);
 void dg_job_release(dg_job *job);
 
+/* Collective. Whether the first rank sees that file in the folder. */
+bool dg_job_has_file(const dg_job *job, const char *name);
+
 /* Collective. Makes the folder if need be, and keeps other runs out of it. */
 dg_status dg_job_lock_folder(dg_job *job, dg_error *error);
 

@@ -60,8 +60,7 @@ static dg_status open_history(dg_recorder *r, dg_error *error)
 
 static dg_status provide_grid(dg_recorder *r, dg_error *error)
 {
-    int missing = r->job->first_rank && !dg_file_exists(r->job->folder.text, DG_MESH_FILE);
-    MPI_Bcast(&missing, 1, MPI_INT, 0, r->job->comm);
+    const bool missing = !dg_job_has_file(r->job, DG_MESH_FILE);
     const bool needed = r->job->c->output.fields || r->frames.count;
     const dg_status status =
         missing && needed ? dg_grid_write(r->job->folder.text, r->s->solver, error) : DG_OK;

@@ -12,12 +12,10 @@ static const char *plural(double count)
 
 static void report_problem(const dg_simulation *s, const dg_summary *size)
 {
-    static const char *const meshes[] = {
-        [DG_MESH_CARTESIAN] = "cartesian", [DG_MESH_HYPERSHELL] = "hypershell", [DG_MESH_IMPORTED] = "gmsh"};
     const dg_case *c = s->c;
     const dg_discretization *d = &c->discretization;
     const bool advection = dg_advects(&c->problem, c->mesh.dim), diffusion = dg_diffuses(&c->problem);
-    dg_say("  mesh       %dD %s%s%s, %s cells", c->mesh.dim, meshes[c->mesh.type],
+    dg_say("  mesh       %dD %s%s%s, %s cells", c->mesh.dim, dg_mesh_type_names[c->mesh.type],
            c->mesh.map[0] ? ", mapped" : "", c->mesh.n_rules ? ", refined" : "",
            dg_count_words((double)size->cells).text);
     dg_say("  equation   %s%s",

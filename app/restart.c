@@ -6,13 +6,6 @@
 #include <errno.h>
 #include <stdlib.h>
 
-static bool has_file(const dg_job *job, const char *name)
-{
-    int found = job->first_rank && dg_file_exists(job->folder.text, name);
-    MPI_Bcast(&found, 1, MPI_INT, 0, job->comm);
-    return found;
-}
-
 /* The previous checkpoint takes the place of a damaged one, which could otherwise displace it in turn. */
 static dg_status promote_previous(const dg_job *job, dg_error *error)
 {
@@ -51,8 +44,8 @@ static dg_status resume_from(const dg_job *job, const char *name, dg_simulation 
 
 dg_status dg_restart(const dg_job *job, dg_simulation *s, bool *resumed, dg_list *frames, dg_error *error)
 {
-    const bool newest = has_file(job, DG_CHECKPOINT_FILE),
-               previous = has_file(job, DG_PREVIOUS_CHECKPOINT_FILE);
+    const bool newest = dg_job_has_file(job, DG_CHECKPOINT_FILE);
+    const bool previous = dg_job_has_file(job, DG_PREVIOUS_CHECKPOINT_FILE);
     *resumed = newest || previous;
     bool damaged = false;
     dg_status status = newest ? resume_from(job, DG_CHECKPOINT_FILE, s, frames, &damaged, error) : DG_OK;

@@ -13,8 +13,9 @@ typedef enum {
     DG_N_FIELDS
 } dg_field;
 
-/* By dg_field, then NULL. */
+/* As a case spells them: by dg_field and by dg_mesh_type, then NULL. */
 extern const char *const dg_field_names[DG_N_FIELDS + 1];
+extern const char *const dg_mesh_type_names[];
 
 typedef struct {
     const char *directory; /* NULL if not given */

@@ -5,7 +5,7 @@
 #include <stddef.h>
 
 /* Choices are in the order of their enums. */
-static const char *const mesh_types[] = {"cartesian", "hypershell", "gmsh", NULL};
+const char *const dg_mesh_type_names[] = {"cartesian", "hypershell", "gmsh", NULL};
 static const char *const directions[] = {"x", "y", "z", NULL};
 static const char *const quadratures[] = {"gauss", "lobatto", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
@@ -34,7 +34,7 @@ static const dg_key rule_keys[] = {
     END};
 
 static const dg_key mesh_keys[] = {
-    {KEY("type", mesh.type, dg_read_choice), .flags = DG_REQUIRED, .choices = mesh_types},
+    {KEY("type", mesh.type, dg_read_choice), .flags = DG_REQUIRED, .choices = dg_mesh_type_names},
     {KEY("dimension", mesh.dim, dg_read_int), .least = 2, .most = 3},
     {KEY("lower", mesh.lower, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
     {KEY("upper", mesh.upper, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
