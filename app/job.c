@@ -64,8 +64,7 @@ dg_status dg_job_prepare(dg_job *job, dg_error *error)
 void dg_job_release(dg_job *job)
 {
     dg_lock_release(&job->lock);
-    if (job->c)
-        dg_case_destroy(job->c);
+    dg_case_destroy(job->c);
     free(job->options.overrides.items);
 }
 

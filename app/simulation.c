@@ -71,8 +71,7 @@ static dg_status make_stepper(dg_simulation *s, const dg_stepper_state *resume, 
     dg_stepper *stepper;
     if (dg_stepper_new(s->solver, &s->settings, resume, &stepper, error))
         return error->status;
-    if (s->stepper)
-        dg_stepper_destroy(s->stepper);
+    dg_stepper_destroy(s->stepper);
     s->stepper = stepper;
     s->state = dg_stepper_state_of(s->stepper);
     return DG_OK;
@@ -131,14 +130,10 @@ void dg_simulation_destroy(dg_simulation *s)
 {
     free(s->figures.boundaries);
     free(s->figures.probes);
-    if (s->stepper)
-        dg_stepper_destroy(s->stepper);
-    if (s->probes)
-        dg_probes_destroy(s->probes);
-    if (s->solver)
-        dg_solver_destroy(s->solver);
-    if (s->mesh)
-        dg_mesh_destroy(s->mesh);
+    dg_stepper_destroy(s->stepper);
+    dg_probes_destroy(s->probes);
+    dg_solver_destroy(s->solver);
+    dg_mesh_destroy(s->mesh);
     *s = (dg_simulation){0};
 }
 

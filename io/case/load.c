@@ -104,7 +104,7 @@ static dg_entry *load_alias(loader *l, int depth)
 /* The anchor keeps a copy, since joining and merging change the entry. A later anchor replaces an earlier. */
 static bool set_anchor(loader *l, const char *name, const dg_entry *entry)
 {
-    dg_entry *anchor = dg_entry_new(l->tree, DG_SEQUENCE, "", entry->place);
+    dg_entry *anchor = dg_entry_new(l->tree, DG_SEQUENCE, entry->place);
     if (!anchor)
         return false;
     anchor->key = name;
@@ -233,7 +233,7 @@ static dg_entry *load_entry(loader *l, int depth)
     if (!within_limits(l, depth, kind == DG_SCALAR ? l->event.data.scalar.length : 0) ||
         (anchor && !(anchor = dg_tree_print(l->tree, "%s", anchor))))
         return NULL;
-    dg_entry *entry = dg_entry_new(l->tree, kind, "", here(l));
+    dg_entry *entry = dg_entry_new(l->tree, kind, here(l));
     if (!entry || !(kind == DG_SCALAR ? load_scalar(l, entry) : load_collection(l, entry, depth)))
         return NULL;
     return !anchor || set_anchor(l, anchor, entry) ? entry : NULL;
@@ -242,7 +242,7 @@ static dg_entry *load_entry(loader *l, int depth)
 /* Documents that are empty do not count. */
 static dg_entry *load_stream(loader *l)
 {
-    dg_entry *root = dg_entry_new(l->tree, DG_SCALAR, "", l->start);
+    dg_entry *root = dg_entry_new(l->tree, DG_SCALAR, l->start);
     while (root && next_event(l)) {
         if (l->event.type == YAML_STREAM_END_EVENT)
             return root;

@@ -38,11 +38,11 @@ char *dg_tree_print(dg_tree *tree, const char *format, ...)
     return keep(tree, length < 0 ? NULL : text);
 }
 
-dg_entry *dg_entry_new(dg_tree *tree, dg_entry_kind kind, const char *text, dg_place place)
+dg_entry *dg_entry_new(dg_tree *tree, dg_entry_kind kind, dg_place place)
 {
-    dg_entry *entry = text ? dg_tree_allocate(tree, 1, sizeof *entry) : NULL;
+    dg_entry *entry = dg_tree_allocate(tree, 1, sizeof *entry);
     if (entry)
-        *entry = (dg_entry){.kind = kind, .text = text, .place = place, .key_place = place};
+        *entry = (dg_entry){.kind = kind, .text = "", .place = place, .key_place = place};
     return entry;
 }
 
@@ -81,7 +81,7 @@ dg_entry *dg_entry_ensure(dg_tree *tree, dg_entry *mapping, const char *key, dg_
     dg_entry *entry = dg_entry_find(mapping, key);
     if (entry)
         return entry;
-    entry = dg_entry_new(tree, DG_SCALAR, "", place);
+    entry = dg_entry_new(tree, DG_SCALAR, place);
     if (entry) {
         entry->key = key;
         dg_entry_append(mapping, entry);
@@ -156,7 +156,7 @@ static void refuse(dg_error *error, dg_place place, const char *name, const char
     char message[sizeof error->message];
     vsnprintf(message, sizeof message, format, arguments);
     if (name)
-        dg_refuse(error, "", *name ? "`%s` %s" : "%sthe case %s", name, message);
+        dg_refuse(error, "", "`%s` %s", name, message);
     else
         dg_refuse(error, "", "%s", message);
     dg_put_place(error, place);

@@ -47,8 +47,8 @@ void dg_tree_release(dg_tree *tree);
 void *dg_tree_allocate(dg_tree *tree, size_t count, size_t size);
 char *dg_tree_print(dg_tree *tree, const char *format, ...) __attribute__((format(printf, 2, 3)));
 
-/* `text` is not copied. */
-dg_entry *dg_entry_new(dg_tree *tree, dg_entry_kind kind, const char *text, dg_place place);
+/* It starts empty. */
+dg_entry *dg_entry_new(dg_tree *tree, dg_entry_kind kind, dg_place place);
 void dg_entry_append(dg_entry *parent, dg_entry *entry);
 
 /* Gives `entry` the value of another, which is spent. */
