@@ -164,8 +164,19 @@ static bool merge(loader *l, void **keys, dg_entry *mapping, const dg_entry *sou
     return true;
 }
 
-/* Refuses repeated keys, and puts what `<<` merges in its place. The mapping's own keys win. */
-static bool settle_keys(loader *l, void **keys, dg_entry *mapping)
+/* The value of `<<` is one mapping, or a list of them. */
+static bool merge_each(loader *l, void **keys, dg_entry *mapping, const dg_entry *value)
+{
+    if (value->kind != DG_SEQUENCE)
+        return merge(l, keys, mapping, value);
+    for (const dg_entry *item = value->first; item; item = item->next)
+        if (!merge(l, keys, mapping, item))
+            return false;
+    return true;
+}
+
+/* Refuses a repeated key. */
+static bool enter_keys(loader *l, void **keys, const dg_entry *mapping)
 {
     for (dg_entry *entry = mapping->first; entry; entry = entry->next) {
         const dg_entry *holder = enter(l, keys, entry);
@@ -176,6 +187,12 @@ static bool settle_keys(loader *l, void **keys, dg_entry *mapping)
                                   "the key `%.80s` is repeated from line %d; keep one", entry->key,
                                   holder->key_place.line ? holder->key_place.line : 1);
     }
+    return true;
+}
+
+/* Puts what `<<` merges in its place. The mapping's own keys are in `keys` already, so they win. */
+static bool expand_merges(loader *l, void **keys, dg_entry *mapping)
+{
     dg_entry *entry = mapping->first;
     mapping->first = mapping->last = NULL;
     mapping->count = 0;
@@ -183,12 +200,8 @@ static bool settle_keys(loader *l, void **keys, dg_entry *mapping)
         next = entry->next;
         if (!is_merge(entry))
             dg_entry_append(mapping, entry);
-        else if (entry->kind != DG_SEQUENCE && !merge(l, keys, mapping, entry))
+        else if (!merge_each(l, keys, mapping, entry))
             return false;
-        for (const dg_entry *item = entry->first; item && is_merge(entry) && entry->kind == DG_SEQUENCE;
-             item = item->next)
-            if (!merge(l, keys, mapping, item))
-                return false;
     }
     return true;
 }
@@ -209,8 +222,9 @@ static bool load_collection(loader *l, dg_entry *collection, int depth)
         dg_entry_append(collection, entry);
     }
     void *keys = NULL;
-    const bool loaded = (!flow || dg_join_split_formulas(l->tree, collection)) &&
-                        (!mapping || settle_keys(l, &keys, collection));
+    const bool loaded =
+        (!flow || dg_join_split_formulas(l->tree, collection)) &&
+        (!mapping || (enter_keys(l, &keys, collection) && expand_merges(l, &keys, collection)));
     tdestroy(keys, leave_to_the_tree);
     return loaded;
 }
