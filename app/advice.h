@@ -21,8 +21,7 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s);
 /* On inflow, growth and `exact`, from the figures as last measured. */
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s);
 
-/* Whether the figures as last measured are not finite, or have exploded under a step that is far too large.
- */
+/* Whether the figures as last measured are not finite, or have exploded under far too large a step. */
 bool dg_has_diverged(const dg_simulation *s);
 
 /* Records when and why, as far as that can be told. */

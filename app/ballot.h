@@ -28,8 +28,7 @@ typedef struct {
     int stride, steps_left;
 } dg_ballot;
 
-/* From now on USR1, TERM and INT ask for a stop. An INT more than a second after the first ends the process.
- */
+/* From now on USR1, TERM and INT ask for a stop. An INT over a second after the first ends the process. */
 void dg_catch_signals(void);
 
 /* All are collective. */

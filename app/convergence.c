@@ -105,6 +105,15 @@ static double error_of(const dg_summary *summary)
     return summary->has_exact ? summary->norms.l2_error : summary->l2_difference;
 }
 
+/* A dash for a figure that there is none of. */
+static dg_words figure_words(const char *format, double figure)
+{
+    dg_words words = {"-"};
+    if (!isnan(figure))
+        snprintf(words.text, sizeof words.text, format, figure);
+    return words;
+}
+
 static void report_row(const study *y, int level)
 {
     const dg_summary *s = &y->summaries[level];
@@ -113,8 +122,7 @@ static void report_row(const study *y, int level)
                s->has_exact ? "L2 error" : "L2 difference", "order", "seconds");
     dg_say("  %12s %15s %10s %14s %7s %9.2f", dg_count_words((double)s->cells).text,
            dg_count_words((double)s->dofs).text, dg_count_words((double)s->steps).text,
-           isnan(error_of(s)) ? "-" : dg_path_of("%.4e", error_of(s)).text,
-           isnan(s->order) ? "-" : dg_path_of("%.2f", s->order).text, s->seconds.stepping);
+           figure_words("%.4e", error_of(s)).text, figure_words("%.2f", s->order).text, s->seconds.stepping);
     if (error_of(s) < 2 * y->rounding && !(level && error_of(s - 1) < 2 * y->rounding))
         dg_complain("warning: from mesh %d on the error is rounding, and orders say nothing; use fewer "
                     "cells or a lower degree",

@@ -14,7 +14,8 @@ static double share_done(const dg_progress *progress, double time)
 
 dg_progress dg_progress_start(double start, double end, double time, bool log_tenths)
 {
-    dg_progress progress = {start, end, time, omp_get_wtime(), 0, 10};
+    dg_progress progress = {
+        .start = start, .end = end, .resumed = time, .began = omp_get_wtime(), .tenths = 10};
     if (!dg_console_is_terminal())
         progress.shown = progress.began;
     if (log_tenths)

@@ -95,9 +95,13 @@ static dg_status take_state(void *solver, int32_t first, int32_t count, void *st
 
 static dg_h5_array state_array(dg_solver *solver, bool writing)
 {
-    return (dg_h5_array){"state", H5T_NATIVE_DOUBLE,      H5T_NATIVE_DOUBLE,
-                         1,       solver->space->n_nodes, writing ? supply_state : take_state,
-                         solver};
+    return (dg_h5_array){.name = "state",
+                         .stored_type = H5T_NATIVE_DOUBLE,
+                         .memory_type = H5T_NATIVE_DOUBLE,
+                         .rows = 1,
+                         .columns = solver->space->n_nodes,
+                         .transfer = writing ? supply_state : take_state,
+                         .context = solver};
 }
 
 double dg_checkpoint_bytes(const dg_space *space)
@@ -119,8 +123,13 @@ static dg_status write_file(const char *folder, const char *identity, dg_solver 
         attributes[3 + n] =
             (dg_h5_attribute){numbers[n].name, type_of(n), 1, (const char *)checkpoint + numbers[n].offset};
     const dg_h5_array state = state_array(solver, true);
-    const dg_h5_content content = {
-        DG_CHECKPOINT_FILE, DG_PREVIOUS_CHECKPOINT_FILE, FORMAT, 3 + N_NUMBERS, 1, attributes, &state};
+    const dg_h5_content content = {.name = DG_CHECKPOINT_FILE,
+                                   .backup = DG_PREVIOUS_CHECKPOINT_FILE,
+                                   .format = FORMAT,
+                                   .n_attributes = 3 + N_NUMBERS,
+                                   .attributes = attributes,
+                                   .n_arrays = 1,
+                                   .arrays = &state};
     return dg_h5_write(folder, solver->space->mesh, &content, error);
 }
 

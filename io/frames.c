@@ -82,8 +82,13 @@ dg_status dg_grid_write(const char *folder, const dg_solver *solver, dg_error *e
         {"points", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, space->n_nodes, 3, supply_plot, &points},
         {"cells", index_type, H5T_NATIVE_INT64, dg_power(space->degree, space->dim), 1 << space->dim,
          supply_corners, solver->space}};
-    return dg_h5_write(folder, space->mesh,
-                       &(dg_h5_content){DG_MESH_FILE, NULL, FORMAT, 2, 2, attributes, arrays}, error);
+    const dg_h5_content content = {.name = DG_MESH_FILE,
+                                   .format = FORMAT,
+                                   .n_attributes = 2,
+                                   .attributes = attributes,
+                                   .n_arrays = 2,
+                                   .arrays = arrays};
+    return dg_h5_write(folder, space->mesh, &content, error);
 }
 
 dg_status dg_frame_write(const char *folder, const dg_solver *solver, const dg_frame *frame, dg_error *error)
@@ -110,6 +115,11 @@ dg_status dg_frame_write(const char *folder, const dg_solver *solver, const dg_f
                               .transfer = f == DG_FIELD_RANK ? supply_ranks : supply_plot,
                               .context = &requests[f]};
     }
-    return dg_h5_write(folder, space->mesh,
-                       &(dg_h5_content){name.text, NULL, FORMAT, 1, count, &time, arrays}, error);
+    const dg_h5_content content = {.name = name.text,
+                                   .format = FORMAT,
+                                   .n_attributes = 1,
+                                   .attributes = &time,
+                                   .n_arrays = count,
+                                   .arrays = arrays};
+    return dg_h5_write(folder, space->mesh, &content, error);
 }

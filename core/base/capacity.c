@@ -41,11 +41,11 @@ static double group_limit(void)
         return limit;
     for (char line[PATH_MAX]; fgets(line, sizeof line, file);) {
         line[strcspn(line, "\n")] = '\0';
-        char *old = strstr(line, ":memory:");
+        char *version_1 = strstr(line, ":memory:");
         if (!strncmp(line, "0::", 3))
             limit = fmin(limit, limit_above("/sys/fs/cgroup", line + 3, "memory.max"));
-        else if (old)
-            limit = fmin(limit, limit_above("/sys/fs/cgroup/memory", old + 8, "memory.limit_in_bytes"));
+        else if (version_1)
+            limit = fmin(limit, limit_above("/sys/fs/cgroup/memory", version_1 + 8, "memory.limit_in_bytes"));
     }
     fclose(file);
     return limit;

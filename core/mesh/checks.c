@@ -42,14 +42,15 @@ static bool depends_on_time(const dg_formula *formula)
 static dg_status check_box(const dg_mesh_spec *spec, dg_error *error)
 {
     for (int d = 0; d < spec->dim; d++) {
+        const char axis = "xyz"[d];
         if (!(spec->lower[d] < spec->upper[d]) || !isfinite(spec->upper[d] - spec->lower[d]))
             return dg_refuse(error, "mesh.upper",
                              "the box runs from %g to %g in %c; make `upper` finite and larger than `lower`",
-                             spec->lower[d], spec->upper[d], "xyz"[d]);
+                             spec->lower[d], spec->upper[d], axis);
         if (spec->map[0] && (!spec->map[d] || depends_on_time(spec->map[d])))
             return dg_refuse(error, "mesh.map",
-                             "the map's %c is missing or depends on t; give %d formulas in space alone",
-                             "xyz"[d], spec -> dim);
+                             "the map's %c is missing or depends on t; give %d formulas in space alone", axis,
+                             spec->dim);
     }
     return DG_OK;
 }

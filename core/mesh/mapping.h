@@ -46,7 +46,7 @@ void dg_mapping_load_sides(dg_mapping *mapping, const dg_side *sides);
 /* Shell cells, turned into the first patch and stretched to the radii 1 and 2. */
 void dg_mapping_load_columns(dg_mapping *mapping, const int32_t *cells);
 
-/* Sets x; and cofactor and det. */
+/* On the grid of the axes, the first sets x, and the second sets cofactor and det. */
 void dg_mapping_points(dg_mapping *mapping, const dg_shape *const axes[3]);
 void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3]);
 

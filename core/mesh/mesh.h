@@ -32,8 +32,7 @@ typedef struct {
     int n_rules;
     const dg_refine_rule *rules;
     int extra_levels; /* every cell is split this many times after the rules */
-    double
-        max_cells; /* more are refused before they are made; 0 for as many as the mesh alone has room for */
+    double max_cells; /* more are refused before they are made; 0 for all that the mesh has room for */
 } dg_mesh_spec;
 
 /* Cheap, for any counts. The cells of a spec without its rules, which can only add more. */

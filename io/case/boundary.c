@@ -40,14 +40,14 @@ bool dg_read_boundary(dg_case *c, dg_entry *entry, const dg_key *key, void *fiel
     struct dg_case_source *source = c->source;
     if (!dg_expect_kind(c, entry, DG_MAPPING))
         return false;
-    source->sides = dg_tree_allocate(&source->tree, (size_t)entry->count, sizeof(dg_side));
+    source->sides = dg_tree_allocate(&source->tree, (size_t)entry->count, sizeof(dg_named_condition));
     for (dg_entry *item = entry->first; source->sides && item; item = item->next) {
         if (dg_entry_is_absent(item))
             continue;
         if (dg_key_named(key->keys, item->key) && item->kind == DG_SCALAR && !dg_entry_says(item, "outflow"))
             return dg_entry_refuse(&source->tree, item,
                                    "names no side; put it under a side's name, or under `default`");
-        dg_side *side = &source->sides[source->n_sides++];
+        dg_named_condition *side = &source->sides[source->n_sides++];
         side->entry = item;
         if (!read_condition(c, item, key, &side->condition))
             return false;
@@ -55,7 +55,7 @@ bool dg_read_boundary(dg_case *c, dg_entry *entry, const dg_key *key, void *fiel
     return source->sides != NULL;
 }
 
-static const dg_side *side_named(const struct dg_case_source *source, const char *name)
+static const dg_named_condition *side_named(const struct dg_case_source *source, const char *name)
 {
     for (int s = 0; s < source->n_sides; s++)
         if (!strcmp(source->sides[s].entry->key, name))
@@ -108,7 +108,8 @@ dg_status dg_case_bind(dg_case *c, int n_boundaries, const char *const *names, d
     if (!conditions)
         return error->status;
     for (int b = 0; b < n_boundaries; b++) {
-        const dg_side *own = side_named(source, names[b]), *side = own ? own : side_named(source, "default");
+        const dg_named_condition *own = side_named(source, names[b]),
+                                 *side = own ? own : side_named(source, "default");
         if (!side && !strcmp(names[b], DG_UNNAMED_BOUNDARY))
             return dg_refuse(error, "boundary",
                              "some boundary faces are in no physical group, so they have no condition; "

@@ -22,12 +22,10 @@ enum { BOX = 1 << DG_MESH_CARTESIAN, SHELL = 1 << DG_MESH_HYPERSHELL, GMSH = 1 <
 #define KEY(word, member, reader) FIELD(dg_case, word, member, reader)
 /* Its reader gets what the table fills, rather than a field of it. */
 #define GROUP(word, reader) .name = (word), .read = (reader)
-#define END                                                                                                  \
-    {                                                                                                        \
-        .name = NULL                                                                                         \
-    }
 
 /* clang-format off */
+#define END {.name = NULL}
+
 static const dg_key rule_keys[] = {
     {FIELD(dg_refine_rule, "where", where, dg_read_formula), .flags = DG_REQUIRED},
     {FIELD(dg_refine_rule, "levels", levels, dg_read_int), .fallback = "1", .least = 0, .most = 30},

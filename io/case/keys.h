@@ -38,7 +38,7 @@ extern const dg_key dg_case_keys[];
 typedef struct {
     const dg_entry *entry;
     dg_condition condition;
-} dg_side;
+} dg_named_condition;
 
 struct dg_case_source {
     dg_tree tree;
@@ -46,7 +46,7 @@ struct dg_case_source {
     dg_imported_mesh *imported;
     const char *path;
     int n_sides;
-    dg_side *sides;
+    dg_named_condition *sides;
 };
 
 static inline dg_tree *dg_tree_of(dg_case *c)

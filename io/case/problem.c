@@ -80,8 +80,10 @@ bool dg_read_equation(dg_case *c, dg_entry *entry, const dg_key *key, void *fiel
     dg_key velocity = *dg_key_named(key->keys, "velocity");
     velocity.fallback = c->mesh.dim == 2 ? "[0, 0]" : "[0, 0, 0]";
     c->problem.velocity[2] = dg_formula_constant(c->source->pool, 0);
-    if (!c->problem.velocity[2])
-        return dg_out_of_memory(dg_tree_of(c)->error) == DG_OK;
+    if (!c->problem.velocity[2]) {
+        dg_out_of_memory(dg_tree_of(c)->error);
+        return false;
+    }
     return dg_check_keys(c, entry, key->keys) && dg_read_key(c, entry, &velocity, field) &&
            dg_read_section(c, entry, key, field);
 }

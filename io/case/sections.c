@@ -1,5 +1,4 @@
-/* Reads a mapping by a table of keys. Defaults are written into the tree, which so becomes the case as run.
- */
+/* Reads a mapping by a table of keys. Defaults go into the tree, which so becomes the case as run. */
 #include "core/base/spelling.h"
 #include "io/case/keys.h"
 

@@ -39,7 +39,7 @@ bool dg_gmsh_accept(dg_gmsh_scanner *s, const char *word);
 /* The rest of the line, without its quotes. */
 void dg_gmsh_name(dg_gmsh_scanner *s, char *name, size_t size);
 
-/* Passes the end of the line, after which numbers are binary or not. */
+/* Says whether the numbers that follow are binary. If so, they start on the next line. */
 void dg_gmsh_begin_data(dg_gmsh_scanner *s, bool binary);
 
 /* Passes the section's closing word, which must come next unless the rest is to be skipped. */
