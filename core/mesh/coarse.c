@@ -13,23 +13,23 @@ int dg_coarse_depth(const dg_mesh_spec *spec)
     return __builtin_ctzll(bits);
 }
 
-/* Appends the trees in a cube of the given width, in Morton order. */
-static void list_trees(const dg_patches *patches, dg_cell first, int64_t width, dg_coarse_mesh *coarse)
+/* Appends a block of trees by halving its longest side, so that any run of them is compact. On a cube of 2^n
+ * this is Morton order. Cuts are at even places, which keeps the cells of a batch together. */
+static void list_trees(dg_cell first, const int64_t extent[3], dg_coarse_mesh *coarse)
 {
-    if (width == 1) {
+    int longest = 0;
+    for (int d = 1; d < 3; d++)
+        longest = extent[d] >= extent[longest] ? d : longest;
+    if (extent[longest] == 1) {
         coarse->trees[coarse->n_trees++] = first;
         return;
     }
-    for (int child = 0; child < 1 << patches->dim; child++) {
-        dg_cell part = first;
-        bool inside = true;
-        for (int d = 0; d < patches->dim; d++) {
-            part.position[d] += child >> d & 1 ? (int32_t)(width / 2) : 0;
-            inside &= part.position[d] < patches->extent[d];
-        }
-        if (inside)
-            list_trees(patches, part, width / 2, coarse);
-    }
+    int64_t part[3] = {extent[0], extent[1], extent[2]};
+    part[longest] = extent[longest] == 2 ? 1 : (extent[longest] + 1) / 4 * 2;
+    list_trees(first, part, coarse);
+    first.position[longest] += (int32_t)part[longest];
+    part[longest] = extent[longest] - part[longest];
+    list_trees(first, part, coarse);
 }
 
 /* p4est's orientation is the corner of the higher face that meets the first corner of the lower one. */
@@ -118,17 +118,14 @@ bool dg_coarse_build(const dg_patches *patches, int depth, bool with_stars, dg_c
     const int dim = patches->dim;
     dg_patches roots = *patches;
     size_t n_trees = patches->count;
-    int64_t width = 1;
-    for (int d = 0; d < dim; d++) {
-        n_trees *= roots.extent[d] >>= depth;
-        while (width < roots.extent[d])
-            width *= 2;
-    }
+    int64_t extent[3] = {1, 1, 1};
+    for (int d = 0; d < dim; d++)
+        n_trees *= extent[d] = roots.extent[d] >>= depth;
     *coarse = (dg_coarse_mesh){.depth = depth, .trees = dg_allocate(n_trees, sizeof(dg_cell))};
     if (!coarse->trees)
         return false;
     for (int32_t patch = 0; patch < patches->count; patch++)
-        list_trees(&roots, (dg_cell){.patch = patch}, width, coarse);
+        list_trees((dg_cell){.patch = patch}, extent, coarse);
 
     dg_link *links;
     int32_t *fine_cells;

@@ -17,7 +17,7 @@ typedef struct {
 typedef struct {
     int depth; /* splits from a tree down to the cells of level 0 */
     int32_t n_trees;
-    dg_cell *trees;      /* patch by patch in Morton order; positions count trees */
+    dg_cell *trees;      /* patch by patch; positions count trees */
     int32_t *neighbours; /* [tree][face] */
     int8_t *faces;       /* [tree][face]: the neighbour's face and the orientation */
     dg_stars edges, corners;
