@@ -2,6 +2,8 @@
 
 #include "core/base/memory.h"
 
+#define PARCELS_AHEAD 16
+
 enum { SEND, RECEIVE };
 
 struct dg_exchange {
@@ -109,6 +111,17 @@ static size_t slot_offset(const dg_exchange *exchange, int way, size_t i)
            (size_t)parcel->lane * exchange->number_size;
 }
 
+/* The slots lie far apart, and mostly outside the cache. */
+static void fetch_ahead(const dg_exchange *exchange, int way, size_t i, const char *slots)
+{
+    if (i + PARCELS_AHEAD >= exchange->parcels[way].count)
+        return;
+    const dg_parcel *parcel = (const dg_parcel *)exchange->parcels[way].items + i + PARCELS_AHEAD;
+    const size_t bytes = (size_t)exchange->slot_size * DG_SIMD_BYTES;
+    for (size_t byte = 0; parcel->slot != parcel[-1].slot && byte < bytes; byte += DG_CACHE_LINE)
+        __builtin_prefetch(slots + parcel->slot * bytes + byte);
+}
+
 static void post_messages(dg_exchange *exchange)
 {
     MPI_Request *request = exchange->requests;
@@ -132,9 +145,11 @@ void dg_exchange_start(dg_exchange *exchange, const void *slots)
     if (!exchange->n_requests)
         return;
 #pragma omp for schedule(static)
-    for (size_t i = 0; i < exchange->parcels[SEND].count; i++)
+    for (size_t i = 0; i < exchange->parcels[SEND].count; i++) {
+        fetch_ahead(exchange, SEND, i, slots);
         copy_numbers(exchange, (const char *)slots + slot_offset(exchange, SEND, i), exchange->lanes,
                      exchange->buffer[SEND] + i * face_bytes(exchange), 1);
+    }
 #pragma omp master
     post_messages(exchange);
 }
@@ -153,7 +168,9 @@ void dg_exchange_finish(dg_exchange *exchange, void *slots)
     MPI_Waitall(exchange->n_requests, exchange->requests, MPI_STATUSES_IGNORE);
 #pragma omp barrier
 #pragma omp for schedule(static) nowait
-    for (size_t i = 0; i < exchange->parcels[RECEIVE].count; i++)
+    for (size_t i = 0; i < exchange->parcels[RECEIVE].count; i++) {
+        fetch_ahead(exchange, RECEIVE, i, slots);
         copy_numbers(exchange, exchange->buffer[RECEIVE] + i * face_bytes(exchange), 1,
                      (char *)slots + slot_offset(exchange, RECEIVE, i), exchange->lanes);
+    }
 }
