@@ -173,6 +173,29 @@ DG_INLINE vec vec_permute(vec first, vec second, vec_route route)
 #endif
 }
 
+/* A store past the cache saves reading the line first. It is used where a vector fills a line. */
+#define DG_CAN_STREAM (DG_SIMD_BYTES == 64)
+
+DG_INLINE void vec_store(vec *to, vec value, bool stream)
+{
+#if DG_CAN_STREAM
+    if (stream) {
+        DG_X86(_mm512_stream)((real *)to, value);
+        return;
+    }
+#endif
+    (void)stream;
+    *to = value;
+}
+
+/* Call it before another thread reads what this one has streamed. */
+static inline void dg_finish_streams(void)
+{
+#if DG_CAN_STREAM
+    _mm_sfence();
+#endif
+}
+
 /* DG_LANES doubles, rounded to real. */
 DG_INLINE vec vec_from_doubles(const double *x)
 {

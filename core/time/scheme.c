@@ -5,9 +5,13 @@
 
 #define MAX_STAGES 14
 
-/* A scheme in Williamson's 2N form: du = a du + dt L(t + c dt, u), then u += b du. */
+/* A scheme in Williamson's 2N form: du = a du + dt L(t + c dt, u), then u += b du.
+ *
+ * The three-term form finds du as a difference of two u, over b. That magnifies no rounding error unless some
+ * b is far smaller than its stage's weight in the whole step; in ndb144 one is 15,000 times smaller. */
 typedef struct {
     int order, n_stages;
+    bool three_term;
     double a[MAX_STAGES], b[MAX_STAGES];
 } tableau;
 
@@ -17,6 +21,7 @@ static const tableau tableaus[DG_N_SCHEMES] = {
     /* Carpenter and Kennedy (1994) */
     [DG_CK54] = {.order = 4,
                  .n_stages = 5,
+                 .three_term = true,
                  .a = {0, -567301805773. / 1357537059087., -2404267990393. / 2016746695238.,
                        -3550918686646. / 2091501179385., -1275806237668. / 842570457699.},
                  .b = {1432997174477. / 9575080441755., 5161836677717. / 13612068292357.,
@@ -25,6 +30,7 @@ static const tableau tableaus[DG_N_SCHEMES] = {
     /* Williamson (1980) */
     [DG_WILLIAMSON33] = {.order = 3,
                          .n_stages = 3,
+                         .three_term = true,
                          .a = {0, -5. / 9, -153. / 128},
                          .b = {1. / 3, 15. / 16, 8. / 15}},
     /* Niegemann, Diehl and Busch (2012) */
@@ -58,7 +64,9 @@ dg_stage dg_scheme_stage(dg_scheme scheme, int i, double t, double dt)
         dc = table->a[j] * dc + 1;
         c += table->b[j] * dc;
     }
-    return (dg_stage){.time = t + c * dt, .a = table->a[i], .dt = dt, .b = table->b[i]};
+    const double a = table->three_term && i > 0 ? table->a[i] / table->b[i - 1] : table->a[i];
+    return (dg_stage){
+        .time = t + c * dt, .a = a, .dt = dt, .b = table->b[i], .three_term = table->three_term};
 }
 
 /* What a step does to the solution of du/dt = lambda u, with z = lambda dt. */

@@ -83,6 +83,11 @@ double dg_solver_memory(const dg_mesh_spec *spec, double n_cells, const dg_probl
 void dg_solver_stage(dg_solver *solver, const dg_stage *stage)
 {
     solver->engine->stage(solver->engine, stage);
+    if (stage->three_term) {
+        void *previous = solver->system.u;
+        solver->system.u = solver->system.du;
+        solver->system.du = previous;
+    }
 }
 
 void dg_solver_refresh(dg_solver *solver)

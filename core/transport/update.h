@@ -3,37 +3,61 @@
 #define DG_TRANSPORT_UPDATE_H
 
 #include "core/kernels/simd.h"
-#include "core/time/stage.h"
+#include "core/transport/engine.h"
 
 #include <stddef.h>
 
+/* What a stage carries over from the one before, in either form: a (du + of_u u). */
 typedef struct {
-    real a, dt, b;
+    real a, of_u;
+} dg_carry;
+
+#define DG_CARRY_ALL ((dg_carry){1, 0})
+
+DG_INLINE vec dg_carry_and_add(dg_carry carry, vec u, vec du, vec change)
+{
+    return vec_fma(vec_all(carry.a), vec_fma(vec_all(carry.of_u), u, du), change);
+}
+
+/* One batch's. */
+typedef struct {
+    const vec *u;
+    vec *du;
+    vec *new_u; /* one of those two */
+    dg_carry carry;
+    real b;
 } dg_update;
 
-static inline dg_update dg_update_of(const dg_stage *stage)
+/* Takes the terms after L into du. */
+static inline dg_update dg_update_begin(const dg_system *system, const dg_stage *stage, int32_t batch)
 {
-    return (dg_update){stage->n_saved ? 1 : (real)stage->a, (real)stage->dt, (real)stage->b};
-}
-
-/* With saved fields, sets du = a du + the terms after L, for the n vectors from `first`. Call it before
- * dg_update_point. */
-DG_INLINE void dg_update_saved(const dg_stage *stage, size_t first, int n, const vec *u, vec *du)
-{
-    for (size_t q = first; stage->n_saved && q < first + n; q++) {
-        vec sum = vec_fma(vec_all((real)stage->weight_u), u[q], (real)stage->a * du[q]);
+    const size_t n = system->space->n_nodes, first = batch * n;
+    vec *u = (vec *)system->u + first, *du = (vec *)system->du + first;
+    const dg_carry carry =
+        stage->three_term ? (dg_carry){(real)-stage->a, -1} : (dg_carry){(real)stage->a, 0};
+    for (size_t q = 0; stage->n_saved && q < n; q++) {
+        vec sum = (real)stage->weight_u * u[q];
         for (int i = 0; i < stage->n_saved; i++)
-            sum = vec_fma(vec_all((real)stage->weight[i]), ((const vec *)stage->saved[i])[q], sum);
-        du[q] = sum;
+            sum = vec_fma(vec_all((real)stage->weight[i]), ((const vec *)stage->saved[i])[first + q], sum);
+        du[q] = dg_carry_and_add(carry, u[q], du[q], sum);
     }
+    return (dg_update){u, du, stage->three_term ? du : u, stage->n_saved ? DG_CARRY_ALL : carry,
+                       (real)stage->b};
 }
 
-/* Returns the new u. */
-DG_INLINE vec dg_update_point(dg_update update, vec rate, vec *u, vec *du)
+/* Given a node's whole du, returns its new u. */
+DG_INLINE vec dg_update_end(const dg_update *update, ptrdiff_t node, vec du)
 {
-    const vec change = vec_fma(vec_all(update.dt), rate, update.a * *du);
-    *du = change;
-    return *u = vec_fma(vec_all(update.b), change, *u);
+    const vec u = vec_fma(vec_all(update->b), du, update->u[node]);
+    update->du[node] = du;
+    return update->new_u[node] = u;
+}
+
+/* Given dt L at a node, returns its new u. */
+DG_INLINE vec dg_update_node(const dg_update *update, ptrdiff_t node, vec change)
+{
+    return dg_update_end(update, node,
+                         dg_carry_and_add(update->carry, update->u[node], update->du[node], change));
 }
 
 #endif

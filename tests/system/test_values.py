@@ -38,3 +38,12 @@ def test_more_ranks_than_cells(dgsolve):
 @pytest.mark.parametrize("case", sorted(INPUTS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_example_meets_its_expectations(dgsolve, case):
     assert " holds: " in dgsolve(case, threads=2).stdout
+
+
+@pytest.mark.parametrize("name, cells", [("heat-3d", "[14, 14, 14]"), ("shell-3d", "[8, 7]")])
+def test_fields_beyond_the_cache_have_the_same_bits(dgsolve, name, cells):
+    """One thread has over 2 MB of u and streams its traces to memory; each of three ranks has less."""
+    sets = [f"mesh.cells={cells}", "discretization.degree=4", "time={end: 2e-6, step: 1e-6}", "expect={}"]
+    reference = dgsolve(name, sets=sets)
+    assert 2e6 < 8 * reference.summary["dofs"] < 4e6
+    dgsolve(name, sets=sets, ranks=3).assert_same_as(reference)

@@ -33,6 +33,7 @@ typedef struct {
     dg_mesh *mesh;
     dg_solver *solver;
     size_t size; /* of a state on this rank */
+    bool three_term;
 } model;
 
 static dg_formula_pool *pool;
@@ -99,7 +100,9 @@ static double *advanced(const model *m, uint64_t seed, double dt, int stages)
     dg_solver_put_state(m->solver, 0, m->mesh->n_owned, state);
     dg_solver_refresh(m->solver);
     for (int s = 0; s < stages; s++)
-        dg_solver_stage(m->solver, &(dg_stage){.time = 0.4 + s, .a = -0.5 * s, .dt = dt, .b = 1});
+        dg_solver_stage(
+            m->solver,
+            &(dg_stage){.time = 0.4 + s, .a = -0.5 * s, .dt = dt, .b = 1, .three_term = m->three_term});
     dg_solver_get_state(m->solver, 0, m->mesh->n_owned, state);
     return state;
 }
@@ -196,13 +199,16 @@ static void bits_do_not_depend_on_the_partition(void **state)
     for_each_mesh(check_partition);
 }
 
-/* The face loop shares only the flux formulas, and is itself held against assembled matrices. */
+/* The face loop shares only the flux formulas, and is itself held against assembled matrices. With b = 1 both
+ * forms of a stage mean the same. */
 static void compare_loops(model *m, const equation *e, dg_discretization d)
 {
     const double dt = 1e-2 / pow(d.degree, 4);
     const dg_condition_kind sides = d.degree % 4;
     make_solver(m, e, sides, d);
+    m->three_term = d.degree % 2;
     double *fused = advanced(m, 4, dt, 2);
+    m->three_term = !m->three_term;
     const double tolerance = d.precision == DG_FLOAT ? 1e-5 : 1e-12;
     d.loop = DG_LOOP_FACE;
     d.precision = DG_DOUBLE;

@@ -27,10 +27,13 @@ static void carry_out(equation *f, dg_stage stage, double *u, double *du)
     double rate[N] = {0};
     f(stage.time, u, rate);
     for (int i = 0; i < N; i++) {
-        du[i] = stage.a * du[i] + stage.dt * rate[i] + stage.weight_u * u[i];
+        const double old = u[i];
+        du[i] =
+            stage.a * (stage.three_term ? old - du[i] : du[i]) + stage.dt * rate[i] + stage.weight_u * old;
         for (int s = 0; s < stage.n_saved; s++)
             du[i] += stage.weight[s] * ((const double *)stage.saved[s])[i];
         u[i] += stage.b * du[i];
+        du[i] = stage.three_term ? old : du[i];
     }
 }
 

@@ -17,20 +17,16 @@ static void update_batch(const void *context, int32_t batch, vec *result)
     const dg_system *system = engine->form.system;
     const dg_mass *mass = &engine->inverse_mass;
     const int n_nodes = system->space->n_nodes;
-    const size_t first = (size_t)batch * n_nodes;
-    vec *u = (vec *)system->u + first, *du = (vec *)system->du + first;
-    dg_update update = dg_update_of(engine->stage);
-    update.dt = -update.dt; /* du/dt = -M^-1 A u */
-
-    dg_update_saved(engine->stage, first, n_nodes, system->u, system->du);
+    const dg_update update = dg_update_begin(system, engine->stage, batch);
+    const real dt = (real)-engine->stage->dt; /* du/dt = -M^-1 A u */
     if (mass->before.identity) {
         for (int q = 0; q < n_nodes; q++)
-            dg_update_point(update, dg_mass_diagonal(mass, batch, q) * result[q], u + q, du + q);
+            dg_update_node(&update, q, dt * dg_mass_diagonal(mass, batch, q) * result[q]);
         return;
     }
     dg_mass_apply(mass, batch, result, result);
     for (int q = 0; q < n_nodes; q++)
-        dg_update_point(update, result[q], u + q, du + q);
+        dg_update_node(&update, q, dt * result[q]);
 }
 
 static void run_stage(dg_engine *base, const dg_stage *stage)

@@ -112,7 +112,8 @@ DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *co
     const dg_pass *pass = b->pass;
     const int last = f.dim - 1, n_entries = dg_symmetric_entries(f.dim);
     const ptrdiff_t first = layer * f.n_lines, varying = pass->diffusion == DG_VARYING;
-    const vec *tensor = b->metric->tensor + layer * b->metric->layer_stride * n_entries, *u = pass->u;
+    const vec *tensor = b->metric->tensor + layer * b->metric->volumes.layer_stride * n_entries,
+              *u = pass->update.u;
     const dg_table nu = pass->tables[DG_DIFFUSIVITY],
                    speed[3] = {pass->tables[DG_SPEED], pass->tables[DG_SPEED + 1],
                                pass->tables[DG_SPEED + last]};
@@ -173,7 +174,7 @@ DG_INLINE void trace_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_
 DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec *across, vec *rate)
 {
     const int k = f.k, rows = (int)f.n_lines / k;
-    const vec *u = b->pass->u + layer * f.n_lines;
+    const vec *u = b->pass->update.u + layer * f.n_lines;
     vec *const flux[3] = {rate, f.dim == 3 ? b->pass->work : across, across};
     dg_halves sum;
     sweep(f, b, &b->pass->matrices->derivative, 0, u, false, flux[0]);
@@ -193,8 +194,8 @@ DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec 
 /* Completes line q across the layers, updates it, and takes its traces. */
 DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec *rate)
 {
-    const dg_pass *pass = b->pass;
-    const dg_batch_metric *metric = b->metric;
+    const dg_update update = b->pass->update;
+    const dg_volumes *volumes = &b->metric->volumes;
     dg_halves sum;
     vec nodes[2 * DG_MAX_HALF];
     integrate_line(f, b, f.dim - 1, q, across + q, &sum);
@@ -202,11 +203,8 @@ DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec
     DG_UNROLL
     for (int i = 0; i < f.k; i++) {
         const ptrdiff_t node = q + i * f.n_lines;
-        const vec inverse_det = metric->inverse_det[q + i * metric->layer_stride] * metric->inverse_volume[i];
-        const vec u = pass->u[node],
-                  du = vec_fma(inverse_det, nodes[i] + rate[node], pass->a * pass->du[node]);
-        pass->du[node] = du;
-        pass->u[node] = nodes[i] = vec_fma(vec_all(pass->b), du, u);
+        const vec inverse_det = volumes->table[q + i * volumes->layer_stride] * volumes->factor[i];
+        nodes[i] = dg_update_node(&update, node, inverse_det * (nodes[i] + rate[node]));
     }
     trace_line(f, b, f.dim - 1, q, nodes, 1);
 }
@@ -216,6 +214,7 @@ DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
 {
     const ptrdiff_t n = f.n_lines;
     const vec_mask coarse = vec_mask_of(b->pass->faces[face].coarse);
+    const bool streams = b->pass->streams;
     const vec *slot = b->faces + face * (2 * n);
     vec *restrict out = b->pass->exports + slot_start(f, b->pass, face);
     sweep(f, b, &b->pass->matrices->derivative, 0, slot, false, along);
@@ -227,8 +226,8 @@ DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
         for (int i = 0; i < run.length; i++, q++) {
             const dg_face_metric m = metric_at(&run.table[i], &factor, coarse);
             const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
-            out[q] = slot[q];
-            out[n + q] = f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope;
+            vec_store(&out[q], slot[q], streams);
+            vec_store(&out[n + q], f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope, streams);
         }
     }
 }
@@ -238,7 +237,7 @@ DG_INLINE void export_traces(form f, batch *b)
 {
     const int k = f.k, rows = (int)f.n_lines / k;
     for (int layer = 0; layer < k; layer++) {
-        const vec *u = b->pass->u + layer * f.n_lines;
+        const vec *u = b->pass->update.new_u + layer * f.n_lines;
         for (int row = 0; row < rows; row++)
             trace_line(f, b, 0, layer * rows + row, u + row * k, 1);
         for (int row = 0; f.dim == 3 && row < k; row++)
@@ -259,7 +258,7 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     for (int face = 0; face < 2 * f.dim; face++)
         face_fluxes(f, &b, face, advection);
     for (int q = 0; q < n; q++)
-        sweep_line(f, &b, &pass->matrices->derivative, pass->u + q, n, false, across + q);
+        sweep_line(f, &b, &pass->matrices->derivative, pass->update.u + q, n, false, across + q);
     for (int layer = 0; layer < f.k; layer++)
         integrate_layer(f, &b, layer, advection, across + layer * n, rate + layer * n);
     for (int q = 0; q < n; q++)
@@ -286,7 +285,7 @@ void DG_REAL(dg_curved_export)(const dg_pass *pass)
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
     batch b = {.pass = pass, .metric = &metric, .faces = pass->work + 2 * f.n_lines};
     for (int q = 0; q < f.n_lines; q++)
-        trace_line(f, &b, f.dim - 1, q, pass->u + q, f.n_lines);
+        trace_line(f, &b, f.dim - 1, q, pass->update.new_u + q, f.n_lines);
     export_traces(f, &b);
 }
 #endif

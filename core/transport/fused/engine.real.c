@@ -5,12 +5,12 @@
 #include "core/transport/fused/fresh_slots.h"
 #include "core/transport/fused/hanging.h"
 #include "core/transport/fused/pass.h"
-#include "core/transport/update.h"
 
 #include <omp.h>
 
 #define BATCHES_BETWEEN_POLLS 32
 #define BATCHES_TOUCHED_TOGETHER 16
+#define CACHED_FIELD 2e6 /* bytes of u for each thread */
 
 typedef struct {
     dg_engine base;
@@ -24,6 +24,7 @@ typedef struct {
     dg_hanging hanging;
     dg_kernel *advance, *renew;
     vec *traces, *exports; /* the two sets of slots, which swap after each stage */
+    bool exceeds_cache;
     int n_threads;
     size_t work_size;
     vec *work; /* [thread] */
@@ -31,15 +32,14 @@ typedef struct {
 
 /* A thread's scratch arrays, in the order in which they lie in its work. */
 typedef struct {
-    vec *gathered, *inverse_det, *kernel, *coefficients;
+    vec *gathered, *kernel, *coefficients;
 } scratch;
 
 static scratch scratch_of(const fused_engine *e)
 {
     const dg_space *space = e->system->space;
     scratch s = {.gathered = e->work + omp_get_thread_num() * e->work_size};
-    s.inverse_det = s.gathered + (size_t)2 * space->dim * e->plan.slot_size;
-    s.kernel = s.inverse_det + space->n_nodes;
+    s.kernel = s.gathered + (size_t)2 * space->dim * e->plan.slot_size;
     s.coefficients = s.kernel + dg_kernel_work(space);
     return s;
 }
@@ -63,12 +63,16 @@ static dg_pass pass_of(const fused_engine *e, const scratch *s)
     return pass;
 }
 
+/* Traces that the cache would not keep until the next stage go straight to memory. */
+static bool streams(const fused_engine *e, int32_t batch)
+{
+    return DG_CAN_STREAM && e->exceeds_cache && batch >= e->system->space->n_frontier;
+}
+
 static void aim(const fused_engine *e, int32_t batch, dg_pass *pass)
 {
-    const dg_space *space = e->system->space;
     pass->batch = batch;
-    pass->u = (vec *)e->system->u + (size_t)batch * space->n_nodes;
-    pass->du = (vec *)e->system->du + (size_t)batch * space->n_nodes;
+    pass->streams = streams(e, batch);
     pass->faces = dg_plan_faces(&e->plan, batch);
 }
 
@@ -111,19 +115,18 @@ static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *f
     dg_footprint_add(footprint, (const vec *)e->system->du + batch * n, n);
     dg_coefficients_footprint(&e->coefficients, batch, footprint);
     dg_metric_footprint(&e->metric, batch, footprint);
-    dg_footprint_add(footprint, e->exports + first_own, n_own);
+    if (streams(e, batch))
+        dg_touch_pages(e->exports + first_own, n_own);
+    else
+        dg_footprint_add(footprint, e->exports + first_own, n_own);
 }
 
-/* Takes into du all that is not a flux. */
-static void start_du(const dg_system *system, const dg_stage *stage, dg_pass *pass)
+static void add_source(int n_nodes, dg_table source, dg_update *update)
 {
-    const int n = system->space->n_nodes;
-    const dg_table source = pass->tables[DG_SOURCE];
-    const real a = dg_update_of(stage).a;
-    dg_update_saved(stage, (size_t)pass->batch * n, n, system->u, system->du);
-    for (int q = 0; source.values && q < n; q++)
-        pass->du[q] = vec_fma(vec_all(source.factor), source.values[q], a * pass->du[q]);
-    pass->a = source.values ? 1 : a;
+    const dg_update old = *update;
+    for (int q = 0; q < n_nodes; q++)
+        old.du[q] = dg_carry_and_add(old.carry, old.u[q], old.du[q], source.factor * source.values[q]);
+    update->carry = DG_CARRY_ALL;
 }
 
 static void advance_batch(const fused_engine *e, const dg_stage *stage, const scratch *s, int32_t batch,
@@ -132,10 +135,10 @@ static void advance_batch(const fused_engine *e, const dg_stage *stage, const sc
     aim(e, batch, pass);
     find_outer_traces(&e->plan, s->gathered, pass);
     dg_coefficients_tables(&e->coefficients, batch, stage->dt, s->coefficients, pass->tables);
-    if (e->metric.inverse_det && !e->metric.tensor)
-        pass->inverse_det = dg_metric_inverse_det(&e->metric, batch, s->inverse_det);
     find_footprint(e, batch + (batch + 1 < e->system->space->n_batches), &pass->next);
-    start_du(e->system, stage, pass);
+    pass->update = dg_update_begin(e->system, stage, batch);
+    if (pass->tables[DG_SOURCE].values)
+        add_source(e->system->space->n_nodes, pass->tables[DG_SOURCE], &pass->update);
     e->advance(pass);
 }
 
@@ -150,7 +153,6 @@ static void run_stage(fused_engine *e, const dg_stage *stage)
 #pragma omp barrier
     }
     dg_pass pass = pass_of(e, &s);
-    pass.b = (real)stage->b;
     if (space->n_frontier) {
 #pragma omp for schedule(static)
         for (int32_t batch = 0; batch < space->n_frontier; batch++)
@@ -164,6 +166,7 @@ static void run_stage(fused_engine *e, const dg_stage *stage)
         if (polls && batch % BATCHES_BETWEEN_POLLS == 0)
             dg_exchange_advance(e->plan.exchange);
     }
+    dg_finish_streams();
     dg_exchange_finish(e->plan.exchange, e->exports);
 }
 
@@ -174,6 +177,8 @@ static void run_export(fused_engine *e)
 #pragma omp for schedule(static)
     for (int32_t batch = 0; batch < e->system->space->n_batches; batch++) {
         aim(e, batch, &pass);
+        pass.streams = false;
+        pass.update.new_u = (vec *)e->system->u + (size_t)batch * e->system->space->n_nodes;
         e->renew(&pass);
     }
     dg_exchange_start(e->plan.exchange, e->exports);
@@ -244,8 +249,8 @@ static void choose_kernels(fused_engine *e)
 static bool allocate_slots_and_work(fused_engine *e)
 {
     const dg_space *space = e->system->space;
-    const size_t for_cells = (size_t)2 * space->dim * e->plan.slot_size + space->n_nodes +
-                             dg_kernel_work(space) + e->coefficients.work_size;
+    const size_t for_cells =
+        (size_t)2 * space->dim * e->plan.slot_size + dg_kernel_work(space) + e->coefficients.work_size;
     e->work_size = for_cells + dg_hanging_work(space) + DG_CACHE_LINE;
     e->work = dg_allocate_spread(e->n_threads, e->work_size * sizeof(vec));
     e->traces = dg_allocate_spread(e->plan.n_slots, e->plan.slot_size * sizeof(vec));
@@ -260,6 +265,7 @@ static bool init_engine(fused_engine *e, const dg_system *system)
     e->base = (dg_engine){stage_engine, refresh_engine, destroy_engine, 0};
     e->system = system;
     e->n_threads = omp_get_max_threads();
+    e->exceeds_cache = (double)space->n_batches * space->n_nodes * sizeof(vec) > CACHED_FIELD * e->n_threads;
     dg_line_matrices_init(&space->rule, &e->matrices);
     if (!dg_plan_init(&e->plan, space, diffusion ? 2 : 1, diffusion && !dg_mesh_is_box(space->mesh)) ||
         !dg_coefficients_init(&e->coefficients, system) || !dg_metric_init(&e->metric, system, diffusion) ||

@@ -19,7 +19,9 @@ typedef struct {
     vec_mask given[2], upper;
     const vec *outer[2];
     vec *exports[2];
-    real a;
+    bool streams;
+    dg_carry carry;
+    const dg_volumes *volumes; /* of curved cells */
 } direction;
 
 DG_INLINE int slot_size(form f, int n_lines)
@@ -32,12 +34,14 @@ DG_INLINE void aim_exports(form f, const dg_pass *pass, int d, int n_lines, dire
     const dg_face_plan *faces = pass->faces + (ptrdiff_t)2 * d;
     for (int end = 0; end < 2; end++)
         dir->exports[end] = pass->exports + (ptrdiff_t)faces[end].own * slot_size(f, n_lines);
+    dir->streams = pass->streams;
     dir->upper = vec_mask_of(faces[0].own == faces[1].own ? faces[1].exported : 0);
 }
 
-DG_INLINE direction direction_of(form f, const dg_pass *pass, int d, int n_lines, real a)
+DG_INLINE direction direction_of(form f, const dg_pass *pass, int d, int n_lines, const dg_volumes *volumes)
 {
-    direction dir = {.a = a};
+    direction dir = {.carry = d == (pass->dim == 3 ? 2 : 0) ? pass->update.carry : DG_CARRY_ALL,
+                     .volumes = volumes};
     const vec scale = f.curved ? vec_all(1) : pass->inverse_size[d] * pass->metric->refinement[pass->batch];
     const dg_table *diffusivity = &pass->tables[DG_DIFFUSIVITY];
     if (f.advection)
@@ -94,8 +98,8 @@ DG_INLINE void varying_flux(form f, const dg_pass *pass, const direction *dir, l
             flux[i] *= -dir->diffusivity * pass->tables[DG_DIFFUSIVITY].values[node];
         if (f.advection == DG_VARYING) {
             const vec speed = dir->speed * pass->tables[DG_SPEED + l.d].values[node];
-            flux[i] =
-                f.diffusion == DG_VARYING ? vec_fma(speed, pass->u[node], flux[i]) : speed * pass->u[node];
+            flux[i] = f.diffusion == DG_VARYING ? vec_fma(speed, pass->update.u[node], flux[i])
+                                                : speed * pass->update.u[node];
         }
     }
     dg_split(f.k, flux, 1, result);
@@ -149,9 +153,9 @@ DG_INLINE dg_flux end_flux(form f, const dg_pass *pass, const direction *dir, li
 
 DG_INLINE void export_ends(const direction *dir, ptrdiff_t point, dg_ends trace)
 {
-    dir->exports[0][point] = vec_select(dir->upper, trace.at[1], trace.at[0]);
+    vec_store(&dir->exports[0][point], vec_select(dir->upper, trace.at[1], trace.at[0]), dir->streams);
     if (dir->exports[1] != dir->exports[0])
-        dir->exports[1][point] = trace.at[1];
+        vec_store(&dir->exports[1][point], trace.at[1], dir->streams);
 }
 
 DG_INLINE void export_line(form f, const dg_pass *pass, const direction *dir, line l, const vec *u,
@@ -164,11 +168,20 @@ DG_INLINE void export_line(form f, const dg_pass *pass, const direction *dir, li
         export_ends(dir, l.n_lines + l.q, dg_line_ends(f.k, &pass->matrices->slope, &halves));
 }
 
+/* At node i of a line. The layers lie across z, or across y in 2D. */
+DG_INLINE vec inverse_det(form f, const dg_pass *pass, const dg_volumes *v, line l, int i)
+{
+    if (l.d == pass->dim - 1)
+        return v->table[l.q + i * v->layer_stride] * v->factor[i];
+    const ptrdiff_t layer = pass->dim == 3 ? l.q / f.k : l.q;
+    return v->table[l.start + i * l.stride + layer * (v->layer_stride - l.n_lines)] * v->factor[layer];
+}
+
 DG_INLINE void advance_line(form f, const dg_pass *pass, const direction *dir, line l, bool last)
 {
     const dg_line_matrices *matrices = pass->matrices;
     dg_halves u, rate;
-    dg_split(f.k, pass->u + l.start, l.stride, &u);
+    dg_split(f.k, pass->update.u + l.start, l.stride, &u);
     const dg_ends value = dg_line_ends(f.k, &matrices->value, &u);
     const dg_ends slope = f.diffusion ? dg_line_ends(f.k, &matrices->slope, &u) : value;
     const dg_flux lower = end_flux(f, pass, dir, l, 0, value, slope),
@@ -178,16 +191,17 @@ DG_INLINE void advance_line(form f, const dg_pass *pass, const direction *dir, l
     if (f.diffusion)
         dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{lower.gradient, upper.gradient}}, &rate);
 
+    const dg_update update = pass->update;
     vec nodes[2 * DG_MAX_HALF];
     dg_merge(f.k, &rate, false, nodes, 1);
     DG_UNROLL
     for (int i = 0; i < f.k; i++) {
         const ptrdiff_t node = l.start + i * l.stride;
-        const vec change = f.curved ? pass->inverse_det[node] * nodes[i] : nodes[i];
-        const vec du = last ? pass->du[node] + change : vec_fma(vec_all(dir->a), pass->du[node], change);
-        pass->du[node] = du;
+        const vec change = f.curved ? inverse_det(f, pass, dir->volumes, l, i) * nodes[i] : nodes[i];
         if (last)
-            pass->u[node] = nodes[i] = vec_fma(vec_all(pass->b), du, pass->u[node]);
+            nodes[i] = dg_update_end(&update, node, update.du[node] + change);
+        else
+            update.du[node] = dg_carry_and_add(dir->carry, update.u[node], update.du[node], change);
     }
     if (last)
         export_line(f, pass, dir, l, nodes, 1);
@@ -199,16 +213,19 @@ DG_INLINE void advance_batch(form f, const dg_pass *shared)
     const dg_pass *restrict pass = shared;
     const int k = f.k, area = k * k, n_planes = pass->dim == 3 ? k : 1, n_lines = n_planes * k;
     direction z;
+    dg_volumes volumes;
+    if (f.curved)
+        dg_metric_volumes(pass->metric, pass->batch, &volumes);
     dg_prefetcher ahead = dg_prefetcher_of(&pass->next, pass->dim * n_lines);
     if (pass->dim == 3) {
-        z = direction_of(f, pass, 2, area, pass->a);
+        z = direction_of(f, pass, 2, area, &volumes);
         for (int q = 0; q < area; q++) {
             dg_prefetch_share(&ahead, k, 1);
             advance_line(f, pass, &z, (line){2, area, q, q, area}, false);
         }
     }
-    const direction x = direction_of(f, pass, 0, n_lines, pass->dim == 3 ? 1 : pass->a),
-                    y = direction_of(f, pass, 1, n_lines, 1);
+    const direction x = direction_of(f, pass, 0, n_lines, &volumes),
+                    y = direction_of(f, pass, 1, n_lines, &volumes);
     for (int plane = 0; plane < n_planes; plane++) {
         const int first = plane * k;
         for (int q = first; q < first + k; q++) {
@@ -220,10 +237,11 @@ DG_INLINE void advance_batch(form f, const dg_pass *shared)
             advance_line(f, pass, &y, (line){1, n_lines, q, (ptrdiff_t)first * (k - 1) + q, k}, true);
         }
         for (int q = first; q < first + k; q++)
-            export_line(f, pass, &x, (line){.n_lines = n_lines, .q = q}, pass->u + (ptrdiff_t)q * k, 1);
+            export_line(f, pass, &x, (line){.n_lines = n_lines, .q = q},
+                        pass->update.new_u + (ptrdiff_t)q * k, 1);
     }
     for (int q = 0; pass->dim == 3 && q < area; q++)
-        export_line(f, pass, &z, (line){.n_lines = area, .q = q}, pass->u + q, area);
+        export_line(f, pass, &z, (line){.n_lines = area, .q = q}, pass->update.new_u + q, area);
 }
 
 #define KERNEL(name, K, ...)                                                                                 \
@@ -259,7 +277,7 @@ void DG_REAL(dg_line_export)(const dg_pass *pass)
         aim_exports(f, pass, d, n_lines, &dir);
         for (int q = 0; q < n_lines; q++)
             export_line(f, pass, &dir, (line){.n_lines = n_lines, .q = q},
-                        pass->u + dg_line_start(f.k, stride, q), stride);
+                        pass->update.new_u + dg_line_start(f.k, stride, q), stride);
     }
 }
 #endif

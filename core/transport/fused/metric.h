@@ -27,13 +27,20 @@ typedef struct {
     vec *tau;              /* diffusion: [batch][face] */
 } dg_metric;
 
-/* One batch's, with diffusion. A layer is the points that share their last coordinate. */
+/* A curved batch's 1 / det J, as a table times a factor for each layer. A layer is the points that share
+ * their last coordinate. */
 typedef struct {
-    const vec *inverse_det, *tensor, *tau;
+    const vec *table;
     ptrdiff_t layer_stride; /* in points: 0 where the layers share a table */
+    vec factor[DG_MAX_DEGREE + 1];
+} dg_volumes;
+
+/* All of a curved batch's metric, for diffusion. */
+typedef struct {
+    dg_volumes volumes;
+    const vec *tensor, *tau;
     const dg_face_metric *faces;
     bool shell;
-    vec inverse_volume[DG_MAX_DEGREE + 1]; /* each layer's factor on inverse_det */
     /* The tensor's factor is `scale`, times `stretch` for each index that is radial. */
     vec scale[DG_MAX_DEGREE + 1], stretch[DG_MAX_DEGREE + 1];
     dg_face_metric side_factor[DG_MAX_DEGREE + 1], cap_factor[2];
@@ -41,7 +48,7 @@ typedef struct {
 
 #define dg_metric_init DG_REAL(dg_metric_init)
 #define dg_metric_release DG_REAL(dg_metric_release)
-#define dg_metric_inverse_det DG_REAL(dg_metric_inverse_det)
+#define dg_metric_volumes DG_REAL(dg_metric_volumes)
 #define dg_metric_footprint DG_REAL(dg_metric_footprint)
 #define dg_metric_of_batch DG_REAL(dg_metric_of_batch)
 
@@ -49,9 +56,7 @@ typedef struct {
 bool dg_metric_init(dg_metric *metric, const dg_system *system, bool diffusion);
 void dg_metric_release(dg_metric *metric);
 
-/* Of a curved batch, at each node. It may be in `work`. */
-const vec *dg_metric_inverse_det(const dg_metric *metric, int32_t batch, vec *work);
-
+void dg_metric_volumes(const dg_metric *metric, int32_t batch, dg_volumes *result);
 void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result);
 
 void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *footprint);

@@ -221,20 +221,23 @@ static vec girth(const dg_metric *metric, vec r)
     return metric->space->dim == 3 ? r : vec_all(1);
 }
 
-const vec *dg_metric_inverse_det(const dg_metric *metric, int32_t batch, vec *work)
+static size_t number_of(const dg_metric *metric, int32_t batch)
 {
-    const ptrdiff_t n = (ptrdiff_t)n_points(metric);
-    if (!metric->shell)
-        return metric->inverse_det + batch * n;
-    const vec *column = metric->inverse_det + metric->column[batch] * n,
-              *radii = metric->radii + 2 * (size_t)batch;
-    for (ptrdiff_t layer = 0; layer < metric->space->k; layer++) {
-        const vec r = radii[0] + (real)metric->space->rule.point[layer] * radii[1];
-        const vec factor = 1 / (girth(metric, r) * r * radii[1]);
-        for (ptrdiff_t q = 0; q < n; q++)
-            work[layer * n + q] = factor * column[q];
+    return metric->shell ? metric->column[batch] : batch;
+}
+
+void dg_metric_volumes(const dg_metric *metric, int32_t batch, dg_volumes *result)
+{
+    const dg_space *space = metric->space;
+    result->table = metric->inverse_det + number_of(metric, batch) * n_points(metric);
+    result->layer_stride = metric->shell ? 0 : space->n_face_nodes;
+    for (int layer = 0; !metric->shell && layer < space->k; layer++)
+        result->factor[layer] = vec_all(1);
+    for (int layer = 0; metric->shell && layer < space->k; layer++) {
+        const vec *radii = metric->radii + 2 * (size_t)batch;
+        const vec r = radii[0] + (real)space->rule.point[layer] * radii[1];
+        result->factor[layer] = 1 / (girth(metric, r) * r * radii[1]);
     }
-    return work;
 }
 
 static void set_shell_factors(const dg_metric *metric, vec inner, vec height, dg_batch_metric *m)
@@ -244,7 +247,6 @@ static void set_shell_factors(const dg_metric *metric, vec inner, vec height, dg
     for (int layer = 0; layer < space->k; layer++) {
         const vec r = inner + (real)space->rule.point[layer] * height, g = girth(metric, r);
         m->scale[layer] = space->dim == 3 ? height : height / r;
-        m->inverse_volume[layer] = 1 / (g * r * height);
         m->stretch[layer] = r * inverse_height;
         m->side_factor[layer] =
             (dg_face_metric){{space->dim == 3 ? height : g, g}, m->scale[layer], g * height};
@@ -260,17 +262,16 @@ static void set_unit_factors(int k, dg_batch_metric *m)
 {
     const vec one = vec_all(1);
     for (int layer = 0; layer < k; layer++)
-        m->inverse_volume[layer] = m->scale[layer] = m->stretch[layer] = one;
+        m->scale[layer] = m->stretch[layer] = one;
     m->cap_factor[0] = m->cap_factor[1] = (dg_face_metric){{one, one}, one, one};
 }
 
 void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result)
 {
     const int dim = metric->space->dim;
-    const size_t number = metric->shell ? metric->column[batch] : batch;
+    const size_t number = number_of(metric, batch);
     result->shell = metric->shell;
-    result->layer_stride = metric->shell ? 0 : metric->space->n_face_nodes;
-    result->inverse_det = metric->inverse_det + number * n_points(metric);
+    dg_metric_volumes(metric, batch, &result->volumes);
     result->tensor = metric->tensor + number * n_points(metric) * dg_symmetric_entries(dim);
     result->faces = metric->faces + number * n_face_points(metric);
     result->tau = metric->tau + (size_t)batch * 2 * dim;
@@ -289,7 +290,7 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
     }
     for (int i = 0; metric->shell && i < 2; i++)
         __builtin_prefetch(metric->radii + 2 * (size_t)batch + i);
-    const size_t number = metric->shell ? metric->column[batch] : batch, n = n_points(metric);
+    const size_t number = number_of(metric, batch), n = n_points(metric);
     dg_footprint_add(footprint, metric->inverse_det + number * n, n);
     if (!metric->tensor)
         return;

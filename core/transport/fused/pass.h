@@ -6,6 +6,7 @@
 #include "core/transport/fused/lines.h"
 #include "core/transport/fused/metric.h"
 #include "core/transport/fused/plan.h"
+#include "core/transport/update.h"
 
 /* Each thread has its own. */
 typedef struct {
@@ -17,20 +18,18 @@ typedef struct {
     real penalty;         /* on a box: tau times the cell's size */
     const vec *traces;    /* the slots that the last stage wrote */
     vec *exports;         /* and those for the next */
-    real b;
     vec *work;
 
     int32_t batch;
-    vec *u, *du;
-    real a;
+    dg_update update;
+    bool streams; /* the exports go past the cache */
     const dg_face_plan *faces;
-    const vec *outer[6];    /* a slot for each face */
-    const vec *inverse_det; /* for the line kernel on curved cells */
+    const vec *outer[6]; /* a slot for each face */
     dg_table tables[DG_N_TABLES];
     dg_footprint next; /* of the following batch */
 } dg_pass;
 
-/* Sets du = a du + dt L(u) and u += b du, with no source, and exports the new traces. */
+/* Carries out the update with dt L(u), less the source, and exports the new traces. */
 typedef void dg_kernel(const dg_pass *pass);
 
 /* The line kernel treats each direction by itself. That covers a box, and pure advection on any mesh. */
