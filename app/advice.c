@@ -66,8 +66,8 @@ dg_status dg_advise_on_cells(const dg_simulation *s, dg_error *error)
 /* Above 1 the step is estimated to be unstable. */
 static double step_over_limit(const dg_simulation *s)
 {
-    return fmin(s->state->clock.step, s->settings.end - s->settings.start) /
-           dg_stepper_report(s->stepper)->limit;
+    const dg_step_report *report = dg_stepper_report(s->stepper);
+    return fmin(report->step, s->settings.end - s->settings.start) / report->limit;
 }
 
 void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
@@ -78,7 +78,7 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
         advice->step = true;
         dg_complain(
             "warning: at t = %g the step %g is %.3g times the estimated stability limit, %.3g; use %s",
-            s->state->clock.time, s->state->clock.step, s->state->clock.step / report->limit, report->limit,
+            s->state->clock.time, report->step, report->step / report->limit, report->limit,
             time->step > 0 ? "a smaller time.step, or auto" : "a time.cfl below 1");
     }
     if (!advice->diffusion && time->scheme != DG_RKL2 && report->cause == DG_SET_BY_DIFFUSION &&
@@ -86,7 +86,7 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
         time->end - time->start > RKL2_STEPS * report->limit) {
         advice->diffusion = true;
         dg_say("note: diffusion holds %s to steps of %.3g; `time.scheme: rkl2` takes far larger ones",
-               dg_scheme_names[time->scheme], s->state->clock.step);
+               dg_scheme_names[time->scheme], report->step);
     }
 }
 

@@ -37,7 +37,7 @@ static void report_time(const dg_simulation *s)
                                          [DG_SET_BY_DATA] = "set by the data",
                                          [DG_SET_BY_ERROR] = "at first, then set by the error estimate"};
     const dg_time_settings *time = &s->settings;
-    const double step = s->state->clock.step, duration = time->end - time->start;
+    const double step = dg_stepper_report(s->stepper)->step, duration = time->end - time->start;
     const double interval = s->c->output.interval, whole = interval > 0 ? dg_frame_count(s->c) - 2 : 0;
     const double steps = (whole > 0 ? whole * dg_clock_count(interval, step) : 0) +
                          dg_clock_count(duration - fmax(whole, 0) * interval, step);

@@ -137,7 +137,7 @@ static dg_status plan(dg_stepper *stepper, dg_error *error)
                          is_automatic(stepper) ? "check the size of the coefficients" : "use a larger one");
     dg_clock_set_step(&stepper->next.clock, dt);
     stepper->report =
-        (dg_step_report){cause, bounds->stable, bounds->advection, count_stages(stepper, fmin(dt, left))};
+        (dg_step_report){cause, dt, bounds->stable, bounds->advection, count_stages(stepper, fmin(dt, left))};
     stepper->planned = true;
     return DG_OK;
 }
@@ -194,6 +194,7 @@ static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *err
             break;
         }
         dg_clock_set_step(&next->clock, better);
+        stepper->report.step = better;
         stepper->report.cause = DG_SET_BY_ERROR;
     }
     return status;

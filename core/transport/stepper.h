@@ -38,6 +38,7 @@ typedef enum {
 /* About the step last taken, or at first about the one to come. */
 typedef struct {
     dg_step_cause cause;    /* DG_SET_BY_DATA: by how fast the formulas change, or by the end of the run */
+    double step;            /* the regular one; at a restart the clock still has the step before */
     double limit;           /* the estimate of the largest stable step; may be infinite */
     double advection_limit; /* the same for advection alone; may be infinite */
     int stages;

@@ -81,6 +81,13 @@ def test_a_later_end_extends_a_finished_run(dgsolve, sets):
     assert "after the end" in resume(dgsolve, *sets, "time.end=0.3", status=2).stderr
 
 
+def test_a_restart_reports_and_judges_the_step_to_come(dgsolve):
+    faster = ["time.step=auto", "equation.velocity=[if(t > 0.1, 3, 1), 0]"]
+    resume(dgsolve, *faster, "time.end=0.1")
+    assert resume(dgsolve, *faster, "time.end=0.2").stderr == ""
+    assert "step 0.001 as given" in resume(dgsolve, *faster, "time.end=0.3", "time.step=0.001").stdout
+
+
 def test_a_checkpoint_older_than_the_last_frame(dgsolve):
     folder = resume(dgsolve, "time.end=0.2").folder
     resume(dgsolve, "time.end=0.8")
