@@ -110,9 +110,9 @@ static double magnitude(const dg_norms *norms)
     return fmax(fabs(norms->min), fabs(norms->max));
 }
 
-static bool has_exploded(const dg_simulation *s)
+static bool has_exploded(const dg_simulation *s, double from)
 {
-    return magnitude(&s->figures.norms) > EXPLOSION * fmax(1, magnitude(&s->initial));
+    return magnitude(&s->figures.norms) > EXPLOSION * fmax(1, from);
 }
 
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
@@ -125,17 +125,21 @@ void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
                     "norms; look for a root, a logarithm or a quotient that is undefined",
                     s->figures.time);
     }
-    if (!advice->growth && magnitude(&s->initial) > 0 && has_exploded(s)) {
+    if (advice->first_size == 0)
+        advice->first_size =
+            magnitude(&s->initial) > 0 ? magnitude(&s->initial) : magnitude(&s->figures.norms);
+    if (!advice->growth && has_exploded(s, advice->first_size)) {
         advice->growth = true;
         dg_complain("warning: by t = %g the solution has grown from %.3g to %.3g; unless the data asks for "
                     "that, the run is unstable",
-                    s->figures.time, magnitude(&s->initial), magnitude(&s->figures.norms));
+                    s->figures.time, advice->first_size, magnitude(&s->figures.norms));
     }
 }
 
 bool dg_has_diverged(const dg_simulation *s)
 {
-    return !isfinite(s->figures.norms.l1_norm) || (step_over_limit(s) > 2 && has_exploded(s));
+    return !isfinite(s->figures.norms.l1_norm) ||
+           (step_over_limit(s) > 2 && has_exploded(s, magnitude(&s->initial)));
 }
 
 dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error)
@@ -157,6 +161,8 @@ dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *e
             "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
             "that no flow enters an outflow side, or take a smaller step%s",
             what, time,
-            dg_diffuses(&s->c->problem) ? "; on graded or curved cells, raise discretization.penalty" : "");
+            dg_diffuses(&s->c->problem)
+                ? "; on graded or curved cells, or where the diffusivity jumps, raise discretization.penalty"
+                : "");
     return error->status = DG_FAILED;
 }

@@ -7,6 +7,7 @@
 /* What has been said already. Start with {0}. */
 typedef struct {
     bool step, diffusion, inflow, growth, exact;
+    double first_size; /* of the solution, when it was first not zero */
 } dg_advice;
 
 /* Collective. */

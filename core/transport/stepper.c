@@ -170,7 +170,8 @@ static double excess_error(dg_stepper *stepper, double to, double dt)
     return size.error == 0 ? 0 : size.error / (stepper->settings.tolerance * stepper->next.scale + rounding);
 }
 
-/* Shortens the step until its error passes. One that is not finite passes, for the caller to find. */
+/* Shortens the step until its error passes. One that is not a number passes and keeps the step, so that a
+ * solution whose squares have overflowed goes on to overflow itself, for the caller to find. */
 static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *error)
 {
     dg_stepper_state *next = &stepper->next;
@@ -187,7 +188,7 @@ static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *err
         dg_clock after = next->clock;
         dg_clock_tick(&after, target);
         const double excess = excess_error(stepper, after.time, dt), least = 64 * resolution(stepper);
-        const double better = fmax(least, dt * dg_legendre_adapt(excess));
+        const double better = isnan(excess) ? dt : fmax(least, dt * dg_legendre_adapt(excess));
         if (!(excess > 1) || dt <= least) {
             const bool shortened = dt < next->clock.step && better >= dt;
             next->proposal = shortened ? fmax(better, next->clock.step) : better;

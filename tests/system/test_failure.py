@@ -29,6 +29,19 @@ def test_a_short_run_that_explodes_is_no_success(dgsolve):
     assert "has blown up" in dgsolve("wave-2d", sets=["time={end: 2, step: 0.2}"], status=1).stderr
 
 
+def test_rkl2_ends_when_a_solution_grows_from_zero_without_bound(dgsolve):
+    case = """
+        mesh: {type: cartesian, lower: [0, 0], upper: [1, 1], cells: [4, 1], periodic: [y]}
+        equation: {diffusivity: 'if(x < 0.501, 1, 0.01)'}
+        initial: 0
+        boundary: {default: {dirichlet: x}}
+        discretization: {degree: 3}
+        time: {end: 20, scheme: rkl2, tolerance: 1e-3}
+    """
+    warning, error = dgsolve(case, "--walltime=60s", status=1).stderr.splitlines()
+    assert "has grown from" in warning and "where the diffusivity jumps" in error
+
+
 @pytest.mark.parametrize("entry, cause", [
     ("initial=sqrt(x - 0.5)", "initial"),
     ("equation.source=sqrt(x - 0.5)", "source"),
