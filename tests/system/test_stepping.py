@@ -231,3 +231,12 @@ def test_differences_between_meshes_lie_between_the_errors(dgsolve, mesh):
     sets = ["exact=null", "initial=sin(2*x + 3*y)"]
     alone, shared = (study(*sets, ranks=ranks)[1]["l2_difference"] for ranks in (1, 3))
     assert alone == shared and 0.9 * (coarse - fine) < alone < 1.1 * (coarse + fine)
+
+
+@pytest.mark.parametrize("loop", ["fused", "face"])
+def test_layers_with_the_harmonic_mean_between_them_reach_their_steady_state(dgsolve, loop):
+    layers = {"diffusivity": "if(abs(x - 0.5) < 1e-9, 2*a*b/(a + b), if(x < 0.5, a, b))"}
+    text = case(box([4, 1], periodic=["y"]), layers, end=100, side={"dirichlet": "exact"},
+                time={"scheme": "rkl2"}, define={"a": 1, "b": 0.01}, initial=0,
+                exact="(x - 0.5)/if(x < 0.5, a, b)", discretization={"loop": loop})
+    assert dgsolve(text).summary["linf_error"] < 1e-5
