@@ -91,6 +91,8 @@ static dg_status check_side_exists(const dg_case *c, const dg_entry *side, int n
             error, subject.text,
             "`%s` is periodic and takes no condition; remove it, or take %c out of `mesh.periodic`",
             side->key, side->key[0]);
+    if (c->mesh.dim == 2 && (!strcmp(side->key, "zmin") || !strcmp(side->key, "zmax")))
+        return dg_refuse(error, subject.text, "there is no `%s` in 2D; remove it", side->key);
     if (spelling.nearest)
         return dg_refuse(error, subject.text, "the mesh has no side `%.200s`; did you mean `%s`? Use %s",
                          side->key, spelling.nearest, known);

@@ -99,6 +99,9 @@ bool dg_read_rules(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
     (void)field;
     if (entry->kind == DG_MAPPING)
         return dg_entry_refuse(dg_tree_of(c), entry, "is not a list of rules; start each rule with `- `");
+    if (entry->kind == DG_SCALAR && !dg_entry_is_empty(entry))
+        return dg_entry_refuse(dg_tree_of(c), entry,
+                               "is not a list of rules; write, say, [{where: x < 0.5, levels: 2}]");
     if (!dg_expect_kind(c, entry, DG_SEQUENCE))
         return false;
     dg_refine_rule *rules = dg_tree_allocate(dg_tree_of(c), (size_t)entry->count, sizeof *rules);

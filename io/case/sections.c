@@ -40,6 +40,8 @@ static bool refuse_unknown(dg_tree *tree, const dg_entry *entry, const dg_key *k
     const char *home = home_of(entry->key);
     if (dg_entry_is_empty(entry) && strpbrk(entry->key, ":="))
         snprintf(advice, sizeof advice, "write `key: value`, with a space after the colon");
+    else if (home && *home && keys != dg_case_keys) /* `order` and `type` may well be meant for here */
+        snprintf(advice, sizeof advice, "use %s, or move it under `%s`", known, home);
     else if (home && *home)
         snprintf(advice, sizeof advice, "it belongs under `%s`", home);
     else if (home)
