@@ -56,8 +56,19 @@ static dg_status advise_on_distortion(const dg_simulation *s, dg_error *error)
     return DG_OK;
 }
 
+static void advise_on_refinement(const dg_mesh *mesh)
+{
+    bool asked = false;
+    for (int rule = 0; rule < mesh->spec.n_rules; rule++)
+        asked |= mesh->spec.rules[rule].levels > 0;
+    if (asked && (double)mesh->n_global == dg_mesh_count(&mesh->spec))
+        dg_complain("warning: mesh.refine splits no cell, as no `where` is positive at a cell's centre; "
+                    "widen the region, or start from more cells");
+}
+
 dg_status dg_advise_on_cells(const dg_simulation *s, dg_error *error)
 {
+    advise_on_refinement(s->mesh);
     if (s->c->discretization.precision == DG_FLOAT)
         advise_on_units(s);
     return advise_on_distortion(s, error);

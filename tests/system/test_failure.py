@@ -80,6 +80,12 @@ def test_flow_along_a_curved_outflow_side_draws_no_warning(dgsolve):
     assert dgsolve("ring-2d", sets=["boundary={default: outflow}", "time.end=0.01"]).stderr == ""
 
 
+def test_refinement_that_misses_every_centre_draws_a_warning(dgsolve):
+    for rule, warns in ("where: x < 1e-3", True), ("where: x < 0.5", False), ("where: 1, levels: 0", False):
+        run = dgsolve("wave-2d", "--dry-run", sets=[f"mesh.refine=[{{{rule}}}]"])
+        assert ("splits no cell" in run.stderr) == warns
+
+
 def test_distorted_cells_and_growth_draw_warnings(dgsolve):
     sets = ["mesh.radii=[0.2, 1]", "mesh.cells=[1, 1]", "equation={diffusivity: 1}", "time={end: 0.3}"]
     distorted, grown = dgsolve("shell-3d", sets=sets).stderr.splitlines()
