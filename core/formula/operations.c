@@ -1,5 +1,7 @@
 #include "core/formula/operations.h"
 
+#include "core/formula/sine.h"
+
 #include <math.h>
 
 /* vector_NAME is NAME of the maths library on each lane: from glibc's libmvec, by its name in the x86-64
@@ -76,7 +78,20 @@ DG_INLINE vec extreme(vec_mask first, vec a, vec b)
     return choose(TRUTH(a <= INFINITY), vec_select(first, a, b), a);
 }
 
-#define OPERAND(o) operand[o].values[i * operand[o].stride]
+/* The library serves the lanes with a huge angle, or whose result would be rounded beyond 1. */
+DG_INLINE vec sine(vec a, bool cosine)
+{
+    if (!DG_HAVE_FMA)
+        return cosine ? vector_cos(a) : vector_sin(a);
+    const vec quick = dg_sine(a, cosine);
+    const vec_mask rare =
+        vec_greater(vector_fabs(a), vec_all(DG_LARGEST_ANGLE)) | vec_greater(vector_fabs(quick), vec_all(1));
+    if (__builtin_expect(vec_any(rare), 0))
+        return vec_select(rare, cosine ? vector_cos(a) : vector_sin(a), quick);
+    return quick;
+}
+
+#define OPERAND(o) operand[o].values[operand[o].at[i]]
 #define LOAD_1 const vec a = OPERAND(0)
 #define LOAD_2 LOAD_1, b = OPERAND(1)
 #define LOAD_3 LOAD_2, c = OPERAND(2)
@@ -86,9 +101,14 @@ DG_INLINE vec extreme(vec_mask first, vec a, vec b)
         dg_operand operand[arity];                                                                           \
         for (int o = 0; o < (arity); o++)                                                                    \
             operand[o] = operands[o];                                                                        \
-        for (ptrdiff_t i = 0; i < n; i++) {                                                                  \
+        for (ptrdiff_t i = 0; ahead.count && i < n; i++) {                                                   \
             for (ptrdiff_t p = 0; p < ahead.count; p++)                                                      \
                 __builtin_prefetch(ahead.from++, 0, 2);                                                      \
+            LOAD_##arity;                                                                                    \
+            result[i] = expression;                                                                          \
+        }                                                                                                    \
+        _Pragma("GCC unroll 2") for (ptrdiff_t i = ahead.count ? n : 0; i < n; i++)                          \
+        {                                                                                                    \
             LOAD_##arity;                                                                                    \
             result[i] = expression;                                                                          \
         }                                                                                                    \
@@ -116,8 +136,8 @@ ON_ARRAYS(floor, 1, vector_floor(a))
 ON_ARRAYS(ceil, 1, vector_ceil(a))
 ON_ARRAYS(mod, 2, a - b * vector_floor(a / b))
 ON_ARRAYS(sqrt, 1, vector_sqrt(a))
-ON_ARRAYS(sin, 1, vector_sin(a))
-ON_ARRAYS(cos, 1, vector_cos(a))
+ON_ARRAYS(sin, 1, sine(a, false))
+ON_ARRAYS(cos, 1, sine(a, true))
 ON_ARRAYS(tan, 1, vector_tan(a))
 ON_ARRAYS(asin, 1, vector_asin(a))
 ON_ARRAYS(acos, 1, vector_acos(a))
@@ -170,10 +190,11 @@ double dg_operate(dg_op op, const double operands[DG_MAX_OPERANDS])
     if (operation->binary)
         return operation->binary(operands[0], operands[1]);
     vec values[DG_MAX_OPERANDS], result;
+    const uint16_t first = 0;
     dg_operand arrays[DG_MAX_OPERANDS];
     for (int o = 0; o < DG_MAX_OPERANDS; o++) {
         values[o] = vec_all(operands[o]);
-        arrays[o] = (dg_operand){&values[o], 0};
+        arrays[o] = (dg_operand){&values[o], &first};
     }
     operation->on_arrays(1, arrays, &result, (dg_prefetch){0});
     return result[0];

@@ -52,10 +52,10 @@ typedef enum {
 
 #define DG_MAX_OPERANDS 3
 
-/* An array of vectors, or with stride 0 one vector for all points. */
+/* Its entry i is values[at[i]], so one vector can serve many points. */
 typedef struct {
     const vec *values;
-    ptrdiff_t stride;
+    const uint16_t *at;
 } dg_operand;
 
 /* Memory to bring into the cache meanwhile: `count` vectors for each that is computed. */

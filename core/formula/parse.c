@@ -110,9 +110,13 @@ static const dg_formula *refuse_unknown(parser *p, const dg_token *name, bool ca
         return refuse(p, name->start, "unknown %s `%s`; did you mean `%s`?", called ? "function" : "name",
                       name->text, spelling.nearest);
     if (called)
-        return refuse(p, name->start, "unknown function `%s`; write a product with *", name->text);
-    return refuse(p, name->start, "unknown name `%s`; use x, y, z, t, pi or a name defined earlier",
-                  name->text);
+        return refuse(
+            p, name->start,
+            "unknown function `%s`; write a product with *, and a step or a choice with if(condition, a, b)",
+            name->text);
+    return refuse(p, name->start, "unknown name `%s`; %suse x, y, %st, pi or a name defined earlier",
+                  name->text, strcmp(name->text, "u") ? "" : "no formula can depend on the solution, so ",
+                  p->dim == 3 ? "z, " : "");
 }
 
 static dg_op function_named(const char *name)

@@ -1,10 +1,10 @@
-/* Splits formulas into their parts in time, in space and in both, and chooses what to store. */
+/* Splits formulas into their parts in time, in space and in both, and runs those. */
 #include "core/formula/program.h"
 
 #include "core/base/memory.h"
-#include "core/formula/routine.h"
+#include "core/formula/storage.h"
 
-#include <limits.h>
+#define PREPARED_AT_ONCE 32 /* vectors */
 
 /* A node that does not vary from point to point. Its operands are earlier ones. */
 typedef struct {
@@ -12,72 +12,21 @@ typedef struct {
     int operand[DG_MAX_OPERANDS];
 } uniform_step;
 
+/* A stored node. If it is thin, it has `size` vectors and `at` says which each of the grid's takes. */
+typedef struct {
+    ptrdiff_t size;
+    uint16_t *at;
+} part;
+
 struct dg_program {
-    int n_uniforms, n_prepared, cost;
+    int n_uniforms, n_parts;
+    unsigned variables;
+    double cost;
     uniform_step *steps;
     vec *uniforms;
+    part parts[DG_MAX_PREPARED];
     dg_routine whole, prepare, finish;
 };
-
-/* What dg_program_prepare stores. Reading a stored array costs about as much as a sine, so it can pay to
- * store fewer and to compute more. Every choice gives the same bits. */
-typedef enum { STORE_LARGEST_PARTS, STORE_COSTLY_PARTS, STORE_INPUTS, N_POLICIES } policy;
-
-enum { CHEAP = 1, COSTLY = 8 };
-
-typedef struct {
-    int count, cost;
-    const dg_formula *nodes[DG_MAX_PREPARED];
-} storage;
-
-static int cost_of(const dg_formula *node)
-{
-    return dg_is_costly(node->op) ? COSTLY : CHEAP;
-}
-
-static bool is_stored(const dg_formula *node, policy rule)
-{
-    if (node->variables & DG_TIME_BIT)
-        return false;
-    return node->op == DG_OP_VARIABLE || rule == STORE_LARGEST_PARTS ||
-           (rule == STORE_COSTLY_PARTS && cost_of(node) == COSTLY);
-}
-
-/* needed[id] becomes rule + 1 for the nodes that dg_program_finish would meet. */
-static storage storage_by(policy rule, dg_node_set all, dg_node_set outputs, int *needed)
-{
-    const int mark = (int)rule + 1;
-    storage plan = {0};
-    for (int f = 0; f < outputs.count; f++)
-        needed[outputs.nodes[f]->id] = mark;
-    for (int i = all.count - 1; i >= 0; i--) {
-        const dg_formula *node = all.nodes[i];
-        if (needed[node->id] != mark || !dg_node_varies(node))
-            continue;
-        if (!is_stored(node, rule)) {
-            plan.cost += cost_of(node);
-            for (int o = 0; o < dg_node_arity(node); o++)
-                needed[node->operand[o]->id] = mark;
-        } else if (plan.count < DG_MAX_PREPARED) {
-            plan.cost += COSTLY;
-            plan.nodes[plan.count++] = node;
-        } else {
-            return (storage){.cost = INT_MAX};
-        }
-    }
-    return plan;
-}
-
-static storage cheapest_storage(dg_node_set all, dg_node_set outputs, int *work)
-{
-    storage best = {.cost = INT_MAX};
-    for (policy rule = 0; rule < N_POLICIES; rule++) {
-        const storage plan = storage_by(rule, all, outputs, work);
-        if (plan.cost <= best.cost)
-            best = plan;
-    }
-    return best;
-}
 
 /* Sets place[id] for each of them. */
 static bool list_uniforms(dg_program *program, dg_node_set all, int *place)
@@ -102,17 +51,37 @@ static bool list_uniforms(dg_program *program, dg_node_set all, int *place)
     return true;
 }
 
-static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, int *by_id)
+static bool index_thin_parts(dg_program *program, dg_node_set stored, const dg_formula_grid *grid)
+{
+    for (int s = 0; s < stored.count; s++) {
+        if (!dg_node_is_thin(stored.nodes[s], grid))
+            continue;
+        const unsigned variables = stored.nodes[s]->variables;
+        const int n = dg_formula_grid_size(grid, ~0U);
+        part *p = &program->parts[s];
+        *p = (part){dg_formula_grid_size(grid, variables), dg_allocate(n, sizeof *p->at)};
+        if (!p->at)
+            return false;
+        for (int i = 0; i < n; i++)
+            p->at[i] = dg_formula_grid_place(grid, variables, i);
+    }
+    return true;
+}
+
+static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, const dg_formula_grid *grid,
+                    int *by_id)
 {
     const dg_formula *variables[DG_N_INPUTS] = {0};
     for (int i = 0; i < all.count; i++)
         if (all.nodes[i]->op == DG_OP_VARIABLE && dg_node_varies(all.nodes[i]))
             variables[(int)all.nodes[i]->value] = all.nodes[i];
-    const storage plan = cheapest_storage(all, outputs, by_id);
+    const dg_formula_storage plan = dg_cheapest_storage(all, outputs, grid, by_id);
     const dg_node_set inputs = {DG_N_INPUTS, variables}, stored = {plan.count, plan.nodes};
-    program->n_prepared = plan.count;
+    program->n_parts = plan.count;
     program->cost = plan.cost;
-    return list_uniforms(program, all, by_id) &&
+    for (int f = 0; f < outputs.count; f++)
+        program->variables |= outputs.nodes[f]->variables;
+    return index_thin_parts(program, stored, grid) && list_uniforms(program, all, by_id) &&
            dg_routine_compile(&program->whole, all, inputs, outputs, by_id) &&
            dg_routine_compile(&program->prepare, all, inputs, stored, by_id) &&
            dg_routine_compile(&program->finish, all, stored, outputs, by_id);
@@ -120,13 +89,19 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, i
 
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas)
 {
+    return dg_program_new_on_grid(n_outputs, formulas, NULL);
+}
+
+dg_program *dg_program_new_on_grid(int n_outputs, const dg_formula *const *formulas,
+                                   const dg_formula_grid *grid)
+{
     dg_list list = {0};
     dg_program *program = calloc(1, sizeof *program);
     bool made = program && dg_node_collect(n_outputs, formulas, &list);
     if (made && list.count) {
         const dg_node_set all = {(int)list.count, list.items};
         int *by_id = calloc((size_t)all.nodes[all.count - 1]->id + 1, sizeof *by_id);
-        made = by_id && compile(program, all, (dg_node_set){n_outputs, formulas}, by_id);
+        made = by_id && compile(program, all, (dg_node_set){n_outputs, formulas}, grid, by_id);
         free(by_id);
     }
     free(list.items);
@@ -145,6 +120,8 @@ void dg_program_destroy(dg_program *program)
     dg_routine_release(&program->whole);
     dg_routine_release(&program->prepare);
     dg_routine_release(&program->finish);
+    for (int s = 0; s < program->n_parts; s++)
+        free(program->parts[s].at);
     free(program->steps);
     free(program->uniforms);
     free(program);
@@ -163,37 +140,67 @@ void dg_program_set_time(dg_program *program, double t)
     }
 }
 
+/* On n vectors, from the vector `first` of the inputs. */
+static void run_on_inputs(const dg_program *program, const dg_routine *routine, ptrdiff_t first, ptrdiff_t n,
+                          const double *const *inputs, double *const *outputs)
+{
+    dg_operand sources[DG_N_INPUTS] = {0};
+    for (int v = 0; v < DG_N_INPUTS; v++)
+        if (program->variables >> v & 1)
+            sources[v].values = (const vec *)inputs[v] + first;
+    dg_routine_run(routine, n, program->uniforms, sources, outputs, (dg_prefetch){0});
+}
+
 void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs)
 {
-    dg_routine_run(&program->whole, (ptrdiff_t)n / DG_LANES, program->uniforms, inputs, outputs,
-                   (dg_prefetch){0});
+    run_on_inputs(program, &program->whole, 0, (ptrdiff_t)n / DG_LANES, inputs, outputs);
 }
 
-int dg_program_n_prepared(const dg_program *program)
+static ptrdiff_t vectors_of(const part *p, size_t n)
 {
-    return program->n_prepared;
+    return p->at ? p->size : (ptrdiff_t)n / DG_LANES;
 }
 
-int dg_program_cost(const dg_program *program)
+size_t dg_program_prepared_size(const dg_program *program, size_t n)
+{
+    size_t size = 0;
+    for (int s = 0; s < program->n_parts; s++)
+        size += vectors_of(&program->parts[s], n) * DG_LANES;
+    return size;
+}
+
+double dg_program_cost(const dg_program *program)
 {
     return program->cost;
 }
 
 void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared)
 {
-    double *stored[DG_MAX_PREPARED];
-    for (int s = 0; s < program->n_prepared; s++)
-        stored[s] = prepared + s * n;
-    dg_routine_run(&program->prepare, (ptrdiff_t)n / DG_LANES, program->uniforms, inputs, stored,
-                   (dg_prefetch){0});
+    vec values[DG_MAX_PREPARED][PREPARED_AT_ONCE];
+    double *outputs[DG_MAX_PREPARED];
+    for (int s = 0; s < program->n_parts; s++)
+        outputs[s] = (double *)values[s];
+    for (ptrdiff_t first = 0, left = (ptrdiff_t)n / DG_LANES; left > 0;
+         first += PREPARED_AT_ONCE, left -= PREPARED_AT_ONCE) {
+        const ptrdiff_t count = left < PREPARED_AT_ONCE ? left : PREPARED_AT_ONCE;
+        run_on_inputs(program, &program->prepare, first, count, inputs, outputs);
+        vec *stored = (vec *)prepared;
+        for (const part *p = program->parts; p < program->parts + program->n_parts;
+             stored += vectors_of(p++, n))
+            for (ptrdiff_t i = 0; i < count; i++)
+                stored[p->at ? p->at[first + i] : first + i] = values[p - program->parts][i];
+    }
 }
 
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs)
 {
-    const double *stored[DG_MAX_PREPARED];
-    for (int s = 0; s < program->n_prepared; s++)
-        stored[s] = prepared + s * n;
+    dg_operand stored[DG_MAX_PREPARED];
     /* Callers keep blocks of points one after another, so the next call most likely reads what follows. */
-    const dg_prefetch next = {(const vec *)(prepared + program->n_prepared * n), program->n_prepared};
+    dg_prefetch next = {(const vec *)prepared, 0};
+    for (int s = 0; s < program->n_parts; s++) {
+        stored[s] = (dg_operand){next.from, program->parts[s].at};
+        next.from += vectors_of(&program->parts[s], n);
+        next.count += !program->parts[s].at;
+    }
     dg_routine_run(&program->finish, (ptrdiff_t)n / DG_LANES, program->uniforms, stored, outputs, next);
 }

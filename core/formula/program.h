@@ -11,6 +11,7 @@
 #define DG_FORMULA_PROGRAM_H
 
 #include "core/formula/formula.h"
+#include "core/formula/grid.h"
 
 #define DG_MAX_PREPARED 24
 
@@ -18,6 +19,11 @@ typedef struct dg_program dg_program;
 
 /* Output i is formulas[i]; all are from one pool. The time starts as 0. NULL if memory runs out. */
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas);
+
+/* The same, for formulas without metric inputs whose two steps always get the points of this grid. */
+dg_program *dg_program_new_on_grid(int n_outputs, const dg_formula *const *formulas,
+                                   const dg_formula_grid *grid);
+
 void dg_program_destroy(dg_program *program);
 
 void dg_program_set_time(dg_program *program, double t);
@@ -26,13 +32,13 @@ void dg_program_set_time(dg_program *program, double t);
 void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs);
 
 /* The same in two steps, for points that are visited at many times. `prepared` holds
- * dg_program_n_prepared() * n doubles, at most DG_MAX_PREPARED * n, in a layout of the program's own,
+ * dg_program_prepared_size doubles, at most DG_MAX_PREPARED * n, in a layout of the program's own,
  * so both steps take the same n. */
-int dg_program_n_prepared(const dg_program *program);
+size_t dg_program_prepared_size(const dg_program *program, size_t n);
 void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared);
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs);
 
 /* Roughly the cycles that dg_program_finish takes for a vector, reading `prepared` included. */
-int dg_program_cost(const dg_program *program);
+double dg_program_cost(const dg_program *program);
 
 #endif

@@ -108,6 +108,10 @@ bool dg_routine_compile(dg_routine *routine, dg_node_set all, dg_node_set source
     routine->chunk = n_arrays * SHORTEST_CHUNK <= CACHED_VECTORS  ? CACHED_VECTORS / n_arrays
                      : n_arrays * SHORTEST_CHUNK <= STACK_VECTORS ? SHORTEST_CHUNK
                                                                   : 1;
+    if (!(routine->in_order = dg_allocate(routine->chunk, sizeof(uint16_t))))
+        return false;
+    for (ptrdiff_t i = 0; i < routine->chunk; i++)
+        routine->in_order[i] = (uint16_t)i;
     if (routine->n_slots > STACK_VECTORS &&
         !(routine->spare = dg_allocate((size_t)routine->n_slots, sizeof(vec))))
         return false;
@@ -117,12 +121,13 @@ bool dg_routine_compile(dg_routine *routine, dg_node_set all, dg_node_set source
 void dg_routine_release(dg_routine *routine)
 {
     free(routine->instructions.items);
+    free(routine->in_order);
     free(routine->spare);
 }
 
 typedef struct {
     const vec *uniforms;
-    const double *const *sources;
+    const dg_operand *sources;
     double *const *targets;
     vec *slots;
     ptrdiff_t chunk, first;
@@ -133,11 +138,16 @@ static vec *writable(const arrays *a, place at)
     return at.in == SLOT ? a->slots + at.index * a->chunk : (vec *)a->targets[at.index] + a->first;
 }
 
-static dg_operand readable(const arrays *a, place at)
+static dg_operand readable(const arrays *a, const uint16_t *in_order, place at)
 {
+    static const uint16_t zeros[CACHED_VECTORS];
     if (at.in == UNIFORM)
-        return (dg_operand){a->uniforms + at.index, 0};
-    return (dg_operand){at.in == SOURCE ? (const vec *)a->sources[at.index] + a->first : writable(a, at), 1};
+        return (dg_operand){a->uniforms + at.index, zeros};
+    if (at.in != SOURCE)
+        return (dg_operand){writable(a, at), in_order};
+    const dg_operand source = a->sources[at.index];
+    return source.at ? (dg_operand){source.values, source.at + a->first}
+                     : (dg_operand){source.values + a->first, in_order};
 }
 
 static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a, dg_prefetch ahead)
@@ -151,7 +161,7 @@ static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a, dg_pref
             const dg_operation *operation = &dg_operations[steps[s].op];
             dg_operand operands[DG_MAX_OPERANDS];
             for (int o = 0; o < operation->arity; o++)
-                operands[o] = readable(&a, steps[s].operand[o]);
+                operands[o] = readable(&a, routine->in_order, steps[s].operand[o]);
             dg_prefetch part = {0};
             if (fetched < ahead.count && dg_is_costly(steps[s].op))
                 part = (dg_prefetch){ahead.from + a.first * ahead.count + fetched * length,
@@ -162,7 +172,7 @@ static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a, dg_pref
     }
 }
 
-void dg_routine_run(const dg_routine *routine, ptrdiff_t n, const vec *uniforms, const double *const *sources,
+void dg_routine_run(const dg_routine *routine, ptrdiff_t n, const vec *uniforms, const dg_operand *sources,
                     double *const *targets, dg_prefetch ahead)
 {
     if (routine->spare) {

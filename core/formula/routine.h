@@ -13,9 +13,10 @@ static inline bool dg_node_varies(const dg_formula *node)
 typedef struct {
     dg_list instructions;
     int n_costly;
-    int n_slots;     /* arrays of intermediate results */
-    ptrdiff_t chunk; /* their length in vectors */
-    vec *spare;      /* room for slots that are too many for the stack */
+    int n_slots;        /* arrays of intermediate results */
+    ptrdiff_t chunk;    /* their length in vectors */
+    uint16_t *in_order; /* 0, 1, 2, ... for a chunk */
+    vec *spare;         /* room for slots that are too many for the stack */
 } dg_routine;
 
 typedef struct {
@@ -30,8 +31,9 @@ bool dg_routine_compile(dg_routine *routine, dg_node_set all, dg_node_set source
                         const int *uniform_place);
 void dg_routine_release(dg_routine *routine);
 
-/* The arrays have n vectors. The costly operations share the prefetching, which they hide. */
-void dg_routine_run(const dg_routine *routine, ptrdiff_t n, const vec *uniforms, const double *const *sources,
+/* The arrays have n entries; a source with no `at` has them in order. The costly operations share the
+ * prefetching, which they hide. */
+void dg_routine_run(const dg_routine *routine, ptrdiff_t n, const vec *uniforms, const dg_operand *sources,
                     double *const *targets, dg_prefetch ahead);
 
 #endif

@@ -40,6 +40,12 @@ DG_INLINE vec vec_all(real x)
     return x - (vec){0};
 }
 
+#if DG_SIMD_BYTES == 64 || (DG_SIMD_BYTES == 32 && defined(__FMA__)) || defined(__aarch64__)
+#define DG_HAVE_FMA 1
+#else
+#define DG_HAVE_FMA 0
+#endif
+
 /* a b + c, with one rounding where the processor can. */
 DG_INLINE vec vec_fma(vec a, vec b, vec c)
 {
@@ -109,6 +115,20 @@ DG_INLINE vec vec_select(vec_mask mask, vec a, vec b)
 #endif
 }
 #endif
+
+DG_INLINE bool vec_any(vec_mask mask)
+{
+#if DG_SIMD_BYTES == 64
+    return mask != 0;
+#elif DG_SIMD_BYTES == 32
+    return DG_X86(_mm256_movemask)((vec)mask) != 0;
+#else
+    lane_int any = 0;
+    for (int l = 0; l < DG_LANES; l++)
+        any |= mask[l];
+    return any != 0;
+#endif
+}
 
 /* b where either is NaN. */
 DG_INLINE vec vec_max(vec a, vec b)

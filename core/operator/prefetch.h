@@ -9,7 +9,6 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#define DG_PAGE 4096
 #define DG_QUEUE_LENGTH 64
 #define DG_MAX_STREAMS 4
 
@@ -49,8 +48,7 @@ static inline void dg_prefetch_batch(dg_prefetch_queue *queue, dg_stream stream,
     if (!stream.bytes || batch >= stream.count || queue->count == DG_QUEUE_LENGTH)
         return;
     const char *start = (const char *)stream.start + batch * stream.bytes;
-    for (ptrdiff_t offset = 0; offset < stream.bytes; offset += DG_PAGE) /* address translations come first */
-        __builtin_prefetch(start + offset, 0, 2);
+    dg_touch_pages(start, stream.bytes);
     queue->waiting[queue->count++] = (dg_bytes){start, start + stream.bytes};
 }
 

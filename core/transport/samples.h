@@ -2,7 +2,8 @@
  *
  * The points come in blocks of equal size, such as one block for each batch. Formulas of the form
  * f(x) g(t) are stored once, and the caller multiplies by `factor`. Any others are evaluated when asked
- * for, from their stored time-independent parts. */
+ * for, from their stored time-independent parts. On a grid f is too, where that is quicker than reading it.
+ */
 #ifndef DG_TRANSPORT_SAMPLES_H
 #define DG_TRANSPORT_SAMPLES_H
 
@@ -28,9 +29,10 @@ typedef struct {
 #define dg_samples_evaluate DG_REAL(dg_samples_evaluate)
 #define dg_normal_speed DG_REAL(dg_normal_speed)
 
-/* False if memory runs out. Release the samples either way; zeroed ones can be released too. */
+/* `grid` is that of a block's points, or NULL. False if memory runs out. Release the samples either way;
+ * zeroed ones can be released too. */
 bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *const *formulas, size_t n_blocks,
-                     int n_points);
+                     int n_points, const dg_formula_grid *grid);
 void dg_samples_release(dg_samples *samples);
 
 /* The size of `work` below, in vectors: the values are computed in double. */

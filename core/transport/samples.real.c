@@ -21,20 +21,22 @@ static bool separate(dg_samples *samples, const dg_formula *const *formulas, con
 }
 
 /* Expanding pays above all where metric terms then join the stored parts. */
-static dg_program *cheaper_program(int n_formulas, const dg_formula *const *formulas)
+static dg_program *cheaper_program(int n_formulas, const dg_formula *const *formulas,
+                                   const dg_formula_grid *grid)
 {
     const dg_formula *sums[DG_MAX_SAMPLED] = {0};
     for (int f = 0; f < n_formulas; f++)
         if (!(sums[f] = dg_formula_expand(formulas[f])))
             return NULL;
-    dg_program *plain = dg_program_new(n_formulas, formulas), *expanded = dg_program_new(n_formulas, sums);
+    dg_program *plain = dg_program_new_on_grid(n_formulas, formulas, grid),
+               *expanded = dg_program_new_on_grid(n_formulas, sums, grid);
     const bool expand = !plain || (expanded && dg_program_cost(expanded) < dg_program_cost(plain));
     dg_program_destroy(expand ? plain : expanded);
     return expand ? expanded : plain;
 }
 
 bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *const *formulas, size_t n_blocks,
-                     int n_points)
+                     int n_points, const dg_formula_grid *grid)
 {
     *samples = (dg_samples){.n_formulas = n_formulas, .n_points = n_points};
     unsigned variables = 0;
@@ -46,16 +48,19 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
     }
     const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
-    samples->program =
-        separable ? dg_program_new(n_formulas, space_parts) : cheaper_program(n_formulas, formulas);
+    samples->program = separable ? dg_program_new_on_grid(n_formulas, space_parts, grid)
+                                 : cheaper_program(n_formulas, formulas, grid);
     if (!samples->program)
         return false;
-    if (!separable) {
-        samples->block_size = dg_program_n_prepared(samples->program) * n_doubles(samples);
+    const bool uniform = !(variables & ~(1U << DG_T));
+    const size_t n_prepared = dg_program_prepared_size(samples->program, n_doubles(samples));
+    const bool thin =
+        grid && !uniform && 2 * n_prepared * sizeof(double) < sizeof(vec) * n_formulas * n_points;
+    if (!separable || thin) {
+        samples->block_size = n_prepared;
         samples->prepared = dg_allocate(n_blocks, samples->block_size * sizeof(double));
         return samples->prepared != NULL;
     }
-    const bool uniform = !(variables & ~(1U << DG_T));
     samples->block_size = uniform ? 0 : (size_t)n_formulas * n_points;
     samples->stored = dg_allocate(uniform ? 1 : n_blocks, sizeof(vec) * n_formulas * n_points);
     for (int f = 0; samples->stored && uniform && f < n_formulas; f++)
@@ -106,7 +111,7 @@ void dg_samples_set_time(dg_samples *samples, double t)
 {
     if (samples->prepared)
         dg_program_set_time(samples->program, t);
-    for (int f = 0; samples->stored && f < samples->n_formulas; f++)
+    for (int f = 0; f < samples->n_formulas && samples->time_part[f]; f++)
         samples->factor[f] = dg_formula_value(samples->time_part[f], NULL, t);
 }
 

@@ -2,6 +2,7 @@
 #include "core/formula/program.h"
 #include "core/kernels/sizes.h"
 
+#include <float.h>
 #include <math.h>
 #include <setjmp.h>
 #include <stdarg.h>
@@ -269,7 +270,7 @@ static void check_program(const char *text, const dg_formula *formula)
     dg_program *program = dg_program_new(3, formulas);
     const double *inputs[] = {in[0].at, in[1].at, in[2].at};
     double *outputs[] = {out[0].at, out[1].at, out[2].at};
-    assert_in_range(dg_program_n_prepared(program), 0, DG_MAX_PREPARED);
+    assert_in_range(dg_program_prepared_size(program, N_POINTS), 0, DG_MAX_PREPARED * N_POINTS);
     dg_program_prepare(program, N_POINTS, inputs, (double *)prepared);
     dg_program_set_time(program, 0.7);
     dg_program_run(program, N_POINTS, inputs, outputs);
@@ -297,6 +298,61 @@ static void programs_agree_with_single_points(void **state)
     check_program("a derivative", dg_formula_derivative(sum, DG_X));
     check_program("an input", parse("y"));
     check_program("a constant", parse("3"));
+}
+
+/* Far from zero, and close to the zeros and the peaks. */
+static void sines_are_right_to_the_last_bits(void **state)
+{
+    (void)state;
+    static column in[3], out;
+    for (int trial = 0; trial < 120; trial++) {
+        const bool cosine = trial % 2;
+        const dg_formula *formula = parse(cosine ? "cos(x)" : "sin(x)");
+        dg_program *program = dg_program_new(1, &formula);
+        const double reach = pow(10, trial % 20 - 9);
+        fill(in, -reach, reach);
+        for (int q = 0; q < N_POINTS; q += 2)
+            in[0].at[q] += (q / 2 - 20) * M_PI_2;
+        run(program, in, &out);
+        for (int q = 0; q < N_POINTS; q++) {
+            const long double exact = cosine ? cosl(in[0].at[q]) : sinl(in[0].at[q]);
+            assert_true(fabsl(out.at[q] - exact) <= 4 * DBL_EPSILON * fabsl(exact));
+        }
+        dg_program_destroy(program);
+    }
+}
+
+/* The grid has 3 x 2 x 3 points of two vectors, with y the slowest. */
+static void check_on_grid(const char *text, int stored_points)
+{
+    enum { N = 36 * DG_DOUBLE_LANES, WIDTH = 2 * DG_DOUBLE_LANES };
+    static column along[3], in[3], direct, staged, prepared[DG_MAX_PREPARED];
+    const dg_formula_grid grid = {{3, 2, 3}, {1, 9, 3}, 2};
+    fill(along, 0.1, 0.9);
+    for (int c = 0; c < 3; c++)
+        for (int i = 0; i < N; i++)
+            in[c].at[i] = along[c].at[i / WIDTH / grid.stride[c] % grid.extent[c] * WIDTH + i % WIDTH];
+    const dg_formula *formula = parse(text);
+    dg_program *program = dg_program_new_on_grid(1, &formula, &grid);
+    const double *inputs[] = {in[0].at, in[1].at, in[2].at};
+    dg_program_prepare(program, N, inputs, (double *)prepared);
+    dg_program_set_time(program, 0.7);
+    dg_program_run(program, N, inputs, (double *[]){direct.at});
+    dg_program_finish(program, N, (double *)prepared, (double *[]){staged.at});
+    assert_memory_equal(&direct, &staged, N * sizeof(double));
+    if (stored_points)
+        assert_int_equal(dg_program_prepared_size(program, N), stored_points * WIDTH);
+    dg_program_destroy(program);
+}
+
+static void a_grid_stores_less_and_gives_the_same_bits(void **state)
+{
+    (void)state;
+    check_on_grid("sin(y)", 2);
+    check_on_grid("sin(x + z + y*t)", 9 + 2);
+    check_on_grid("exp(sin(x*y*z))", 18);
+    for (size_t i = 0; i < COUNT(every_operation); i++)
+        check_on_grid(every_operation[i], 0);
 }
 
 /* All terms are made before the first is used, so that all are in store at once. */
@@ -369,6 +425,8 @@ int main(void)
                                        TEST(products_of_space_and_time_separate),
                                        TEST(waves_expand_into_products),
                                        TEST(programs_agree_with_single_points),
+                                       TEST(sines_are_right_to_the_last_bits),
+                                       TEST(a_grid_stores_less_and_gives_the_same_bits),
                                        TEST(a_program_may_outgrow_the_stack),
                                        TEST(a_lane_ignores_its_neighbours),
                                        TEST(limits_are_kept)};

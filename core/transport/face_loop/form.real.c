@@ -66,10 +66,10 @@ static bool init_cells(dg_transport_form *form)
     dg_metric_content content = (dg_metric_content)system->discretization.geometry;
     if (content == DG_STORE_TENSOR)
         content = !form->merged ? DG_STORE_JACOBIANS : form->diffuses ? DG_STORE_TENSOR : DG_STORE_NOTHING;
-    return (!form->advects || dg_samples_init(&form->velocity, dim, velocity, n_batches, n_points)) &&
+    return (!form->advects || dg_samples_init(&form->velocity, dim, velocity, n_batches, n_points, NULL)) &&
            (!form->diffuses ||
-            dg_samples_init(&form->diffusivity, 1, &problem->diffusivity, n_batches, n_points)) &&
-           (!form->has_source || dg_samples_init(&form->source, 1, &source, n_batches, n_points)) &&
+            dg_samples_init(&form->diffusivity, 1, &problem->diffusivity, n_batches, n_points, NULL)) &&
+           (!form->has_source || dg_samples_init(&form->source, 1, &source, n_batches, n_points, NULL)) &&
            dg_cell_metric_init(&form->cell_metric, system->space, &system->rule, form->regularity, content,
                                &(dg_sampler){sample_cells, form, dg_samples_work_for(dim, n_points)});
 }
@@ -89,7 +89,8 @@ static bool init_face_kind(dg_transport_form *form, int kind)
     dg_samples *all[N_FACE_SAMPLES];
     list_samples(&form->on_faces[kind], all);
     for (int i = 0; n_batches && i < N_FACE_SAMPLES; i++)
-        if (needed[i] && !dg_samples_init(all[i], 1, &formulas[i], n_batches, form->element->n_face_points))
+        if (needed[i] &&
+            !dg_samples_init(all[i], 1, &formulas[i], n_batches, form->element->n_face_points, NULL))
             return false;
     return true;
 }

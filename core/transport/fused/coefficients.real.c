@@ -106,10 +106,27 @@ static void fill_batch(void *context, int32_t batch, dg_mapping *mapping, double
         fill_faces(t, batch, mapping, work);
 }
 
+/* The points of a table on a box: those of a cell, or of the two faces across one direction. */
+static dg_formula_grid grid_of(const dg_space *space, int table)
+{
+    dg_formula_grid grid = {{1, 1, 1}, {1, 1, 1}, DG_LANES / DG_DOUBLE_LANES};
+    for (int c = 0, stride = 1; c < space->dim; c++) {
+        const bool across = table == DG_FACE_SPEED + c || table == DG_FACE_DIFFUSIVITY + c;
+        grid.extent[c] = across ? 2 : space->k;
+        grid.stride[c] = across ? space->n_face_nodes : stride;
+        stride *= across ? 1 : space->k;
+    }
+    return grid;
+}
+
 static bool add_tables(const task *t, int table, int count, const dg_formula *const *formulas, int n_points)
 {
     dg_coefficients *c = t->coefficients;
-    const bool made = dg_samples_init(&c->samples[table], count, formulas, t->space->n_batches, n_points);
+    const dg_formula_grid grid = grid_of(t->space, table);
+    const bool on_grid =
+        !t->curved && dg_formula_grid_size(&grid, ~0U) == n_points * grid.width; /* not uniform */
+    const bool made = dg_samples_init(&c->samples[table], count, formulas, t->space->n_batches, n_points,
+                                      on_grid ? &grid : NULL);
     c->used[c->n_used++] = table;
     c->work_size += dg_samples_work(&c->samples[table]);
     return made;

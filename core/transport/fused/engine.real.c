@@ -95,7 +95,7 @@ static void add_fresh_slots(const fused_engine *e, int32_t batch, dg_footprint *
     if (batch % BATCHES_TOUCHED_TOGETHER == 0 &&
         batch + BATCHES_TOUCHED_TOGETHER <= e->system->space->n_batches)
         for (size_t i = start[1]; i < start[BATCHES_TOUCHED_TOGETHER]; i++)
-            dg_touch_pages(e->traces + runs[i].first * size, runs[i].count * size);
+            dg_touch_pages(e->traces + runs[i].first * size, runs[i].count * size * sizeof(vec));
     for (size_t i = start[0]; i < start[1]; i++)
         dg_footprint_add(footprint, e->traces + runs[i].first * size, runs[i].count * size);
 }
@@ -116,7 +116,7 @@ static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *f
     dg_coefficients_footprint(&e->coefficients, batch, footprint);
     dg_metric_footprint(&e->metric, batch, footprint);
     if (streams(e, batch))
-        dg_touch_pages(e->exports + first_own, n_own);
+        dg_touch_pages(e->exports + first_own, n_own * sizeof(vec));
     else
         dg_footprint_add(footprint, e->exports + first_own, n_own);
 }

@@ -9,7 +9,6 @@
 
 #include <stddef.h>
 
-#define DG_PAGE_VECTORS (4096 / DG_SIMD_BYTES)
 #define DG_MAX_RANGES 128 /* each face of a batch can name a slot for each lane */
 
 typedef struct {
@@ -23,18 +22,9 @@ typedef struct {
     dg_range ranges[DG_MAX_RANGES + 1];
 } dg_footprint;
 
-/* Addresses that are asked for together are translated side by side, rather than each holding up the kernel
- * in turn. In a virtual machine, that gains a third. */
-DG_INLINE void dg_touch_pages(const vec *start, size_t n_vectors)
-{
-    for (size_t i = 0; i < n_vectors; i += DG_PAGE_VECTORS)
-        __builtin_prefetch(start + i, 0, 2);
-    __builtin_prefetch(start + n_vectors - 1, 0, 2);
-}
-
 DG_INLINE void dg_footprint_add(dg_footprint *footprint, const void *start, size_t n_vectors)
 {
-    dg_touch_pages(start, n_vectors);
+    dg_touch_pages(start, n_vectors * sizeof(vec));
     footprint->ranges[footprint->count++] = (dg_range){start, (const vec *)start + n_vectors};
     footprint->size += (ptrdiff_t)n_vectors;
 }

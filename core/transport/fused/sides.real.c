@@ -20,7 +20,7 @@ bool dg_sides_init(dg_sides *sides, const dg_system *system, const dg_condition 
                         .scale = dg_allocate(n_batches, sizeof(dg_side_scale))};
     bool made = sides->area && sides->tau && sides->scale;
     for (int f = 0; made && f < DG_N_SIDE_FORMULAS; f++)
-        made = dg_samples_init(&sides->samples[f], 1, &formulas[f], n_batches, n_points);
+        made = dg_samples_init(&sides->samples[f], 1, &formulas[f], n_batches, n_points, NULL);
     return made;
 }
 

@@ -22,7 +22,8 @@ dg_variation dg_speed_variation(const dg_mesh_spec *spec, const dg_problem *prob
     return uniform ? DG_UNIFORM : DG_VARYING;
 }
 
-/* Numbers a point: none if it is the same everywhere, one if it separates, and typically four if not. */
+/* Numbers a point: none if it is the same everywhere, at most one if it separates, and up to about four if
+ * not. */
 static double numbers_for(const dg_formula *formula, bool with_metric)
 {
     const dg_formula *space, *time;
