@@ -23,14 +23,12 @@ typedef struct {
     vec *faces; /* a slot for each: first its fluxes, then its new traces */
 } batch;
 
-/* Prefetching goes mostly with the lines, whose data is at hand. The loops over points wait for the
+/* Prefetching goes with the lines, whose data is at hand: these many. The loops over points wait for the
  * second-level cache themselves. */
-enum { FLUX_WORK = 1, LINE_WORK = 3 };
-
-DG_INLINE ptrdiff_t total_work(form f)
+DG_INLINE ptrdiff_t count_lines(form f)
 {
-    const ptrdiff_t face = f.n_lines * FLUX_WORK + 2 * (f.dim - 1) * (f.n_lines / f.k) * LINE_WORK;
-    return f.dim * (2 * face + 3 * f.n_lines * LINE_WORK);
+    const ptrdiff_t on_a_face = (f.dim - 1) * (f.n_lines / f.k);
+    return f.dim * (4 * on_a_face + 3 * f.n_lines);
 }
 
 DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
@@ -51,7 +49,7 @@ DG_INLINE dg_face_metric metric_at(const dg_face_metric *entry, const dg_face_me
 DG_INLINE void sweep_line(form f, batch *b, const dg_folded *matrix, const vec *in, ptrdiff_t stride,
                           bool add, vec *out)
 {
-    dg_prefetch_share(&b->ahead, f.k, LINE_WORK);
+    dg_prefetch_share(&b->ahead, f.k);
     dg_halves line, product;
     dg_split(f.k, in, stride, &line);
     dg_multiply(f.k, f.k, matrix, DG_ANTISYMMETRIC, &line, false, &product);
@@ -85,7 +83,6 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
         const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
         const dg_face_metric factor = *run.factor;
         for (int i = 0; i < run.length; i++, q++) {
-            dg_prefetch_share(&b->ahead, f.k, FLUX_WORK);
             const dg_face_metric m = metric_at(&run.table[i], &factor, coarse);
             const vec outside = vec_permute(opposite[q], outer[q], route),
                       other_slope = vec_permute(opposite[n + q], outer[n + q], route);
@@ -145,7 +142,7 @@ DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, d
     const dg_line_matrices *matrices = b->pass->matrices;
     const ptrdiff_t n = f.n_lines;
     const vec *ends = b->faces + 4 * n * d + q;
-    dg_prefetch_share(&b->ahead, f.k, LINE_WORK);
+    dg_prefetch_share(&b->ahead, f.k);
     dg_halves halves;
     dg_split(f.k, flux, dg_power(f.k, d), &halves);
     dg_multiply(f.k, f.k, &matrices->weak, DG_ANTISYMMETRIC, &halves, false, rate);
@@ -158,7 +155,7 @@ DG_INLINE void trace_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_
 {
     const ptrdiff_t n = f.n_lines;
     vec *ends = b->faces + 4 * n * d + q;
-    dg_prefetch_share(&b->ahead, f.k, LINE_WORK);
+    dg_prefetch_share(&b->ahead, f.k);
     dg_halves line;
     dg_split(f.k, u, stride, &line);
     const dg_ends value = dg_line_ends(f.k, &b->pass->matrices->value, &line),
@@ -253,7 +250,7 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     const bool advection = pass->advection;
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, total_work(f)), pass->work + 2 * n};
+    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, count_lines(f)), pass->work + 2 * n};
     vec *across = b.faces + 4 * n * f.dim, *rate = across + f.k * n;
     for (int face = 0; face < 2 * f.dim; face++)
         face_fluxes(f, &b, face, advection);

@@ -110,10 +110,10 @@ static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *f
         __builtin_prefetch((const char *)dg_plan_faces(&e->plan, batch + 1) + byte);
     footprint->count = 0;
     footprint->size = 0;
+    dg_coefficients_footprint(&e->coefficients, batch, footprint);
     add_fresh_slots(e, batch, footprint);
     dg_footprint_add(footprint, (const vec *)e->system->u + batch * n, n);
     dg_footprint_add(footprint, (const vec *)e->system->du + batch * n, n);
-    dg_coefficients_footprint(&e->coefficients, batch, footprint);
     dg_metric_footprint(&e->metric, batch, footprint);
     if (streams(e, batch))
         dg_touch_pages(e->exports + first_own, n_own * sizeof(vec));

@@ -2,8 +2,8 @@
 
 #include "core/base/memory.h"
 
-#define CACHED_BATCHES                                                                                       \
-    64 /* for which a slot is taken to stay in cache; anything from 16 to 256 does as well */
+/* For so many batches a slot is taken to stay in cache. Anything from 8 to 256 does as well. */
+#define CACHED_BATCHES 64
 
 typedef struct {
     dg_fresh_slots *fresh;

@@ -220,7 +220,7 @@ DG_INLINE void advance_batch(form f, const dg_pass *shared)
     if (pass->dim == 3) {
         z = direction_of(f, pass, 2, area, &volumes);
         for (int q = 0; q < area; q++) {
-            dg_prefetch_share(&ahead, k, 1);
+            dg_prefetch_share(&ahead, k);
             advance_line(f, pass, &z, (line){2, area, q, q, area}, false);
         }
     }
@@ -229,11 +229,11 @@ DG_INLINE void advance_batch(form f, const dg_pass *shared)
     for (int plane = 0; plane < n_planes; plane++) {
         const int first = plane * k;
         for (int q = first; q < first + k; q++) {
-            dg_prefetch_share(&ahead, k, 1);
+            dg_prefetch_share(&ahead, k);
             advance_line(f, pass, &x, (line){0, n_lines, q, (ptrdiff_t)q * k, 1}, false);
         }
         for (int q = first; q < first + k; q++) {
-            dg_prefetch_share(&ahead, k, 1);
+            dg_prefetch_share(&ahead, k);
             advance_line(f, pass, &y, (line){1, n_lines, q, (ptrdiff_t)first * (k - 1) + q, k}, true);
         }
         for (int q = first; q < first + k; q++)

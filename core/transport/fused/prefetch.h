@@ -32,19 +32,19 @@ DG_INLINE void dg_footprint_add(dg_footprint *footprint, const void *start, size
 typedef struct {
     dg_range current;
     const dg_range *next;
-    ptrdiff_t size, total_work, credit;
+    ptrdiff_t size, n_shares, credit;
 } dg_prefetcher;
 
-/* The footprint is spread over calls of dg_prefetch_share whose `work` adds up to `total_work`. */
-DG_INLINE dg_prefetcher dg_prefetcher_of(const dg_footprint *footprint, ptrdiff_t total_work)
+/* The footprint is spread over `n_shares` calls of dg_prefetch_share. */
+DG_INLINE dg_prefetcher dg_prefetcher_of(const dg_footprint *footprint, ptrdiff_t n_shares)
 {
-    return (dg_prefetcher){footprint->ranges[0], footprint->ranges + 1, footprint->size, total_work, 0};
+    return (dg_prefetcher){footprint->ranges[0], footprint->ranges + 1, footprint->size, n_shares, 0};
 }
 
-/* In pieces of `piece` vectors, which divides every range. */
-DG_INLINE void dg_prefetch_share(dg_prefetcher *p, int piece, int work)
+/* In pieces of `piece` vectors. */
+DG_INLINE void dg_prefetch_share(dg_prefetcher *p, int piece)
 {
-    for (p->credit += work * p->size; p->credit > 0; p->credit -= piece * p->total_work) {
+    for (p->credit += p->size; p->credit > 0; p->credit -= piece * p->n_shares) {
         DG_UNROLL
         for (int i = 0; i < piece; i += DG_CACHE_LINE / DG_SIMD_BYTES)
             __builtin_prefetch(p->current.start + i);
