@@ -4,34 +4,36 @@
 
 #include <stddef.h>
 
-/* Several rows at once, so that their chains of multiply-adds overlap. */
-DG_INLINE void contract_rows(int rows, int m, const double *matrix, ptrdiff_t inner, const vec *in, vec *out)
+/* With m a constant, a line stays in registers and the rows' chains of multiply-adds overlap. */
+DG_INLINE void contract_lines(int n, int m, const double *matrix, int outer, ptrdiff_t inner,
+                              const vec *restrict in, vec *restrict out)
 {
-    for (ptrdiff_t q = 0; q < inner; q++) {
-        vec sum[3] = {0};
-        for (int j = 0; j < m; j++)
-#pragma GCC unroll 3
-            for (int i = 0; i < rows; i++)
-                sum[i] = vec_fma(vec_all(matrix[i * m + j]), in[j * inner + q], sum[i]);
-#pragma GCC unroll 3
-        for (int i = 0; i < rows; i++)
-            out[i * inner + q] = sum[i];
-    }
+    for (int o = 0; o < outer; o++, in += m * inner, out += n * inner)
+        for (ptrdiff_t q = 0; q < inner; q++)
+            for (ptrdiff_t i = 0; i < n; i++) {
+                vec sum = {0};
+#pragma GCC unroll 10
+                for (int j = 0; j < m; j++)
+                    sum = vec_fma(vec_all(matrix[i * m + j]), in[j * inner + q], sum);
+                out[i * inner + q] = sum;
+            }
 }
+
+#define WITH_COLUMNS(M)                                                                                      \
+    case M:                                                                                                  \
+        contract_lines(n, M, matrix, outer, inner / DG_LANES, (const vec *)in, (vec *)out);                  \
+        break;
 
 /* Applies an n x m matrix to the middle index of in[outer][m][inner], giving out[outer][n][inner].
  * `inner` counts doubles, lanes included. */
 static void contract(int n, int m, const double *matrix, int outer, int inner, const double *in, double *out)
 {
-    const ptrdiff_t vectors = inner / DG_LANES;
-    for (ptrdiff_t o = 0; o < outer; o++) {
-        const vec *from = (const vec *)in + o * m * vectors;
-        vec *to = (vec *)out + o * n * vectors;
-        ptrdiff_t i = 0;
-        for (; i + 3 <= n; i += 3)
-            contract_rows(3, m, matrix + i * m, vectors, from, to + i * vectors);
-        for (; i < n; i++)
-            contract_rows(1, m, matrix + i * m, vectors, from, to + i * vectors);
+    switch (m) {
+        /* clang-format off */
+    WITH_COLUMNS(2) WITH_COLUMNS(3) WITH_COLUMNS(4) WITH_COLUMNS(5) WITH_COLUMNS(6)
+    WITH_COLUMNS(7) WITH_COLUMNS(8) WITH_COLUMNS(9) WITH_COLUMNS(10)
+            /* clang-format on */
+            default : contract_lines(n, m, matrix, outer, inner / DG_LANES, (const vec *)in, (vec *)out);
     }
 }
 
