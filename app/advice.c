@@ -7,6 +7,7 @@
 
 #include <math.h>
 #include <omp.h>
+#include <stdlib.h>
 
 /* A flow along a curved wall crosses its polynomial image a little, and one that vanishes there leaves
  * rounding errors. Neither is an inflow. */
@@ -66,8 +67,17 @@ static void advise_on_refinement(const dg_mesh *mesh)
                     "widen the region, or start from more cells");
 }
 
-dg_status dg_advise_on_cells(const dg_simulation *s, dg_error *error)
+static void advise_on_tolerance(const dg_time_settings *time)
 {
+    if ((time->scheme != DG_RKL2 || time->step > 0) && time->tolerance != strtod(DG_DEFAULT_TOLERANCE, NULL))
+        dg_complain("warning: time.tolerance has no effect here, as only rkl2 with an automatic step "
+                    "controls its error; for a smaller error in time, lower time.%s",
+                    time->step > 0 ? "step" : "cfl");
+}
+
+dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error)
+{
+    advise_on_tolerance(&s->c->time);
     advise_on_refinement(s->mesh);
     if (s->c->discretization.precision == DG_FLOAT)
         advise_on_units(s);

@@ -12,7 +12,7 @@ typedef struct {
 
 /* Collective. */
 void dg_advise_on_binding(void);
-dg_status dg_advise_on_cells(const dg_simulation *s, dg_error *error);
+dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error);
 
 /* The rest is not collective, and gives every rank the same result. */
 

@@ -172,7 +172,7 @@ static dg_status begin(study *y, dg_error *error)
     if (dg_simulation_check_memory(job, job->options.meshes - 1, error) || set_up(y, 0, INFINITY, error))
         return error->status;
     dg_report_setup(job, &y->fine);
-    if (dg_advise_on_cells(&y->fine, error) || dg_job_lock_folder(job, error))
+    if (dg_advise_on_setup(&y->fine, error) || dg_job_lock_folder(job, error))
         return error->status;
     return dg_job_clear_folder(job, error);
 }

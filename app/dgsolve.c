@@ -24,7 +24,7 @@ static dg_status set_up(const dg_job *job, int levels, const dg_time_settings *s
     if (dg_simulation_new(job, levels, settings, job->started, s, error))
         return error->status;
     dg_report_setup(job, s);
-    const dg_status status = dg_advise_on_cells(s, error);
+    const dg_status status = dg_advise_on_setup(s, error);
     dg_simulation_charge(s, DG_TIMER_SOLVER);
     return status;
 }

@@ -4,6 +4,8 @@
 
 #include "core/transport/stepper.h"
 
+#define DG_DEFAULT_TOLERANCE "1e-6"
+
 typedef enum {
     DG_FIELD_U,
     DG_FIELD_EXACT,

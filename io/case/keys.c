@@ -90,7 +90,7 @@ static const dg_key time_keys[] = {
     {KEY("step", time.step, dg_read_real), .fallback = "auto", .flags = DG_POSITIVE | DG_MAY_BE_AUTO},
     {KEY("cfl", time.cfl, dg_read_real), .fallback = "0.9", .flags = DG_POSITIVE},
     {KEY("scheme", time.scheme, dg_read_choice), .fallback = "ck54", .choices = dg_scheme_names},
-    {KEY("tolerance", time.tolerance, dg_read_real), .fallback = "1e-6", .flags = DG_POSITIVE},
+    {KEY("tolerance", time.tolerance, dg_read_real), .fallback = DG_DEFAULT_TOLERANCE, .flags = DG_POSITIVE},
     END};
 
 static const dg_key output_keys[] = {

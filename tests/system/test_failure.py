@@ -86,6 +86,12 @@ def test_refinement_that_misses_every_centre_draws_a_warning(dgsolve):
         assert ("splits no cell" in run.stderr) == warns
 
 
+def test_tolerance_without_error_control_draws_a_warning(dgsolve):
+    for scheme, step, warns in ("ck54", "auto", True), ("rkl2", 1e-4, True), ("rkl2", "auto", False):
+        sets = [f"time={{end: 1, scheme: {scheme}, step: {step}, tolerance: 1e-8}}"]
+        assert ("tolerance has no effect" in dgsolve("heat-3d", "--dry-run", sets=sets).stderr) == warns
+
+
 def test_distorted_cells_and_growth_draw_warnings(dgsolve):
     sets = ["mesh.radii=[0.2, 1]", "mesh.cells=[1, 1]", "equation={diffusivity: 1}", "time={end: 0.3}"]
     distorted, grown = dgsolve("shell-3d", sets=sets).stderr.splitlines()

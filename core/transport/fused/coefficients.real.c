@@ -109,7 +109,7 @@ static void fill_batch(void *context, int32_t batch, dg_mapping *mapping, double
 /* The points of a table on a box: those of a cell, or of the two faces across one direction. */
 static dg_formula_grid grid_of(const dg_space *space, int table)
 {
-    dg_formula_grid grid = {{1, 1, 1}, {1, 1, 1}, DG_LANES / DG_DOUBLE_LANES};
+    dg_formula_grid grid = {{1, 1, 1}, {1, 1, 1}, space->lanes / DG_DOUBLE_LANES};
     for (int c = 0, stride = 1; c < space->dim; c++) {
         const bool across = table == DG_FACE_SPEED + c || table == DG_FACE_DIFFUSIVITY + c;
         grid.extent[c] = across ? 2 : space->k;
