@@ -14,6 +14,7 @@ typedef struct {
     int32_t cells[DG_MAX_LANES];
     int32_t filled;
     bool frontier;
+    uint64_t column; /* of a shell; else 0 */
 } draft;
 
 /* Each bit of the lane halves the block along the next direction: 8 lanes are 2 x 2 x 2, or 4 x 2. */
@@ -39,11 +40,26 @@ static int compare_members(const void *left, const void *right)
     return order ? order : a->lane - b->lane;
 }
 
-/* The frontier first, and then along the mesh's space-filling curve. */
+/* The patch, then the bits of the cell's place on it in Morton order, counted in unrefined cells. */
+static uint64_t column_of(const dg_cell *cell)
+{
+    uint64_t column = cell->patch;
+    for (int bit = 29; bit >= 0; bit--)
+        for (int d = 1; d >= 0; d--)
+            column = column << 1 | ((uint64_t)cell->position[d] >> cell->level >> bit & 1);
+    return column;
+}
+
+/* The frontier first, and then along the mesh's space-filling curve. A 3D shell goes column by column, as
+ * the batches of one share their geometry. */
 static int compare_drafts(const void *left, const void *right)
 {
     const draft *a = left, *b = right;
-    return a->frontier != b->frontier ? b->frontier - a->frontier : a->cells[0] - b->cells[0];
+    if (a->frontier != b->frontier)
+        return b->frontier - a->frontier;
+    if (a->column != b->column)
+        return a->column < b->column ? -1 : 1;
+    return a->cells[0] - b->cells[0];
 }
 
 static bool touches_ghost(const dg_mesh *mesh, int32_t cell)
@@ -88,6 +104,8 @@ static void draft_batches(const dg_space *space, member *members, bool *taken, d
         join(mesh, batch, cell, taken);
         batch += batch->filled == space->lanes;
     }
+    for (int32_t b = 0; mesh->spec.type == DG_MESH_HYPERSHELL && mesh->dim == 3 && b < space->n_batches; b++)
+        drafts[b].column = column_of(&mesh->cells[drafts[b].cells[0]]);
     qsort(drafts, space->n_batches, sizeof *drafts, compare_drafts);
 }
 

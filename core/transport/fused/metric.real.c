@@ -291,11 +291,13 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
     for (int i = 0; metric->shell && i < 2; i++)
         __builtin_prefetch(metric->radii + 2 * (size_t)batch + i);
     const size_t number = number_of(metric, batch), n = n_points(metric);
+    for (int face = 0; metric->tau && face < 2 * metric->space->dim; face++)
+        __builtin_prefetch(metric->tau + (size_t)batch * 2 * metric->space->dim + face);
+    if (batch > 0 && number == number_of(metric, batch - 1))
+        return;
     dg_footprint_add(footprint, metric->inverse_det + number * n, n);
     if (!metric->tensor)
         return;
-    for (int face = 0; face < 2 * metric->space->dim; face++)
-        __builtin_prefetch(metric->tau + (size_t)batch * 2 * metric->space->dim + face);
     const size_t n_entries = n * dg_symmetric_entries(metric->space->dim);
     dg_footprint_add(footprint, metric->tensor + number * n_entries, n_entries);
     const size_t size = sizeof(dg_face_metric) / sizeof(vec), n_face = metric->space->n_face_nodes;
