@@ -54,6 +54,9 @@ foreach(script ${scripts})
   dg_add_test(${name} ${DGSOLVE_PYTHON} -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/${script})
 endforeach()
 
+# The longest start first, so that no core idles at the end.
+set_tests_properties(system/test_values system/test_stepping system/test_meshes PROPERTIES COST 100)
+
 if(DGSOLVE_SANITIZE MATCHES address)
   add_library(dg_leaks OBJECT leaks.c)
   target_link_libraries(dg_leaks PRIVATE MPI::MPI_C)
