@@ -34,14 +34,30 @@ static void set_mpi_defaults(void)
     setenv("HWLOC_COMPONENTS", "-gl", 0);
 }
 
+/* With OMP_PROC_BIND the calling thread is bound to the first of OpenMP's places already. */
+static cpu_set_t own_processors(void)
+{
+    cpu_set_t set = {0};
+    sched_getaffinity(0, sizeof set, &set);
+    int ids[CPU_SETSIZE];
+    for (int place = 0; omp_get_proc_bind() != omp_proc_bind_false && place < omp_get_num_places(); place++) {
+        const int count = omp_get_place_num_procs(place);
+        if (count > CPU_SETSIZE)
+            continue;
+        omp_get_place_proc_ids(place, ids);
+        for (int i = 0; i < count; i++)
+            CPU_SET(ids[i], &set);
+    }
+    return set;
+}
+
 static void share_processors(void)
 {
     MPI_Comm node;
     int ranks;
     MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
     MPI_Comm_size(node, &ranks);
-    cpu_set_t all = {0};
-    sched_getaffinity(0, sizeof all, &all);
+    cpu_set_t all = own_processors();
     const int own = CPU_COUNT(&all);
     MPI_Allreduce(MPI_IN_PLACE, &all, sizeof all, MPI_BYTE, MPI_BOR, node);
     MPI_Comm_free(&node);

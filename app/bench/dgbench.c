@@ -66,7 +66,7 @@ static dg_status measure_limits(bench *s, dg_error *error)
 
 static void print_heading(const bench *s)
 {
-    printf("%d ranks x %d threads, %s. Limits: %.1f GB/s, %.1f GFLOP/s in double precision\n\n", s->ranks,
+    printf("Ranks x threads: %d x %d, %s. Limits: %.1f GB/s, %.1f GFLOP/s in double precision\n\n", s->ranks,
            omp_get_max_threads(), DG_SIMD_NAME, s->stream, s->peak[DG_DOUBLE]);
     puts("operator     part  dim degree points precision basis   mesh  geometry          exchange   unknowns"
          "  million/s  GFLOP/s  peak    GB/s stream");

@@ -134,6 +134,12 @@ def test_ranks_share_the_processors_by_default(dgsolve):
     assert run.summary["threads"] == max(1, len(os.sched_getaffinity(0)) // 2)
 
 
+def test_bound_threads_take_every_processor_by_default(dgsolve):
+    prefix = ["env", "-u", "OMP_NUM_THREADS", "OMP_PROC_BIND=true"]
+    run = dgsolve("wave-2d", sets=["time.end=0.004"], prefix=prefix)
+    assert run.summary["threads"] == len(os.sched_getaffinity(0))
+
+
 def test_a_run_that_diffusion_holds_back_names_rkl2(dgsolve):
     def notes(*sets):
         return dgsolve("wave-2d", "--dry-run", sets=["time.step=auto", *sets]).stdout.count("scheme: rkl2")
