@@ -77,7 +77,9 @@ def run_paraview(options: Options) -> int:
     """ParaView draws only with a display; without one, Xvfb stands in."""
     if not shutil.which("pvbatch"):
         raise InputError("pvbatch is not on PATH; install paraview and python3-paraview, or load a module")
-    display = ["xvfb-run", "-a"] if not os.environ.get("DISPLAY") and shutil.which("xvfb-run") else []
+    # ParaView connects more than once, and a server that reset in between would refuse it.
+    xvfb = ["xvfb-run", "-a", "-s", "-screen 0 1280x1024x24 -noreset"]
+    display = xvfb if not os.environ.get("DISPLAY") and shutil.which("xvfb-run") else []
     status = subprocess.call([*display, "pvbatch", render.__file__, *options.words[1:]])
     if status == 0:
         print(options.output)

@@ -1,6 +1,6 @@
 """Renders a picture or an animation of a run with ParaView. It needs nothing else of dgpost:
 
-    xvfb-run -a pvbatch render.py RUN -o picture.png
+    pvbatch render.py RUN -o picture.png
 """
 
 import argparse
