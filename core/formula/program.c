@@ -2,7 +2,7 @@
 #include "core/formula/program.h"
 
 #include "core/base/memory.h"
-#include "core/formula/storage.h"
+#include "core/formula/stored_parts.h"
 
 #define PREPARED_AT_ONCE 32 /* vectors */
 
@@ -51,37 +51,37 @@ static bool list_uniforms(dg_program *program, dg_node_set all, int *place)
     return true;
 }
 
-static bool index_thin_parts(dg_program *program, dg_node_set stored, const dg_formula_grid *grid)
+static bool index_thin_parts(dg_program *program, dg_node_set stored, const dg_lattice *lattice)
 {
     for (int s = 0; s < stored.count; s++) {
-        if (!dg_node_is_thin(stored.nodes[s], grid))
+        if (!dg_node_is_thin(stored.nodes[s], lattice))
             continue;
         const unsigned variables = stored.nodes[s]->variables;
-        const int n = dg_formula_grid_size(grid, ~0U);
+        const int n = dg_lattice_size(lattice, ~0U);
         part *p = &program->parts[s];
-        *p = (part){dg_formula_grid_size(grid, variables), dg_allocate(n, sizeof *p->at)};
+        *p = (part){dg_lattice_size(lattice, variables), dg_allocate(n, sizeof *p->at)};
         if (!p->at)
             return false;
         for (int i = 0; i < n; i++)
-            p->at[i] = dg_formula_grid_place(grid, variables, i);
+            p->at[i] = dg_lattice_place(lattice, variables, i);
     }
     return true;
 }
 
-static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, const dg_formula_grid *grid,
+static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, const dg_lattice *lattice,
                     int *by_id)
 {
     const dg_formula *variables[DG_N_INPUTS] = {0};
     for (int i = 0; i < all.count; i++)
         if (all.nodes[i]->op == DG_OP_VARIABLE && dg_node_varies(all.nodes[i]))
             variables[(int)all.nodes[i]->value] = all.nodes[i];
-    const dg_formula_storage plan = dg_cheapest_storage(all, outputs, grid, by_id);
+    const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, by_id);
     const dg_node_set inputs = {DG_N_INPUTS, variables}, stored = {plan.count, plan.nodes};
     program->n_parts = plan.count;
     program->cost = plan.cost;
     for (int f = 0; f < outputs.count; f++)
         program->variables |= outputs.nodes[f]->variables;
-    return index_thin_parts(program, stored, grid) && list_uniforms(program, all, by_id) &&
+    return index_thin_parts(program, stored, lattice) && list_uniforms(program, all, by_id) &&
            dg_routine_compile(&program->whole, all, inputs, outputs, by_id) &&
            dg_routine_compile(&program->prepare, all, inputs, stored, by_id) &&
            dg_routine_compile(&program->finish, all, stored, outputs, by_id);
@@ -89,11 +89,11 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
 
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas)
 {
-    return dg_program_new_on_grid(n_outputs, formulas, NULL);
+    return dg_program_new_on_lattice(n_outputs, formulas, NULL);
 }
 
-dg_program *dg_program_new_on_grid(int n_outputs, const dg_formula *const *formulas,
-                                   const dg_formula_grid *grid)
+dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
+                                      const dg_lattice *lattice)
 {
     dg_list list = {0};
     dg_program *program = calloc(1, sizeof *program);
@@ -101,7 +101,7 @@ dg_program *dg_program_new_on_grid(int n_outputs, const dg_formula *const *formu
     if (made && list.count) {
         const dg_node_set all = {(int)list.count, list.items};
         int *by_id = calloc((size_t)all.nodes[all.count - 1]->id + 1, sizeof *by_id);
-        made = by_id && compile(program, all, (dg_node_set){n_outputs, formulas}, grid, by_id);
+        made = by_id && compile(program, all, (dg_node_set){n_outputs, formulas}, lattice, by_id);
         free(by_id);
     }
     free(list.items);

@@ -11,7 +11,7 @@
 #define DG_FORMULA_PROGRAM_H
 
 #include "core/formula/formula.h"
-#include "core/formula/grid.h"
+#include "core/formula/lattice.h"
 
 #define DG_MAX_PREPARED 24
 
@@ -20,9 +20,9 @@ typedef struct dg_program dg_program;
 /* Output i is formulas[i]; all are from one pool. The time starts as 0. NULL if memory runs out. */
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas);
 
-/* The same, for formulas without metric inputs whose two steps always get the points of this grid. */
-dg_program *dg_program_new_on_grid(int n_outputs, const dg_formula *const *formulas,
-                                   const dg_formula_grid *grid);
+/* The same, for formulas without metric inputs whose two steps always get the points of this lattice. */
+dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
+                                      const dg_lattice *lattice);
 
 void dg_program_destroy(dg_program *program);
 

@@ -1,7 +1,7 @@
 /* Advection, the Laplacian, mass and inverse mass as operators. */
+#include "core/face_form/form.h"
+#include "core/face_loop/mass.h"
 #include "core/library/operator.h"
-#include "core/operator/mass.h"
-#include "core/transport/face_loop/form.h"
 
 static void apply_transport(dg_operator *op, const void *u, void *y)
 {
@@ -18,7 +18,7 @@ static int64_t count_geometry(const dg_transport_form *form)
 {
     const size_t in_cells =
         form->cell_metric.batch_size + form->velocity.block_size + form->diffusivity.block_size;
-    int64_t vectors = (int64_t)in_cells * form->system->space->n_batches;
+    int64_t vectors = (int64_t)in_cells * form->equation->space->n_batches;
     for (int kind = 0; kind < form->n_face_kinds; kind++) {
         const dg_face_samples *samples = &form->on_faces[kind];
         const size_t on_faces = (form->diffuses ? form->face_metric.batch_size : 0) +
@@ -34,7 +34,7 @@ dg_status DG_REAL(dg_start_transport)(dg_operator *op, dg_form_variant variant, 
         dg_operator_adopt(op, sizeof(dg_transport_form), apply_transport, release_transport, error);
     dg_transport_form *form = op->state;
     if (status == DG_OK)
-        status = dg_transport_form_init(form, &op->system, variant, error);
+        status = dg_transport_form_init(form, &op->equation, variant, error);
     if (status == DG_OK) {
         dg_transport_form_set_time(form, 0);
         op->bytes_sent = dg_loop_bytes_sent(form->loop);
@@ -45,7 +45,7 @@ dg_status DG_REAL(dg_start_transport)(dg_operator *op, dg_form_variant variant, 
 
 static void apply_mass(dg_operator *op, const void *u, void *y)
 {
-    const dg_space *space = op->system.space;
+    const dg_space *space = op->equation.space;
 #pragma omp parallel for schedule(static)
     for (int32_t batch = 0; batch < space->n_batches; batch++)
         for (int c = 0; c < op->n_components; c++) {
@@ -61,7 +61,7 @@ static void release_mass(void *state)
 
 dg_status DG_REAL(dg_start_mass)(dg_operator *op, bool inverse, dg_error *error)
 {
-    const dg_space *space = op->system.space;
+    const dg_space *space = op->equation.space;
     dg_regularity regularity = DG_CELLS_CURVED;
     dg_status status = dg_operator_adopt(op, sizeof(dg_mass), apply_mass, release_mass, error);
     if (status == DG_OK)

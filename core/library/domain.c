@@ -1,7 +1,9 @@
 #include "core/library/domain.h"
 
-#include "core/mesh/mapping.h"
-#include "core/operator/integrand.h"
+#include "core/face_loop/integrand.h"
+#include "core/forest/build.h"
+#include "core/geometry/mapping.h"
+#include "core/geometry/volumes.h"
 
 #include <stdlib.h>
 #include <string.h>

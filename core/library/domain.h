@@ -3,7 +3,7 @@
 #define DG_LIBRARY_DOMAIN_H
 
 #include "core/include/dgsolve.h"
-#include "core/mesh/space.h"
+#include "core/space/space.h"
 
 struct dg_domain {
     dg_formula_pool *pool;

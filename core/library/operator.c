@@ -1,7 +1,8 @@
 #include "core/library/operator.h"
 
 #include "core/base/memory.h"
-#include "core/mesh/mapping.h"
+#include "core/geometry/mapping.h"
+#include "core/geometry/volumes.h"
 
 #include <math.h>
 
@@ -41,11 +42,11 @@ static dg_status begin(const dg_domain *domain, int n_components, const dg_opera
     if (!made || status != DG_OK)
         return made ? status : DG_FAILED;
     made->n_components = n_components;
-    made->system = (dg_system){
+    made->equation = (dg_equation){
         .space = space,
         .discretization = {.degree = space->degree, .penalty = options.penalty, .geometry = options.geometry},
         .rule = dg_rule_of(domain->quadrature, options.quadrature_points)};
-    return dg_cell_volumes(space, &made->system.rule, &made->system.volumes, error);
+    return dg_cell_volumes(space, &made->equation.rule, &made->equation.volumes, error);
 }
 
 static dg_status conclude(dg_status status, dg_operator **op)
@@ -63,7 +64,7 @@ dg_status dg_operator_adopt(dg_operator *op, size_t size, void (*apply)(dg_opera
     op->state = dg_allocate_zeros(1, size);
     op->apply = apply;
     op->release = release;
-    return dg_agree_on_memory(op->system.space->mesh->comm, op->state, error);
+    return dg_agree_on_memory(op->equation.space->mesh->comm, op->state, error);
 }
 
 static bool is_single(const dg_domain *domain)
@@ -81,7 +82,7 @@ static dg_status pose_problem(dg_domain *domain, const char *const *velocity, co
         return dg_out_of_memory(error);
     for (int b = 0; b < domain->mesh->n_boundaries; b++)
         op->conditions[b] = (dg_condition){.kind = DG_DIRICHLET, .value = zero};
-    dg_problem *problem = &op->system.problem;
+    dg_problem *problem = &op->equation.problem;
     *problem = (dg_problem){
         .velocity = {zero, zero, zero}, .diffusivity = zero, .source = zero, .conditions = op->conditions};
     if (!velocity)
@@ -140,10 +141,10 @@ dg_status dg_operator_inverse_mass(dg_domain *domain, int n_components, dg_opera
 
 static dg_status check_form(const dg_operator *op, const dg_weak_form *form, dg_error *error)
 {
-    if (form->precision != op->system.space->precision)
+    if (form->precision != op->equation.space->precision)
         return dg_refuse(error, "precision",
                          "the form and the domain differ in precision; set both to DG_PRECISION");
-    if (op->system.discretization.geometry == DG_GEOMETRY_COEFFICIENTS)
+    if (op->equation.discretization.geometry == DG_GEOMETRY_COEFFICIENTS)
         return dg_refuse(error, "geometry",
                          "a weak form's coefficients are its own, and cannot be merged with "
                          "the geometry; choose another storage");
@@ -181,7 +182,7 @@ void dg_operator_destroy(dg_operator *op)
     if (op->state)
         op->release(op->state);
     free(op->state);
-    free(op->system.volumes);
+    free(op->equation.volumes);
     free(op->conditions);
     free(op);
 }

@@ -2,13 +2,13 @@
 #ifndef DG_LIBRARY_OPERATOR_H
 #define DG_LIBRARY_OPERATOR_H
 
+#include "core/equation/equation.h"
+#include "core/face_form/variant.h"
 #include "core/library/domain.h"
-#include "core/transport/engine.h"
-#include "core/transport/face_loop/variant.h"
 
 /* An operator is this, and a state that belongs to its kind and precision. */
 struct dg_operator {
-    dg_system system; /* without fields; only advection and the Laplacian have a problem */
+    dg_equation equation; /* without fields; only advection and the Laplacian have a problem */
     dg_condition *conditions;
     int n_components;
     void *state;

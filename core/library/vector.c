@@ -1,10 +1,10 @@
 /* A vector of n components lies like a field with n times the batches: [batch][component][node][lane]. */
 #include "core/base/exact_sum.h"
 #include "core/base/memory.h"
+#include "core/equation/grid.h"
+#include "core/face_loop/integrand.h"
 #include "core/kernels/tensor.h"
 #include "core/library/domain.h"
-#include "core/operator/integrand.h"
-#include "core/transport/grid.h"
 
 size_t dg_vector_length(const dg_domain *domain, int n_components)
 {

@@ -3,10 +3,10 @@
 #ifndef DG_LIBRARY_WEAK_FORM_H
 #define DG_LIBRARY_WEAK_FORM_H
 
+#include "core/face_loop/cell_metric.h"
+#include "core/face_loop/face_metric.h"
+#include "core/face_loop/loop.h"
 #include "core/library/operator.h"
-#include "core/operator/cell_metric.h"
-#include "core/operator/face_metric.h"
-#include "core/operator/loop.h"
 
 typedef struct {
     dg_weak_form form;

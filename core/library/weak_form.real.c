@@ -1,7 +1,7 @@
 #include "core/library/weak_form.h"
 
 #include "core/base/memory.h"
-#include "core/transport/flux.h"
+#include "core/equation/flux.h"
 
 /* The context is where the positions go, or NULL. */
 static void store_positions(void *context, int32_t batch, const dg_mapping *mapping, vec *work)
@@ -18,9 +18,9 @@ static bool has_faces(const dg_weak_form *form)
     return form->interior_face || form->boundary_face;
 }
 
-static bool init_geometry(dg_user_form *user, const dg_system *system, dg_regularity regularity)
+static bool init_geometry(dg_user_form *user, const dg_equation *equation, dg_regularity regularity)
 {
-    const dg_space *space = system->space;
+    const dg_space *space = equation->space;
     const unsigned uses = user->form.uses;
     if (uses & DG_USES_X) {
         user->cell_x = dg_allocate(space->n_batches, sizeof(vec) * space->dim * user->element->n_points);
@@ -31,11 +31,11 @@ static bool init_geometry(dg_user_form *user, const dg_system *system, dg_regula
     }
     user->face_metric.rows = uses & DG_USES_FACE_GRADIENTS ? space->dim : (uses & DG_USES_FACE_SLOPES) != 0;
     user->face_metric.has_normal = true;
-    return dg_cell_metric_init(&user->cell_metric, space, &system->rule, regularity,
-                               (dg_metric_content)system->discretization.geometry,
+    return dg_cell_metric_init(&user->cell_metric, space, &equation->rule, regularity,
+                               (dg_metric_content)equation->discretization.geometry,
                                &(dg_sampler){store_positions, user->cell_x, 0}) &&
-           dg_face_metric_init(&user->face_metric, &user->faces, &system->rule, regularity, system->volumes,
-                               &(dg_sampler){store_positions, user->face_x, 0});
+           dg_face_metric_init(&user->face_metric, &user->faces, &equation->rule, regularity,
+                               equation->volumes, &(dg_sampler){store_positions, user->face_x, 0});
 }
 
 static bool init_loop(dg_user_form *user)
@@ -79,19 +79,19 @@ static void release(void *state)
 
 dg_status DG_REAL(dg_start_weak_form)(dg_operator *op, const dg_weak_form *form, dg_error *error)
 {
-    const dg_system *system = &op->system;
+    const dg_equation *equation = &op->equation;
     dg_regularity regularity = DG_CELLS_CURVED;
     dg_status status = dg_operator_adopt(op, sizeof(dg_user_form), apply, release, error);
     if (status == DG_OK)
-        status = dg_judge_regularity(system->space, &regularity, error);
+        status = dg_judge_regularity(equation->space, &regularity, error);
     if (status != DG_OK)
         return status;
     dg_user_form *user = op->state;
     user->form = *form;
-    user->penalty = (real)dg_penalty(&system->discretization, 1, 1);
-    user->element = dg_element_new(system->space, &system->rule);
-    const bool made = user->element && dg_face_set_init(&user->faces, system->space, !has_faces(form)) &&
-                      init_geometry(user, system, regularity) && init_loop(user);
+    user->penalty = (real)dg_penalty(&equation->discretization, 1, 1);
+    user->element = dg_element_new(equation->space, &equation->rule);
+    const bool made = user->element && dg_face_set_init(&user->faces, equation->space, !has_faces(form)) &&
+                      init_geometry(user, equation, regularity) && init_loop(user);
     op->bytes_sent = made ? dg_loop_bytes_sent(user->loop) : 0;
-    return dg_agree_on_memory(system->space->mesh->comm, made, error);
+    return dg_agree_on_memory(equation->space->mesh->comm, made, error);
 }

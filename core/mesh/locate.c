@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/kernels/quadrature.h"
+#include "core/mesh/atlas.h"
 #include "core/mesh/point.h"
 #include "core/mesh/polynomial.h"
 

@@ -35,9 +35,6 @@ typedef struct {
     double max_cells; /* more are refused before they are made; 0 for all that the mesh has room for */
 } dg_mesh_spec;
 
-/* Cheap, for any counts. The cells of a spec without its rules, which can only add more. */
-double dg_mesh_count(const dg_mesh_spec *spec);
-
 /* A patch is a logically rectangular part of the mesh: the whole box, one of a shell's 2 dim patches, or
  * one imported element. */
 typedef struct {
@@ -61,7 +58,7 @@ typedef struct {
     int32_t neighbour;
 } dg_link;
 
-typedef struct dg_shapes dg_shapes;
+typedef struct dg_atlas dg_atlas;
 
 typedef struct {
     MPI_Comm comm; /* the mesh's own duplicate */
@@ -75,23 +72,8 @@ typedef struct {
     int n_boundaries; /* of the whole mesh; periodic sides are none */
     const char *const *boundary_names;
     int shape_degree; /* the degree of a cell's exact shape, or 0 if that is no polynomial */
-    dg_shapes *shapes;
+    dg_atlas *atlas;
 } dg_mesh;
-
-/* Collective. Refuses, with its size, a mesh that would not fit into memory. */
-dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error);
-void dg_mesh_destroy(dg_mesh *mesh);
-
-/* The exact positions of a cell's grid of reference points xi[d][0 .. n[d]), the first direction fastest:
- * coordinate c of point q goes to x[c][q * stride]. n[d] is at most DG_MAX_POINTS. Thread-safe. */
-void dg_mesh_place(const dg_mesh *mesh, const dg_cell *cell, const int n[3], const double *const xi[3],
-                   double *const x[3], int stride);
-/* The same for one reference point; x is 0 beyond the dimension. */
-void dg_mesh_point(const dg_mesh *mesh, const dg_cell *cell, const double xi[3], double x[3]);
-
-/* A shell cell's last coordinate is radial and points outward, from radii[0] to radii[1]. Cells of the same
- * level and the same other positions differ only by these radii and a rotation, in whichever patch. */
-void dg_mesh_radii(const dg_mesh *mesh, const dg_cell *cell, double radii[2]);
 
 /* Whether every cell is a box along the axes. */
 static inline bool dg_spec_is_box(const dg_mesh_spec *spec)

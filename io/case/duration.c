@@ -1,4 +1,4 @@
-#include "io/case.h"
+#include "io/case/case.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -2,7 +2,7 @@
 #ifndef DG_IO_CASE_KEYS_H
 #define DG_IO_CASE_KEYS_H
 
-#include "io/case.h"
+#include "io/case/case.h"
 #include "io/case/tree.h"
 
 /* What an int or an enum holds for `auto`, until it is resolved. */

@@ -1,7 +1,7 @@
 #include "io/gmsh/assemble.h"
 
 #include "core/base/memory.h"
-#include "core/mesh/import/elements.h"
+#include "core/import/import.h"
 #include "core/mesh/point.h"
 #include "io/gmsh/element_types.h"
 

@@ -2,7 +2,7 @@
 # for a long one, start the program on the folders that `ctest -V -R fuzz/NAME` shows.
 # Only the parsers are traced, in a copy of their own: tracing would slow every other test.
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
-     ${PROJECT_SOURCE_DIR}/core/formula/*.c ${PROJECT_SOURCE_DIR}/core/mesh/import/*.c
+     ${PROJECT_SOURCE_DIR}/core/formula/*.c ${PROJECT_SOURCE_DIR}/core/import/*.c
      ${PROJECT_SOURCE_DIR}/io/case/*.c ${PROJECT_SOURCE_DIR}/io/gmsh/*.c)
 add_library(dg_traced OBJECT ${parsers})
 target_compile_options(dg_traced PRIVATE -fsanitize=fuzzer-no-link)

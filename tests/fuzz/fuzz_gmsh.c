@@ -1,5 +1,5 @@
 /* Any bytes give a mesh whose links are mutual, or an error with a message. Seeds: tests/data/gmsh. */
-#include "io/gmsh.h"
+#include "io/gmsh/gmsh.h"
 
 #include <stdlib.h>
 

@@ -3,6 +3,7 @@
 #ifndef DG_TESTS_DENSE_OPERATOR_H
 #define DG_TESTS_DENSE_OPERATOR_H
 
+#include "core/mesh/atlas.h"
 #include "tests/unit/operator_support.h"
 
 #define DENSE_NODES 125

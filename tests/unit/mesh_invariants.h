@@ -2,8 +2,9 @@
 #ifndef DG_TESTS_MESH_INVARIANTS_H
 #define DG_TESTS_MESH_INVARIANTS_H
 
+#include "core/forest/build.h"
+#include "core/mesh/atlas.h"
 #include "core/mesh/polynomial.h"
-#include "core/mesh/shapes.h"
 
 #include <math.h>
 #include <setjmp.h>

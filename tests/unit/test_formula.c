@@ -327,13 +327,13 @@ static void check_on_grid(const char *text, int stored_points)
 {
     enum { N = 36 * DG_DOUBLE_LANES, WIDTH = 2 * DG_DOUBLE_LANES };
     static column along[3], in[3], direct, staged, prepared[DG_MAX_PREPARED];
-    const dg_formula_grid grid = {{3, 2, 3}, {1, 9, 3}, 2};
+    const dg_lattice grid = {{3, 2, 3}, {1, 9, 3}, 2};
     fill(along, 0.1, 0.9);
     for (int c = 0; c < 3; c++)
         for (int i = 0; i < N; i++)
             in[c].at[i] = along[c].at[i / WIDTH / grid.stride[c] % grid.extent[c] * WIDTH + i % WIDTH];
     const dg_formula *formula = parse(text);
-    dg_program *program = dg_program_new_on_grid(1, &formula, &grid);
+    dg_program *program = dg_program_new_on_lattice(1, &formula, &grid);
     const double *inputs[] = {in[0].at, in[1].at, in[2].at};
     dg_program_prepare(program, N, inputs, (double *)prepared);
     dg_program_set_time(program, 0.7);

@@ -1,7 +1,7 @@
 /* Counts and offsets beyond 32 bits, on a mesh that exists in name only. */
-#include "io/files.h"
-#include "io/h5.h"
-#include "io/xdmf.h"
+#include "io/file/files.h"
+#include "io/file/h5.h"
+#include "io/results/xdmf.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -27,10 +27,10 @@ static int remove_folder(void **state)
     return rmdir(*state);
 }
 
-static dg_grid grid_with(int64_t n_cells)
+static dg_drawing grid_with(int64_t n_cells)
 {
     const dg_mesh mesh = {.n_global = n_cells};
-    return dg_grid_of(&(dg_space){.mesh = &mesh, .dim = 3, .degree = 3, .k = 4, .n_nodes = 64});
+    return dg_drawing_of(&(dg_space){.mesh = &mesh, .dim = 3, .degree = 3, .k = 4, .n_nodes = 64});
 }
 
 static void indices_widen_with_the_points(void **state)
@@ -38,7 +38,7 @@ static void indices_widen_with_the_points(void **state)
     assert_int_equal(grid_with((1 << 25) - 1).index_bytes, 4);
     assert_int_equal(grid_with(1 << 25).index_bytes, 8);
 
-    const dg_grid grid = grid_with(1000000000);
+    const dg_drawing grid = grid_with(1000000000);
     const dg_frame frame = {.fields = 1 << DG_FIELD_U, .real_bytes = 8};
     fclose(fopen(dg_path_in(*state, "fields_000000.h5").text, "w"));
     assert_int_equal(dg_xdmf_write(*state, &grid, &frame, 1, &(dg_error){0}), DG_OK);

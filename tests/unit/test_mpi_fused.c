@@ -1,5 +1,6 @@
 /* Properties of the fused stage, for each of its kernels on each kind of mesh. */
-#include "core/transport/measure.h"
+#include "core/analysis/norms.h"
+#include "core/forest/build.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -31,7 +32,7 @@ typedef struct {
     dg_refine_rule rule;
     dg_condition conditions[6];
     dg_mesh *mesh;
-    dg_solver *solver;
+    dg_system *system;
     size_t size; /* of a state on this rank */
     bool three_term;
 } model;
@@ -71,14 +72,14 @@ static void make_solver(model *m, const equation *e, dg_condition_kind sides, dg
     d.penalty = 1;
     d.basis = d.quadrature == DG_GAUSS ? DG_BASIS_GAUSS : DG_BASIS_LOBATTO;
     d.geometry = DG_GEOMETRY_COEFFICIENTS;
-    dg_solver_destroy(m->solver);
-    assert_int_equal(dg_solver_new(m->mesh, &problem, &d, true, &m->solver, &(dg_error){0}), DG_OK);
-    m->size = (size_t)m->mesh->n_owned * m->solver->space->n_nodes;
+    dg_system_destroy(m->system);
+    assert_int_equal(dg_system_new(m->mesh, &problem, &d, true, &m->system, &(dg_error){0}), DG_OK);
+    m->size = (size_t)m->mesh->n_owned * m->system->space->n_nodes;
 }
 
 static void release(model *m)
 {
-    dg_solver_destroy(m->solver);
+    dg_system_destroy(m->system);
     dg_mesh_destroy(m->mesh);
 }
 
@@ -87,7 +88,7 @@ static double *noise(const model *m, uint64_t seed)
 {
     double *state = calloc(m->size + 1, sizeof *state);
     for (size_t i = 0; i < m->size; i++) {
-        const double place = (double)(m->mesh->first_index * m->solver->space->n_nodes + i);
+        const double place = (double)(m->mesh->first_index * m->system->space->n_nodes + i);
         state[i] = sin(place * (place + (double)seed));
     }
     return state;
@@ -97,13 +98,13 @@ static double *noise(const model *m, uint64_t seed)
 static double *advanced(const model *m, uint64_t seed, double dt, int stages)
 {
     double *state = noise(m, seed);
-    dg_solver_put_state(m->solver, 0, m->mesh->n_owned, state);
-    dg_solver_refresh(m->solver);
+    dg_system_put_state(m->system, 0, m->mesh->n_owned, state);
+    dg_system_refresh(m->system);
     for (int s = 0; s < stages; s++)
-        dg_solver_stage(
-            m->solver,
+        dg_system_stage(
+            m->system,
             &(dg_stage){.time = 0.4 + s, .a = -0.5 * s, .dt = dt, .b = 1, .three_term = m->three_term});
-    dg_solver_get_state(m->solver, 0, m->mesh->n_owned, state);
+    dg_system_get_state(m->system, 0, m->mesh->n_owned, state);
     return state;
 }
 
@@ -113,10 +114,10 @@ static dg_norms norms_of(const model *m, const double *a, double sign, const dou
     double *sum = calloc(m->size + 1, sizeof *sum);
     for (size_t i = 0; i < m->size; i++)
         sum[i] = a[i] + sign * b[i];
-    dg_solver_put_state(m->solver, 0, m->mesh->n_owned, sum);
+    dg_system_put_state(m->system, 0, m->mesh->n_owned, sum);
     free(sum);
     dg_norms norms;
-    assert_int_equal(dg_measure_norms(m->solver, 0, &norms, &(dg_error){0}), DG_OK);
+    assert_int_equal(dg_measure_norms(m->system, 0, &norms, &(dg_error){0}), DG_OK);
     return norms;
 }
 
@@ -185,7 +186,7 @@ static void check_partition(model *m, int dim, shape kind)
         make_solver(m, &equations[e], DG_DIRICHLET, d);
         make_solver(&whole, &equations[e], DG_DIRICHLET, d);
         double *ours = advanced(m, 3, 1e-4, 2), *all = advanced(&whole, 3, 1e-4, 2);
-        assert_memory_equal(ours, all + m->mesh->first_index * m->solver->space->n_nodes,
+        assert_memory_equal(ours, all + m->mesh->first_index * m->system->space->n_nodes,
                             m->size * sizeof *all);
         free(ours);
         free(all);

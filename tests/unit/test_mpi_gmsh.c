@@ -1,8 +1,9 @@
 /* Gmsh files: every format, mending, the order and axes of cells, periods and refusals. */
 #include "tests/unit/mesh_invariants.h"
 
-#include "core/mesh/import/turn.h"
-#include "io/gmsh.h"
+#include "core/forest/build.h"
+#include "core/import/turn.h"
+#include "io/gmsh/gmsh.h"
 
 #include <stdio.h>
 

@@ -1,8 +1,11 @@
 /* Boxes and shells: links, refinement, exact coordinates and refusals. */
 #include "tests/unit/mesh_invariants.h"
 
-#include "core/mesh/distortion.h"
-#include "core/mesh/mapping.h"
+#include "core/forest/build.h"
+#include "core/forest/checks.h"
+#include "core/geometry/distortion.h"
+#include "core/geometry/mapping.h"
+#include "core/geometry/volumes.h"
 
 #include <signal.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* What the face loop sends, counted through MPI's profiling interface, and how it shares the faces. */
-#include "core/operator/schedule.h"
+#include "core/face_loop/schedule.h"
 #include "tests/unit/operator_support.h"
 
 #include <omp.h>

@@ -1,7 +1,9 @@
 /* Probes: found anywhere in curved and refined meshes, evaluated from the polynomial, refused outside. */
 #include "tests/unit/mesh_invariants.h"
 
-#include "core/transport/probes.h"
+#include "core/analysis/probes.h"
+#include "core/forest/build.h"
+#include "core/system/initial.h"
 
 #define N_PROBES 60
 
@@ -24,16 +26,16 @@ static dg_status probe(MPI_Comm comm, const dg_mesh_spec *spec, int degree, cons
                                               .quadrature_points = degree + 1,
                                               .penalty = 1};
     dg_mesh *mesh;
-    dg_solver *solver;
+    dg_system *system;
     dg_probes *probes;
     assert_int_equal(dg_mesh_new(comm, spec, &mesh, error), DG_OK);
-    assert_int_equal(dg_solver_new(mesh, &problem, &discretization, true, &solver, error), DG_OK);
-    assert_int_equal(dg_solver_set_initial(solver, 0, error), DG_OK);
-    const dg_status status = dg_probes_new(solver, count, names, points, &probes, error);
+    assert_int_equal(dg_system_new(mesh, &problem, &discretization, true, &system, error), DG_OK);
+    assert_int_equal(dg_system_set_initial(system, 0, error), DG_OK);
+    const dg_status status = dg_probes_new(system, count, names, points, &probes, error);
     if (!status)
         dg_probes_evaluate(probes, values);
     dg_probes_destroy(probes);
-    dg_solver_destroy(solver);
+    dg_system_destroy(system);
     dg_mesh_destroy(mesh);
     return status;
 }

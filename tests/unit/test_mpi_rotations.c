@@ -2,9 +2,11 @@
  * mesh is put together here, and the kernels meet every pair of faces in every orientation. */
 #include "tests/unit/mesh_invariants.h"
 
-#include "core/mesh/import/faces.h"
-#include "core/mesh/import/turn.h"
-#include "core/transport/probes.h"
+#include "core/analysis/probes.h"
+#include "core/forest/build.h"
+#include "core/import/faces.h"
+#include "core/import/turn.h"
+#include "core/system/initial.h"
 
 #define N_PROBES 4
 
@@ -51,19 +53,19 @@ static void solve(const dg_mesh_spec *spec, dg_loop loop, double values[N_PROBES
                                               .basis = DG_BASIS_GAUSS,
                                               .geometry = DG_GEOMETRY_COEFFICIENTS};
     dg_mesh *mesh = checked_mesh(spec, (const double[]){0, 0, 0});
-    dg_solver *solver;
+    dg_system *system;
     dg_probes *probes;
     dg_error error = {0};
-    assert_int_equal(dg_solver_new(mesh, &problem, &discretization, true, &solver, &error), DG_OK);
-    assert_int_equal(dg_solver_set_initial(solver, 0, &error), DG_OK);
+    assert_int_equal(dg_system_new(mesh, &problem, &discretization, true, &system, &error), DG_OK);
+    assert_int_equal(dg_system_set_initial(system, 0, &error), DG_OK);
     assert_int_equal(
-        dg_probes_new(solver, N_PROBES, (const char *[]){"a", "b", "c", "d"}, points, &probes, &error),
+        dg_probes_new(system, N_PROBES, (const char *[]){"a", "b", "c", "d"}, points, &probes, &error),
         DG_OK);
     for (int step = 0; step < 2; step++)
-        dg_solver_stage(solver, &(dg_stage){.dt = 0.01, .b = 1});
+        dg_system_stage(system, &(dg_stage){.dt = 0.01, .b = 1});
     dg_probes_evaluate(probes, values);
     dg_probes_destroy(probes);
-    dg_solver_destroy(solver);
+    dg_system_destroy(system);
     dg_mesh_destroy(mesh);
 }
 

@@ -1,7 +1,7 @@
 /* The schemes on small systems of ordinary differential equations, the clock, and the 1D spectra. */
+#include "core/stability/spectrum.h"
 #include "core/time/clock.h"
 #include "core/time/legendre.h"
-#include "core/transport/step_spectrum.h"
 
 #include <math.h>
 #include <setjmp.h>

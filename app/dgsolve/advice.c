@@ -1,0 +1,191 @@
+#include "app/dgsolve/advice.h"
+
+#include "app/dgsolve/console.h"
+#include "app/start/launch.h"
+#include "core/analysis/side_fluxes.h"
+#include "core/forest/checks.h"
+#include "core/geometry/distortion.h"
+#include "core/mesh/point.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+
+/* A flow along a curved wall crosses its polynomial image a little, and one that vanishes there leaves
+ * rounding errors. Neither is an inflow. */
+#define INFLOW_SHARE 0.02
+#define INFLOW_SPEED 1e-13
+
+#define SINGLE_DECADES 20 /* of the 38 that a float has; the rest are for the coefficients and u */
+
+#define EXPLOSION 1e8  /* times the initial solution, or times 1 if that is larger */
+#define RKL2_GAIN 10   /* in the step, from which rkl2 is worth naming */
+#define RKL2_STEPS 100 /* and only in a run of so many */
+
+void dg_advise_on_binding(void)
+{
+    const int threads = omp_get_max_threads(), processors = dg_usable_processors();
+    if (threads > processors)
+        dg_complain(
+            "warning: the %d threads of a rank are bound to %d core%s, and will be slow; launch with "
+            "mpirun --map-by slot:PE=%d or --bind-to none, or with srun -c %d, or lower OMP_NUM_THREADS",
+            threads, processors, processors > 1 ? "s" : "", threads, threads);
+}
+
+/* Terms that leave the range of a float become zero without a trace. */
+static void advise_on_units(const dg_simulation *s)
+{
+    double farthest = 0; /* in powers of ten */
+    for (int32_t cell = 0; cell < s->mesh->n_owned; cell++)
+        farthest = fmax(farthest, fabs(log10(s->system->equation.volumes[cell])));
+    MPI_Allreduce(MPI_IN_PLACE, &farthest, 1, MPI_DOUBLE, MPI_MAX, s->mesh->comm);
+    if (farthest > SINGLE_DECADES)
+        dg_complain("warning: cell volumes lie outside 1e-%d to 1e%d, where single precision can lose whole "
+                    "terms; choose a unit of length nearer to the cells' size, or use double precision",
+                    SINGLE_DECADES, SINGLE_DECADES);
+}
+
+static dg_status advise_on_distortion(const dg_simulation *s, dg_error *error)
+{
+    if (!dg_diffuses(&s->c->problem) || dg_mesh_is_box(s->mesh))
+        return DG_OK;
+    dg_distortion worst;
+    if (dg_mesh_distortion(s->system->space, s->system->equation.volumes, &worst, error))
+        return error->status;
+    if (s->c->discretization.penalty < DG_RISKY_PENALTY_SHARE * worst.safe_penalty)
+        dg_complain("warning: the cell at %s is strongly distorted, so diffusion may make the solution grow "
+                    "whatever the step; set discretization.penalty to %.2g, or improve the mesh",
+                    dg_describe_point(s->mesh->dim, worst.centre).text, worst.safe_penalty);
+    return DG_OK;
+}
+
+static void advise_on_refinement(const dg_mesh *mesh)
+{
+    bool asked = false;
+    for (int rule = 0; rule < mesh->spec.n_rules; rule++)
+        asked |= mesh->spec.rules[rule].levels > 0;
+    if (asked && (double)mesh->n_global == dg_mesh_count(&mesh->spec))
+        dg_complain("warning: mesh.refine splits no cell, as no `where` is positive at a cell's centre; "
+                    "widen the region, or start from more cells");
+}
+
+static void advise_on_tolerance(const dg_time_settings *time)
+{
+    if ((time->scheme != DG_RKL2 || time->step > 0) && time->tolerance != strtod(DG_DEFAULT_TOLERANCE, NULL))
+        dg_complain("warning: time.tolerance has no effect here, as only rkl2 with an automatic step "
+                    "controls its error; for a smaller error in time, lower time.%s",
+                    time->step > 0 ? "step" : "cfl");
+}
+
+dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error)
+{
+    advise_on_tolerance(&s->c->time);
+    advise_on_refinement(s->mesh);
+    if (s->c->discretization.precision == DG_FLOAT)
+        advise_on_units(s);
+    return advise_on_distortion(s, error);
+}
+
+/* Above 1 the step is estimated to be unstable. */
+static double step_over_limit(const dg_simulation *s)
+{
+    const dg_step_report *report = dg_stepper_report(s->stepper);
+    return fmin(report->step, s->settings.end - s->settings.start) / report->limit;
+}
+
+void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
+{
+    const dg_step_report *report = dg_stepper_report(s->stepper);
+    const dg_time_settings *time = &s->settings;
+    if (!advice->step && step_over_limit(s) > 1 + 1e-9) {
+        advice->step = true;
+        dg_complain(
+            "warning: at t = %g the step %g is %.3g times the estimated stability limit, %.3g; use %s",
+            s->state->clock.time, report->step, report->step / report->limit, report->limit,
+            time->step > 0 ? "a smaller time.step, or auto" : "a time.cfl below 1");
+    }
+    if (!advice->diffusion && time->scheme != DG_RKL2 && report->cause == DG_SET_BY_DIFFUSION &&
+        report->advection_limit > RKL2_GAIN * report->limit &&
+        time->end - time->start > RKL2_STEPS * report->limit) {
+        advice->diffusion = true;
+        dg_say("note: diffusion holds %s to steps of %.3g; `time.scheme: rkl2` takes far larger ones",
+               dg_scheme_names[time->scheme], report->step);
+    }
+}
+
+static void advise_on_inflow(dg_advice *advice, const dg_simulation *s)
+{
+    for (int b = 0; b < s->mesh->n_boundaries; b++) {
+        const dg_condition *condition = &s->c->problem.conditions[b];
+        const dg_boundary_figures *side = &s->figures.boundaries[b];
+        if (condition->kind != DG_NEUMANN || !dg_formula_is_zero(condition->value) ||
+            side->inflow <= fmax(INFLOW_SHARE * side->largest, INFLOW_SPEED))
+            continue;
+        advice->inflow = true;
+        dg_complain("warning: at t = %g the flow enters through the outflow side '%s', at a speed of up to "
+                    "%.3g, which can make the solution grow; give that side a dirichlet or flux condition",
+                    s->figures.time, s->mesh->boundary_names[b], side->inflow);
+    }
+}
+
+static double magnitude(const dg_norms *norms)
+{
+    return fmax(fabs(norms->min), fabs(norms->max));
+}
+
+static bool has_exploded(const dg_simulation *s, double from)
+{
+    return magnitude(&s->figures.norms) > EXPLOSION * fmax(1, from);
+}
+
+void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
+{
+    if (!advice->inflow)
+        advise_on_inflow(advice, s);
+    if (!advice->exact && s->c->problem.exact && !isfinite(s->figures.norms.linf_error)) {
+        advice->exact = true;
+        dg_complain("warning: at t = %g `exact` is not finite somewhere in the mesh, so there are no error "
+                    "norms; look for a root, a logarithm or a quotient that is undefined",
+                    s->figures.time);
+    }
+    if (advice->first_size == 0)
+        advice->first_size =
+            magnitude(&s->initial) > 0 ? magnitude(&s->initial) : magnitude(&s->figures.norms);
+    if (!advice->growth && has_exploded(s, advice->first_size)) {
+        advice->growth = true;
+        dg_complain("warning: by t = %g the solution has grown from %.3g to %.3g; unless the data asks for "
+                    "that, the run is unstable",
+                    s->figures.time, advice->first_size, magnitude(&s->figures.norms));
+    }
+}
+
+bool dg_has_diverged(const dg_simulation *s)
+{
+    return !isfinite(s->figures.norms.l1_norm) ||
+           (step_over_limit(s) > 2 && has_exploded(s, magnitude(&s->initial)));
+}
+
+dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error)
+{
+    const char *what = isfinite(s->figures.norms.l1_norm) ? "has blown up" : "is not finite";
+    if (!isfinite(s->figures.norms.source))
+        dg_refuse(error, "equation.source",
+                  "the solution %s at t = %g, and neither is the source; define it for the whole run", what,
+                  time);
+    else if (step_over_limit(s) > 1)
+        dg_refuse(
+            error, s->settings.step > 0 ? "time.step" : "time.cfl",
+            "the solution %s at t = %g: the step %g is unstable, at %.3g times the estimated limit; use "
+            "one below %.3g",
+            what, time, s->state->clock.step, step_over_limit(s), dg_stepper_report(s->stepper)->limit);
+    else
+        dg_refuse(
+            error, "time",
+            "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
+            "that no flow enters an outflow side, or take a smaller step%s",
+            what, time,
+            dg_diffuses(&s->c->problem)
+                ? "; on graded or curved cells, or where the diffusivity jumps, raise discretization.penalty"
+                : "");
+    return error->status = DG_FAILED;
+}

@@ -1,0 +1,192 @@
+/* The error in time must not hide the one in space. Both are measured on the coarsest mesh, by halving the
+ * step. The first goes as dt^q for a scheme of order q, the second as h^(p + 1); that gives each mesh the
+ * largest step it may take. Below that, the automatic step sees to stability. */
+#include "app/dgsolve/convergence.h"
+
+#include "app/dgsolve/console.h"
+#include "app/dgsolve/report.h"
+#include "app/dgsolve/run.h"
+#include "core/analysis/difference.h"
+
+#include <float.h>
+#include <math.h>
+#include <omp.h>
+
+#define TIME_SHARE 0.03 /* of the error in space */
+#define MAX_HALVINGS 6
+
+typedef struct {
+    dg_job *job;
+    dg_advice advice;
+    dg_simulation coarse, fine; /* the last two runs */
+    bool stopped;
+    double step, time_error, space_error; /* on the coarsest mesh */
+    double rounding;                      /* errors below this say nothing */
+    dg_summary summaries[DG_MAX_MESHES];
+} study;
+
+/* A step that the case gives is the largest for the coarsest mesh. `max_step` may be infinite. */
+static dg_status set_up(study *y, int level, double max_step, dg_error *error)
+{
+    dg_time_settings settings = y->job->c->time;
+    if (settings.step > 0)
+        max_step = fmin(max_step, ldexp(settings.step, -level));
+    settings.step = 0;
+    settings.max_step = isfinite(max_step) ? max_step : 0;
+    dg_simulation next;
+    if (dg_simulation_new(y->job, level, &settings, omp_get_wtime(), &next, error)) {
+        dg_simulation_destroy(&next);
+        return error->status;
+    }
+    dg_simulation_destroy(&y->coarse);
+    y->coarse = y->fine;
+    y->fine = next;
+    return DG_OK;
+}
+
+/* A stop ends the study as a failure does. */
+static dg_status run(study *y, dg_recorder *recorder, dg_error *error)
+{
+    if (dg_run(y->job, &y->fine, recorder, &y->advice, &y->stopped, error))
+        return error->status;
+    return y->stopped ? error->status = DG_FAILED : DG_OK;
+}
+
+/* Runs the case, and measures how far the result is from the one before. */
+static dg_status compare(study *y, int level, double max_step, double *difference, dg_error *error)
+{
+    if (set_up(y, level, max_step, error) || run(y, NULL, error))
+        return error->status;
+    return dg_difference(y->coarse.system, y->fine.system, difference, error);
+}
+
+static double mean_step(const dg_simulation *s)
+{
+    return (s->settings.end - s->settings.start) / fmax(1, (double)s->state->steps);
+}
+
+/* Starts with the coarsest mesh solved. The error in space is known once that in time is well below it. */
+static dg_status calibrate(study *y, dg_error *error)
+{
+    const dg_case *c = y->job->c;
+    const int order = dg_scheme_order(y->fine.settings.scheme);
+    y->rounding = 20 * (c->discretization.precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON) *
+                  fmax(y->fine.initial.l2_norm, y->fine.figures.norms.l2_norm);
+    for (int halvings = 1;; halvings++) {
+        y->step = mean_step(&y->fine) / 2;
+        double change = 0;
+        if (compare(y, 0, y->step, &change, error))
+            return error->status;
+        y->time_error = change / (ldexp(1, order) - 1);
+        y->space_error = y->fine.figures.norms.l2_error;
+        if (!c->problem.exact) {
+            if (compare(y, 1, y->step, &y->space_error, error))
+                return error->status;
+            dg_simulation_destroy(&y->fine);
+            y->fine = y->coarse;
+            y->coarse = (dg_simulation){0};
+        }
+        if (halvings == MAX_HALVINGS || !(y->time_error > fmax(0.2 * y->space_error, y->rounding)))
+            return DG_OK;
+    }
+}
+
+static double largest_step(const study *y, int level)
+{
+    const double expected = ldexp(y->space_error, -level * (y->job->c->discretization.degree + 1));
+    const double allowed = fmax(TIME_SHARE * expected, y->rounding);
+    if (!(y->time_error > 0))
+        return INFINITY;
+    return y->step * pow(allowed / y->time_error, 1.0 / dg_scheme_order(y->fine.settings.scheme));
+}
+
+static double error_of(const dg_summary *summary)
+{
+    return summary->has_exact ? summary->norms.l2_error : summary->l2_difference;
+}
+
+/* A dash for a figure that there is none of. */
+static dg_words figure_words(const char *format, double figure)
+{
+    dg_words words = {"-"};
+    if (!isnan(figure))
+        snprintf(words.text, sizeof words.text, format, figure);
+    return words;
+}
+
+static void report_row(const study *y, int level)
+{
+    const dg_summary *s = &y->summaries[level];
+    if (!level)
+        dg_say("\n  %12s %15s %10s %14s %7s %9s", "cells", "unknowns", "steps",
+               s->has_exact ? "L2 error" : "L2 difference", "order", "seconds");
+    dg_say("  %12s %15s %10s %14s %7s %9.2f", dg_count_words((double)s->cells).text,
+           dg_count_words((double)s->dofs).text, dg_count_words((double)s->steps).text,
+           figure_words("%.4e", error_of(s)).text, figure_words("%.2f", s->order).text, s->seconds.stepping);
+    if (error_of(s) < 2 * y->rounding && !(level && error_of(s - 1) < 2 * y->rounding))
+        dg_complain("warning: from mesh %d on the error is rounding, and orders say nothing; use fewer "
+                    "cells or a lower degree",
+                    level + 1);
+}
+
+static dg_status tabulate(study *y, int level, dg_error *error)
+{
+    dg_summary *s = &y->summaries[level];
+    *s = dg_simulation_summary(&y->fine);
+    s->l2_difference = NAN;
+    if (level && !s->has_exact && dg_difference(y->coarse.system, y->fine.system, &s->l2_difference, error))
+        return error->status;
+    s->order = level ? log2(error_of(s - 1) / error_of(s)) : NAN;
+    report_row(y, level);
+    const dg_job *job = y->job;
+    return dg_agree(job->comm,
+                    job->first_rank ? dg_convergence_write(job->folder.text, y->summaries, level + 1, error)
+                                    : DG_OK,
+                    error);
+}
+
+static dg_status run_recorded(study *y, dg_error *error)
+{
+    dg_recorder recorder;
+    const dg_status status =
+        dg_recorder_start(&recorder, y->job, &y->fine, error) ? error->status : run(y, &recorder, error);
+    dg_recorder_close(&recorder);
+    return status;
+}
+
+static dg_status run_meshes(study *y, dg_error *error)
+{
+    if (run(y, NULL, error) || calibrate(y, error))
+        return error->status;
+    for (int level = 0, last = y->job->options.meshes - 1; level <= last; level++)
+        if (set_up(y, level, largest_step(y, level), error) ||
+            (level == last ? run_recorded(y, error) : run(y, NULL, error)) || tabulate(y, level, error))
+            return error->status;
+    dg_say("%s", "");
+    return DG_OK;
+}
+
+static dg_status begin(study *y, dg_error *error)
+{
+    dg_job *job = y->job;
+    if (dg_simulation_check_memory(job, job->options.meshes - 1, error) || set_up(y, 0, INFINITY, error))
+        return error->status;
+    dg_report_setup(job, &y->fine);
+    if (dg_advise_on_setup(&y->fine, error) || dg_job_lock_folder(job, error))
+        return error->status;
+    return dg_job_clear_folder(job, error);
+}
+
+dg_status dg_convergence_study(dg_job *job, dg_summary *last, dg_error *error)
+{
+    study y = {.job = job};
+    dg_status status = begin(&y, error);
+    if (!status) {
+        status = run_meshes(&y, error);
+        status = dg_run_conclude(job, &y.fine, y.stopped ? DG_OK : status, y.stopped, last, error);
+        last->order = y.summaries[job->options.meshes - 1].order;
+    }
+    dg_simulation_destroy(&y.fine);
+    dg_simulation_destroy(&y.coarse);
+    return status;
+}

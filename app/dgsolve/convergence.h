@@ -1,0 +1,12 @@
+/* A convergence study: the case on meshes that are each twice as fine as the one before. */
+#ifndef DG_APP_DGSOLVE_CONVERGENCE_H
+#define DG_APP_DGSOLVE_CONVERGENCE_H
+
+#include "app/dgsolve/job.h"
+#include "io/results/summary.h"
+
+/* Collective. Writes convergence.json, and the usual files for the finest mesh. `last` is the summary of the
+ * last run made. */
+dg_status dg_convergence_study(dg_job *job, dg_summary *last, dg_error *error);
+
+#endif

@@ -1,0 +1,205 @@
+#include "app/dgsolve/simulation.h"
+
+#include "app/dgsolve/console.h"
+#include "core/analysis/side_fluxes.h"
+#include "core/base/capacity.h"
+#include "core/forest/build.h"
+#include "core/forest/checks.h"
+#include "core/system/initial.h"
+
+#include <math.h>
+#include <omp.h>
+#include <stdlib.h>
+
+#define DRY_RUN_BYTES 2e8 /* a dry run must suit a login node */
+
+static double nodes_of_a_cell(const dg_case *c)
+{
+    return dg_power(c->discretization.degree + 1, c->mesh.dim);
+}
+
+double dg_simulation_memory(const dg_case *c, double n_cells)
+{
+    const double field = n_cells * nodes_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
+    return dg_system_memory(&c->mesh, n_cells, &c->problem, &c->discretization) +
+           field * dg_stepper_extra_fields(c->time.scheme);
+}
+
+static dg_mesh_spec spec_of(const dg_job *job, int levels)
+{
+    int ranks;
+    MPI_Comm_size(job->comm, &ranks);
+    dg_mesh_spec spec = job->c->mesh;
+    spec.extra_levels = levels;
+    const double memory = ranks * dg_memory_of_a_rank(job->comm), many = fmax(dg_mesh_count(&spec), 1e6);
+    spec.max_cells = memory * many / dg_simulation_memory(job->c, many);
+    return spec;
+}
+
+static dg_status check_size(const dg_case *c, const dg_mesh_spec *spec, dg_error *error)
+{
+    const double n_cells = dg_mesh_count(spec);
+    if (n_cells <= spec->max_cells)
+        return DG_OK;
+    const double bytes = dg_simulation_memory(c, n_cells);
+    return dg_refuse(error, c->mesh.type == DG_MESH_IMPORTED ? "mesh.file" : "mesh.cells",
+                     "%s cells with %s unknowns need about %s of memory, and there are %s; use %s, a lower "
+                     "degree or more nodes",
+                     dg_count_words(n_cells).text, dg_count_words(n_cells * nodes_of_a_cell(c)).text,
+                     dg_size_words(bytes).text, dg_size_words(bytes * spec->max_cells / n_cells).text,
+                     spec->extra_levels ? "fewer meshes in the study" : "fewer cells");
+}
+
+dg_status dg_simulation_check_memory(const dg_job *job, int levels, dg_error *error)
+{
+    const dg_mesh_spec spec = spec_of(job, levels);
+    return check_size(job->c, &spec, error);
+}
+
+/* A dry run may size a job for a larger machine, so it needs room for the mesh alone. */
+static dg_status make_mesh(const dg_job *job, int levels, dg_simulation *s, dg_error *error)
+{
+    dg_mesh_spec spec = spec_of(job, levels);
+    if (job->options.dry_run)
+        spec.max_cells = 0;
+    else if (check_size(job->c, &spec, error))
+        return error->status;
+    if (dg_mesh_new(job->comm, &spec, &s->mesh, error))
+        return error->status;
+    return dg_agree(job->comm, dg_case_bind(job->c, s->mesh->n_boundaries, s->mesh->boundary_names, error),
+                    error);
+}
+
+static dg_status make_stepper(dg_simulation *s, const dg_stepper_state *resume, dg_error *error)
+{
+    dg_stepper *stepper;
+    if (dg_stepper_new(s->system, &s->settings, resume, &stepper, error))
+        return error->status;
+    dg_stepper_destroy(s->stepper);
+    s->stepper = stepper;
+    s->state = dg_stepper_state_of(s->stepper);
+    return DG_OK;
+}
+
+/* The solution is finite here, so a figure that is not points to its data. */
+static dg_status check_data(const dg_simulation *s, dg_error *error)
+{
+    const char *advice = "is not finite at the start; look for a root, a logarithm or a quotient that is "
+                         "undefined somewhere in the mesh";
+    if (!isfinite(s->figures.norms.source))
+        return dg_refuse(error, "equation.source", "the source %s", advice);
+    for (int b = 0; s->figures.boundaries && b < s->mesh->n_boundaries; b++)
+        if (!isfinite(s->figures.boundaries[b].flux))
+            return dg_refuse(error, dg_path_of("boundary.%s", s->mesh->boundary_names[b]).text,
+                             "the condition on '%s' %s", s->mesh->boundary_names[b], advice);
+    return DG_OK;
+}
+
+static dg_status start(dg_simulation *s, dg_error *error)
+{
+    s->figures = (dg_figures){.step = -1,
+                              .boundaries = calloc(s->mesh->n_boundaries + 1, sizeof(dg_boundary_figures)),
+                              .probes = calloc(s->c->output.n_probes + 1, sizeof(double))};
+    const bool allocated = s->figures.boundaries && s->figures.probes;
+    if (dg_agree_on_memory(s->mesh->comm, allocated, error) ||
+        dg_system_set_initial(s->system, s->settings.start, error))
+        return error->status;
+    dg_simulation_charge(s, DG_TIMER_SOLVER);
+    if (dg_simulation_measure(s, error))
+        return error->status;
+    s->initial = s->figures.norms;
+    return check_data(s, error);
+}
+
+dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
+                            dg_simulation *s, dg_error *error)
+{
+    const dg_case *c = job->c;
+    *s = (dg_simulation){.c = c, .settings = *settings, .charged_until = since};
+    dg_simulation_charge(s, DG_TIMER_CASE);
+    if (make_mesh(job, levels, s, error))
+        return error->status;
+    dg_simulation_charge(s, DG_TIMER_MESH);
+    s->runnable =
+        !job->options.dry_run || dg_simulation_memory(c, (double)s->mesh->n_global) <= DRY_RUN_BYTES;
+    if (dg_system_new(s->mesh, &c->problem, &c->discretization, s->runnable, &s->system, error) ||
+        dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
+                      &s->probes, error) ||
+        make_stepper(s, NULL, error))
+        return error->status;
+    return s->runnable ? start(s, error) : DG_OK;
+}
+
+void dg_simulation_destroy(dg_simulation *s)
+{
+    free(s->figures.boundaries);
+    free(s->figures.probes);
+    dg_stepper_destroy(s->stepper);
+    dg_probes_destroy(s->probes);
+    dg_system_destroy(s->system);
+    dg_mesh_destroy(s->mesh);
+    *s = (dg_simulation){0};
+}
+
+dg_status dg_simulation_resume(dg_simulation *s, const dg_stepper_state *state, dg_error *error)
+{
+    s->earlier_stages = state->stages;
+    return make_stepper(s, state, error);
+}
+
+dg_status dg_simulation_measure(dg_simulation *s, dg_error *error)
+{
+    dg_figures *f = &s->figures;
+    const double time = s->state->clock.time;
+    if (f->step == s->state->steps && f->time == time)
+        return DG_OK;
+    if (dg_measure_norms(s->system, time, &f->norms, error) ||
+        (s->mesh->n_boundaries && dg_measure_boundaries(s->system, time, f->boundaries, error)))
+        return error->status;
+    dg_probes_evaluate(s->probes, f->probes);
+    f->time = time;
+    f->step = s->state->steps;
+    f->dt = s->state->clock.step;
+    dg_simulation_charge(s, DG_TIMER_FIGURES);
+    return DG_OK;
+}
+
+double dg_simulation_charge(dg_simulation *s, dg_timer timer)
+{
+    const double now = omp_get_wtime(), seconds = now - s->charged_until;
+    s->seconds[timer] += seconds;
+    s->charged_until = now;
+    return seconds;
+}
+
+static dg_seconds total_seconds(const dg_simulation *s)
+{
+    const double *t = s->seconds;
+    dg_seconds total = s->earlier_seconds;
+    total.setup += t[DG_TIMER_CASE] + t[DG_TIMER_MESH] + t[DG_TIMER_SOLVER];
+    total.stepping += t[DG_TIMER_STEPPING];
+    total.output += t[DG_TIMER_FIGURES] + t[DG_TIMER_FIELDS] + t[DG_TIMER_CHECKPOINTS];
+    return total;
+}
+
+dg_summary dg_simulation_summary(const dg_simulation *s)
+{
+    const dg_norms *norms = &s->figures.norms;
+    const double change = fabs(norms->mass - s->initial.mass);
+    dg_summary summary = {.version = DGSOLVE_VERSION,
+                          .cells = s->mesh->n_global,
+                          .dofs = s->mesh->n_global * s->system->space->n_nodes,
+                          .steps = s->state->steps,
+                          .stages = s->state->stages,
+                          .ghost_bytes_per_stage = s->system->ghost_bytes_per_stage,
+                          .threads = omp_get_max_threads(),
+                          .simd_lanes = s->system->space->lanes,
+                          .time = s->state->clock.time,
+                          .step = s->state->clock.step,
+                          .mass_drift = change == 0 ? 0 : change / fmax(s->initial.l1_norm, norms->l1_norm),
+                          .norms = *norms,
+                          .has_exact = s->c->problem.exact,
+                          .seconds = total_seconds(s)};
+    MPI_Comm_size(s->mesh->comm, &summary.ranks);
+    return summary;
+}

@@ -1,0 +1,63 @@
+/* A case on one mesh: the system, its stepper, its figures and its timers. No files.
+ * Functions are collective unless they say otherwise. */
+#ifndef DG_APP_DGSOLVE_SIMULATION_H
+#define DG_APP_DGSOLVE_SIMULATION_H
+
+#include "app/dgsolve/job.h"
+#include "core/analysis/probes.h"
+#include "core/stepper/stepper.h"
+#include "io/results/history.h"
+#include "io/results/summary.h"
+
+typedef enum {
+    DG_TIMER_CASE,
+    DG_TIMER_MESH,
+    DG_TIMER_SOLVER,
+    DG_TIMER_STEPPING,
+    DG_TIMER_FIGURES,
+    DG_TIMER_FIELDS,
+    DG_TIMER_CHECKPOINTS,
+    DG_N_TIMERS
+} dg_timer;
+
+typedef struct {
+    const dg_case *c;
+    dg_time_settings settings;
+    dg_mesh *mesh;
+    dg_system *system;
+    dg_probes *probes;
+    dg_stepper *stepper;
+    const dg_stepper_state *state;
+    bool runnable;      /* false in a large dry run, which has no solution and no figures */
+    dg_figures figures; /* as last measured */
+    dg_norms initial;
+    double seconds[DG_N_TIMERS], charged_until;
+    dg_seconds earlier_seconds; /* of the runs before a restart */
+    int64_t earlier_stages;
+} dg_simulation;
+
+/* Not collective. About how many bytes all ranks together need. */
+double dg_simulation_memory(const dg_case *c, double n_cells);
+
+/* Refuses a case whose mesh, split `levels` more times, would not fit into memory. */
+dg_status dg_simulation_check_memory(const dg_job *job, int levels, dg_error *error);
+
+/* Sets up the initial state, and measures it; for a large dry run, only what tells the size and the step.
+ * The timers count from `since`. Destroy the simulation after a failure too. */
+dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
+                            dg_simulation *s, dg_error *error);
+void dg_simulation_destroy(dg_simulation *s);
+
+/* Goes on from a checkpoint whose solution is already in the system. */
+dg_status dg_simulation_resume(dg_simulation *s, const dg_stepper_state *state, dg_error *error);
+
+/* Brings the figures up to date. */
+dg_status dg_simulation_measure(dg_simulation *s, dg_error *error);
+
+/* Not collective. Gives the time since the last call to a timer, and returns it. */
+double dg_simulation_charge(dg_simulation *s, dg_timer timer);
+
+/* Not collective. The state as last measured, as that of a finished run. */
+dg_summary dg_simulation_summary(const dg_simulation *s);
+
+#endif

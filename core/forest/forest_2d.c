@@ -1,0 +1,1 @@
+#include "core/forest/forest_body.h"

@@ -1,0 +1,25 @@
+/* Chooses the parts of formulas to store, of those that do not depend on time. Reading a stored array costs
+ * about as much as a sine, so it can pay to store fewer and to compute more. */
+#ifndef DG_FORMULA_STORED_PARTS_H
+#define DG_FORMULA_STORED_PARTS_H
+
+#include "core/formula/program.h"
+#include "core/formula/routine.h"
+
+typedef struct {
+    int count;
+    double cost; /* of dg_program_cost */
+    const dg_formula *nodes[DG_MAX_PREPARED];
+} dg_stored_parts;
+
+/* `lattice` may be NULL. `by_id` holds a zero for each node's id, and is spoilt. */
+dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice,
+                                  int *by_id);
+
+/* Whether a node lacks one of the lattice's coordinates. */
+static inline bool dg_node_is_thin(const dg_formula *node, const dg_lattice *lattice)
+{
+    return lattice && dg_lattice_size(lattice, node->variables) < dg_lattice_size(lattice, ~0U);
+}
+
+#endif

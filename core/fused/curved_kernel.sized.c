@@ -1,0 +1,288 @@
+/* A stage on one batch of curved cells, with diffusion.
+ *
+ * A face exports N . grad(u), so its neighbour needs none of its geometry. The term <dv/dn, S> has parts
+ * along the face; those are integrated on the face and join F, which leaves two numbers a point to lift. */
+#include "core/equation/flux.h"
+#include "core/fused/pass.h"
+
+/* The template's arguments, and what follows from them. */
+typedef struct {
+    int dim, k;
+    ptrdiff_t n_lines; /* in one direction; as many as a face or a layer has points */
+} form;
+
+DG_INLINE form form_of(int dim, int k)
+{
+    return (form){dim, k, dg_power(k, dim - 1)};
+}
+
+typedef struct {
+    const dg_pass *restrict pass;
+    const dg_batch_metric *metric;
+    dg_prefetcher ahead;
+    vec *faces; /* a slot for each: first its fluxes, then its new traces */
+} batch;
+
+/* Prefetching goes with the lines, whose data is at hand: these many. The loops over points wait for the
+ * second-level cache themselves. */
+DG_INLINE ptrdiff_t count_lines(form f)
+{
+    const ptrdiff_t on_a_face = (f.dim - 1) * (f.n_lines / f.k);
+    return f.dim * (4 * on_a_face + 3 * f.n_lines);
+}
+
+DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
+{
+    return pass->faces[face].own * (2 * f.n_lines);
+}
+
+/* On a face that meets finer cells, the pass over hanging faces applies the geometry itself. */
+DG_INLINE dg_face_point metric_at(const dg_face_point *entry, const dg_face_point *factor, vec_mask coarse)
+{
+    return (dg_face_point){{vec_select(coarse, vec_all(0), factor->along[0]) * entry->along[0],
+                            vec_select(coarse, vec_all(0), factor->along[1]) * entry->along[1]},
+                           vec_select(coarse, vec_all(1), factor->across * entry->across),
+                           factor->area * entry->area};
+}
+
+/* With the matrix `derivative` or `weak`. */
+DG_INLINE void sweep_line(form f, batch *b, const dg_folded *matrix, const vec *in, ptrdiff_t stride,
+                          bool add, vec *out)
+{
+    dg_prefetch_share(&b->ahead, f.k);
+    dg_halves line, product;
+    dg_split(f.k, in, stride, &line);
+    dg_multiply(f.k, f.k, matrix, DG_ANTISYMMETRIC, &line, false, &product);
+    dg_merge(f.k, &product, add, out, stride);
+}
+
+/* Along coordinate t of a face or a layer. */
+DG_INLINE void sweep(form f, batch *b, const dg_folded *matrix, int t, const vec *in, bool add, vec *out)
+{
+    for (ptrdiff_t i = 0; i < f.n_lines / f.k; i++) {
+        const ptrdiff_t start = t ? i : i * f.k;
+        sweep_line(f, b, matrix, in + start, t ? f.k : 1, add, out + start);
+    }
+}
+
+/* Fills the face's slot with what multiplies the test function's value and its outward derivative. */
+DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
+{
+    const dg_pass *pass = b->pass;
+    vec *along = pass->work, *out = b->faces + face * (2 * f.n_lines);
+    const ptrdiff_t n = f.n_lines, end = face % 2 * n, varying = pass->diffusion == DG_VARYING;
+    const dg_face_plan *plan = &pass->faces[face];
+    const vec *own = pass->traces + slot_start(f, pass, face), *outer = pass->outer[face],
+              *opposite = pass->traces + slot_start(f, pass, face ^ 1), tau = b->metric->tau[face];
+    const vec_route route = vec_route_of(plan->from);
+    const vec_mask given = vec_mask_of(plan->given), coarse = vec_mask_of(plan->coarse);
+    const dg_table speed = pass->tables[DG_FACE_SPEED + face / 2],
+                   nu = pass->tables[varying ? DG_FACE_DIFFUSIVITY + face / 2 : DG_DIFFUSIVITY];
+    const real outward = face % 2 ? speed.factor : -speed.factor;
+    for (ptrdiff_t q = 0; q < n;) {
+        const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
+        const dg_face_point factor = *run.factor;
+        for (int i = 0; i < run.length; i++, q++) {
+            const dg_face_point m = metric_at(&run.table[i], &factor, coarse);
+            const vec outside = vec_permute(opposite[q], outer[q], route),
+                      other_slope = vec_permute(opposite[n + q], outer[n + q], route);
+            dg_flux flux = dg_penalty_flux(nu.factor * nu.values[varying * (end + q)], tau * m.area,
+                                           own[q] - outside, own[n + q] - other_slope);
+            if (advection)
+                flux.value += dg_upwind_flux(outward * speed.values[end + q], own[q], outside);
+            const vec gradient = vec_select(given, other_slope, flux.gradient);
+            out[q] = vec_select(given, outside, flux.value);
+            out[n + q] = gradient * m.across;
+            along[q] = -gradient * m.along[0];
+            if (f.dim == 3)
+                along[n + q] = -gradient * m.along[1];
+        }
+    }
+    sweep(f, b, &pass->matrices->weak, 0, along, true, out);
+    if (f.dim == 3)
+        sweep(f, b, &pass->matrices->weak, 1, along + n, true, out);
+}
+
+/* Turns one layer's derivatives into its fluxes, speed u - diffusivity tensor grad(u). */
+DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *const flux[3])
+{
+    const dg_pass *pass = b->pass;
+    const int last = f.dim - 1, n_entries = dg_symmetric_entries(f.dim);
+    const ptrdiff_t first = layer * f.n_lines, varying = pass->diffusion == DG_VARYING;
+    const vec *tensor = b->metric->tensor + layer * b->metric->volumes.layer_stride * n_entries,
+              *u = pass->update.u;
+    const dg_table nu = pass->tables[DG_DIFFUSIVITY],
+                   speed[3] = {pass->tables[DG_SPEED], pass->tables[DG_SPEED + 1],
+                               pass->tables[DG_SPEED + last]};
+    const vec scale = -nu.factor * b->metric->scale[layer], stretch = b->metric->stretch[layer];
+    for (ptrdiff_t q = 0, node = first; q < f.n_lines; q++, node++, tensor += n_entries) {
+        const vec factor = scale * nu.values[varying * node], value = u[node];
+        vec gradient[3], sum[3];
+#pragma GCC unroll 3
+        for (int d = 0; d < f.dim; d++)
+            gradient[d] = (d == last ? factor * stretch : factor) * flux[d][q];
+#pragma GCC unroll 3
+        for (int d = 0; d < f.dim; d++) {
+            sum[d] = tensor[dg_symmetric_entry(d, 0)] * gradient[0];
+#pragma GCC unroll 2
+            for (int e = 1; e < f.dim; e++)
+                sum[d] = vec_fma(tensor[dg_symmetric_entry(d, e)], gradient[e], sum[d]);
+            sum[d] = d == last ? stretch * sum[d] : sum[d];
+            sum[d] = advection ? vec_fma(speed[d].factor * value, speed[d].values[node], sum[d]) : sum[d];
+        }
+#pragma GCC unroll 3
+        for (int d = 0; d < f.dim; d++)
+            flux[d][q] = sum[d];
+    }
+}
+
+/* The integrals of line q of direction d. */
+DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, dg_halves *rate)
+{
+    const dg_line_matrices *matrices = b->pass->matrices;
+    const ptrdiff_t n = f.n_lines;
+    const vec *ends = b->faces + 4 * n * d + q;
+    dg_prefetch_share(&b->ahead, f.k);
+    dg_halves halves;
+    dg_split(f.k, flux, dg_power(f.k, d), &halves);
+    dg_multiply(f.k, f.k, &matrices->weak, DG_ANTISYMMETRIC, &halves, false, rate);
+    dg_line_lift(f.k, &matrices->value_lift, (dg_ends){{ends[0], ends[2 * n]}}, rate);
+    dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{ends[n], ends[3 * n]}}, rate);
+}
+
+/* Value and outward derivative. */
+DG_INLINE void trace_line(form f, batch *b, int d, int q, const vec *u, ptrdiff_t stride)
+{
+    const ptrdiff_t n = f.n_lines;
+    vec *ends = b->faces + 4 * n * d + q;
+    dg_prefetch_share(&b->ahead, f.k);
+    dg_halves line;
+    dg_split(f.k, u, stride, &line);
+    const dg_ends value = dg_line_ends(f.k, &b->pass->matrices->value, &line),
+                  slope = dg_line_ends(f.k, &b->pass->matrices->slope, &line);
+    ends[0] = value.at[0];
+    ends[n] = slope.at[0];
+    ends[2 * n] = value.at[1];
+    ends[3 * n] = slope.at[1];
+}
+
+/* Sets `rate` to the integrals along the directions that lie in a layer, and turns the derivative `across`
+ * it into that direction's flux. A layer stays in the first-level cache meanwhile. */
+DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec *across, vec *rate)
+{
+    const int k = f.k, rows = (int)f.n_lines / k;
+    const vec *u = b->pass->update.u + layer * f.n_lines;
+    vec *const flux[3] = {rate, f.dim == 3 ? b->pass->work : across, across};
+    dg_halves sum;
+    sweep(f, b, &b->pass->matrices->derivative, 0, u, false, flux[0]);
+    if (f.dim == 3)
+        sweep(f, b, &b->pass->matrices->derivative, 1, u, false, flux[1]);
+    layer_fluxes(f, b, layer, advection, flux);
+    for (int row = 0; row < rows; row++) {
+        integrate_line(f, b, 0, layer * rows + row, flux[0] + row * k, &sum);
+        dg_merge(k, &sum, false, rate + row * k, 1);
+    }
+    for (int row = 0; f.dim == 3 && row < k; row++) {
+        integrate_line(f, b, 1, layer * k + row, flux[1] + row, &sum);
+        dg_merge(k, &sum, true, rate + row, k);
+    }
+}
+
+/* Completes line q across the layers, updates it, and takes its traces. */
+DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec *rate)
+{
+    const dg_update update = b->pass->update;
+    const dg_volumes *volumes = &b->metric->volumes;
+    dg_halves sum;
+    vec nodes[2 * DG_MAX_HALF];
+    integrate_line(f, b, f.dim - 1, q, across + q, &sum);
+    dg_merge(f.k, &sum, false, nodes, 1);
+    DG_UNROLL
+    for (int i = 0; i < f.k; i++) {
+        const ptrdiff_t node = q + i * f.n_lines;
+        const vec inverse_det = volumes->table[q + i * volumes->layer_stride] * volumes->factor[i];
+        nodes[i] = dg_update_node(&update, node, inverse_det * (nodes[i] + rate[node]));
+    }
+    trace_line(f, b, f.dim - 1, q, nodes, 1);
+}
+
+/* Turns a face's outward derivative into N . grad(u) on the way. */
+DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
+{
+    const ptrdiff_t n = f.n_lines;
+    const vec_mask coarse = vec_mask_of(b->pass->faces[face].coarse);
+    const bool streams = b->pass->streams;
+    const vec *slot = b->faces + face * (2 * n);
+    vec *restrict out = b->pass->exports + slot_start(f, b->pass, face);
+    sweep(f, b, &b->pass->matrices->derivative, 0, slot, false, along);
+    if (f.dim == 3)
+        sweep(f, b, &b->pass->matrices->derivative, 1, slot, false, along + n);
+    for (ptrdiff_t q = 0; q < n;) {
+        const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
+        const dg_face_point factor = *run.factor;
+        for (int i = 0; i < run.length; i++, q++) {
+            const dg_face_point m = metric_at(&run.table[i], &factor, coarse);
+            const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
+            vec_store(&out[q], slot[q], streams);
+            vec_store(&out[n + q], f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope, streams);
+        }
+    }
+}
+
+/* The traces across the layers have been taken. */
+DG_INLINE void export_traces(form f, batch *b)
+{
+    const int k = f.k, rows = (int)f.n_lines / k;
+    for (int layer = 0; layer < k; layer++) {
+        const vec *u = b->pass->update.new_u + layer * f.n_lines;
+        for (int row = 0; row < rows; row++)
+            trace_line(f, b, 0, layer * rows + row, u + row * k, 1);
+        for (int row = 0; f.dim == 3 && row < k; row++)
+            trace_line(f, b, 1, layer * k + row, u + row, k);
+    }
+    for (int face = 0; face < 2 * f.dim; face++)
+        export_face(f, b, face, b->pass->work);
+}
+
+DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
+{
+    const ptrdiff_t n = f.n_lines;
+    const bool advection = pass->advection;
+    dg_batch_metric metric;
+    dg_metric_of_batch(pass->metric, pass->batch, &metric);
+    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, count_lines(f)), pass->work + 2 * n};
+    vec *across = b.faces + 4 * n * f.dim, *rate = across + f.k * n;
+    for (int face = 0; face < 2 * f.dim; face++)
+        face_fluxes(f, &b, face, advection);
+    for (int q = 0; q < n; q++)
+        sweep_line(f, &b, &pass->matrices->derivative, pass->update.u + q, n, false, across + q);
+    for (int layer = 0; layer < f.k; layer++)
+        integrate_layer(f, &b, layer, advection, across + layer * n, rate + layer * n);
+    for (int q = 0; q < n; q++)
+        update_line(f, &b, q, across, rate);
+    export_traces(f, &b);
+}
+
+#define KERNEL(dim, K)                                                                                       \
+    static void advance_##dim##_##K(const dg_pass *pass)                                                     \
+    {                                                                                                        \
+        advance_batch(form_of(dim, (K) ? (K) : pass->k), pass);                                              \
+    }
+#define KERNELS(K) KERNEL(2, K) KERNEL(3, K)
+#define ENTRY(K) [K] = {{advance_2_##K, advance_3_##K}},
+
+DG_EACH_SIZE(KERNELS)
+const dg_curved_kernels DG_SIZED(dg_curved_kernels)[] = {DG_EACH_SIZE(ENTRY)};
+
+#ifndef DG_FIXED
+void DG_REAL(dg_curved_export)(const dg_pass *pass)
+{
+    const form f = form_of(pass->dim, pass->k);
+    dg_batch_metric metric;
+    dg_metric_of_batch(pass->metric, pass->batch, &metric);
+    batch b = {.pass = pass, .metric = &metric, .faces = pass->work + 2 * f.n_lines};
+    for (int q = 0; q < f.n_lines; q++)
+        trace_line(f, &b, f.dim - 1, q, pass->update.new_u + q, f.n_lines);
+    export_traces(f, &b);
+}
+#endif

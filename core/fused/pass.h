@@ -1,0 +1,57 @@
+/* What a kernel is given to carry out a stage on one batch. Every flux carries the stage's dt as a factor. */
+#ifndef DG_FUSED_PASS_H
+#define DG_FUSED_PASS_H
+
+#include "core/equation/update.h"
+#include "core/fused/cell_tables.h"
+#include "core/fused/lines.h"
+#include "core/fused/metric.h"
+#include "core/fused/plan.h"
+
+/* Each thread has its own. */
+typedef struct {
+    int dim, k;
+    const dg_line_matrices *matrices;
+    const dg_metric *metric;
+    dg_variation advection, diffusion;
+    real inverse_size[3]; /* of a box's cells before refinement */
+    real penalty;         /* on a box: tau times the cell's size */
+    const vec *traces;    /* the slots that the last stage wrote */
+    vec *exports;         /* and those for the next */
+    vec *work;
+
+    int32_t batch;
+    dg_update update;
+    bool streams; /* the exports go past the cache */
+    const dg_face_plan *faces;
+    const vec *outer[6]; /* a slot for each face */
+    dg_table tables[DG_N_TABLES];
+    dg_footprint next; /* of the following batch */
+} dg_pass;
+
+/* Carries out the update with dt L(u), less the source, and exports the new traces. */
+typedef void dg_kernel(const dg_pass *pass);
+
+/* The line kernel treats each direction by itself. That covers a box, and pure advection on any mesh. */
+typedef struct {
+    dg_kernel *box[3][3]; /* [advection][diffusion] */
+    dg_kernel *curved_advection;
+} dg_line_kernels;
+extern const dg_line_kernels DG_REAL(dg_line_kernels_fixed)[], DG_REAL(dg_line_kernels_any)[];
+
+/* The curved kernel serves diffusion, which couples the directions of a curved cell. [dim - 2] */
+typedef struct {
+    dg_kernel *in_dimension[2];
+} dg_curved_kernels;
+extern const dg_curved_kernels DG_REAL(dg_curved_kernels_fixed)[], DG_REAL(dg_curved_kernels_any)[];
+
+/* These only export the traces, as either kind of kernel does. */
+dg_kernel DG_REAL(dg_line_export), DG_REAL(dg_curved_export);
+
+/* The size of `work`, in vectors. */
+static inline size_t dg_kernel_work(const dg_space *space)
+{
+    return (size_t)2 * space->n_nodes + (size_t)(4 * space->dim + 2) * space->n_face_nodes;
+}
+
+#endif

@@ -1,0 +1,10 @@
+/* Orders and turns the cells of an element list, so that it looks as much like a box as it can. */
+#ifndef DG_IMPORT_ARRANGE_H
+#define DG_IMPORT_ARRANGE_H
+
+#include "core/import/elements.h"
+
+/* Needs the links between cells that share vertices, and leaves them stale. False if memory runs out. */
+bool dg_arrange(const dg_elements *elements);
+
+#endif

@@ -1,1 +1,0 @@
-#include "core/mesh/forest_body.h"

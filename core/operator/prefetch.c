@@ -1,7 +1,0 @@
-#include "core/operator/prefetch.h"
-
-dg_prefetch_queue *dg_prefetches(void)
-{
-    static _Thread_local dg_prefetch_queue queue;
-    return &queue;
-}

@@ -1,0 +1,50 @@
+/* The polynomials on a mesh, and how their coefficients lie in memory.
+ *
+ * The owned cells form batches, one cell a SIMD lane. A field is an array [batch][node][lane] of float or
+ * double, with the first direction's nodes fastest. */
+#ifndef DG_SPACE_SPACE_H
+#define DG_SPACE_SPACE_H
+
+#include "core/kernels/basis.h"
+#include "core/mesh/mesh.h"
+
+typedef struct {
+    const dg_mesh *mesh;
+    int dim, degree, k; /* k = degree + 1 */
+    int n_nodes;        /* k^dim */
+    int n_face_nodes;   /* k^(dim - 1) */
+    dg_basis basis;
+    dg_rule rule; /* the k-point rule of the mass matrix */
+    dg_precision precision;
+    int lanes;
+    int32_t n_batches;
+    int32_t n_frontier; /* the first batches, and only they, have cells that touch a ghost */
+    /* [batch][lane]: the cell. Spare lanes repeat the batch's first cell, so they hold valid numbers. */
+    int32_t *batch_cells;
+    uint8_t *n_filled;   /* [batch]: lanes before the spare ones */
+    int32_t *cell_place; /* [owned cell]: batch * lanes + lane */
+} dg_space;
+
+/* Not collective. Batches are blocks of neighbours, such as 2 x 2 x 2, wherever the mesh has them. */
+dg_status dg_space_new(const dg_mesh *mesh, int degree, dg_basis basis, dg_quadrature quadrature,
+                       dg_precision precision, dg_space **space, dg_error *error);
+void dg_space_destroy(dg_space *space);
+
+static inline const int32_t *dg_space_cells(const dg_space *space, int32_t batch)
+{
+    return space->batch_cells + (size_t)batch * space->lanes;
+}
+
+static inline int dg_number_bytes(dg_precision precision)
+{
+    return precision == DG_FLOAT ? sizeof(float) : sizeof(double);
+}
+
+/* A field of zeros, to be released with free(); NULL if memory runs out. */
+void *dg_field_new(const dg_space *space);
+
+/* One batch of a field, to and from doubles [node][lane]. */
+void dg_field_read(const dg_space *space, const void *field, int32_t batch, double *values);
+void dg_field_write(const dg_space *space, void *field, int32_t batch, const double *values);
+
+#endif

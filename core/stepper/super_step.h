@@ -1,0 +1,32 @@
+/* The steps of rkl2 on a system, with the two fields that they keep: u and its slope at the start.
+ * All functions but the last are collective. */
+#ifndef DG_STEPPER_SUPER_STEP_H
+#define DG_STEPPER_SUPER_STEP_H
+
+#include "core/system/system.h"
+
+/* Start with the system and zeros. */
+typedef struct {
+    dg_system *system;
+    void *start, *slope;
+    double *work;  /* for each thread, four batches */
+    bool prepared; /* the system's du is the slope at the current time */
+} dg_super_step;
+
+/* Root mean squares over the nodes. */
+typedef struct {
+    double error, solution;
+} dg_step_error;
+
+/* Keeps the state at time t. Evaluates the operator once, unless `prepared`. */
+dg_status dg_super_step_begin(dg_super_step *step, double t, dg_error *error);
+
+/* Goes from the state that was kept to t + dt in s stages, with s - 1 evaluations. May be repeated. */
+void dg_super_step_try(dg_super_step *step, int s, double t, double dt);
+
+/* The error of that try, which ended at time `to`. Evaluates the operator once, and sets `prepared`. */
+dg_step_error dg_super_step_error(dg_super_step *step, double to, double dt);
+
+void dg_super_step_release(dg_super_step *step);
+
+#endif

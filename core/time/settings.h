@@ -1,0 +1,16 @@
+/* How a run goes through time. */
+#ifndef DG_TIME_SETTINGS_H
+#define DG_TIME_SETTINGS_H
+
+#include "core/time/scheme.h"
+
+typedef struct {
+    dg_scheme scheme;
+    double start, end;
+    double step;      /* 0 for automatic */
+    double max_step;  /* a cap on the automatic step; 0 for none */
+    double cfl;       /* the share of the stability limit that an automatic step takes */
+    double tolerance; /* of rkl2's automatic step */
+} dg_time_settings;
+
+#endif

@@ -1,0 +1,85 @@
+/* A case file, read and checked. docs/case-file.md describes the keys. */
+#ifndef DG_IO_CASE_CASE_H
+#define DG_IO_CASE_CASE_H
+
+#include "core/equation/problem.h"
+#include "core/time/settings.h"
+
+#define DG_DEFAULT_TOLERANCE "1e-6"
+
+typedef enum {
+    DG_FIELD_U,
+    DG_FIELD_EXACT,
+    DG_FIELD_ERROR,
+    DG_FIELD_VELOCITY,
+    DG_FIELD_RANK,
+    DG_N_FIELDS
+} dg_field;
+
+/* As a case spells them: by dg_field and by dg_mesh_type, then NULL. */
+extern const char *const dg_field_names[DG_N_FIELDS + 1];
+extern const char *const dg_mesh_type_names[];
+
+typedef struct {
+    const char *directory; /* NULL if not given */
+    double interval;       /* 0 for the first and last state only */
+    int64_t history_every; /* steps between rows of the history; 0 for auto */
+    unsigned fields;       /* bit f for dg_field f; 0 for no field files */
+    dg_precision precision;
+    int n_probes;
+    const char **probe_names;
+    double *probe_points; /* [probe][3] */
+} dg_case_output;
+
+typedef struct {
+    bool enabled;
+    double every; /* seconds of wall-clock time */
+} dg_case_checkpoint;
+
+/* NaN where the case sets no bound. */
+typedef struct {
+    double l2_error, linf_error, mass_drift, order;
+} dg_case_expect;
+
+/* It owns all that it points to. The caller may change numbers, such as mesh.extra_levels. */
+typedef struct {
+    dg_mesh_spec mesh;
+    const char *mesh_file; /* of a Gmsh mesh */
+    dg_problem problem;    /* `conditions` is NULL until dg_case_bind */
+    dg_discretization discretization;
+    dg_time_settings time;
+    dg_case_output output;
+    dg_case_checkpoint checkpoint;
+    dg_case_expect expect;
+    struct dg_case_source *source;
+} dg_case;
+
+/* Collective. The first rank reads the file, and the Gmsh file that it names. Each override is "KEY=VALUE".
+ * An error's message already starts with its place, and its subject is empty. */
+dg_status dg_case_read(MPI_Comm comm, const char *path, int n_overrides, const char *const *overrides,
+                       dg_case **made, dg_error *error);
+void dg_case_destroy(dg_case *c);
+
+/* Not collective, as is all below. Sets problem.conditions for a mesh's boundaries. Refuses a side without
+ * a condition, and a condition without a side. May be called again for another mesh of the case. */
+dg_status dg_case_bind(dg_case *c, int n_boundaries, const char *const *names, dg_error *error);
+
+/* Starts the message with the place of the subject, or of the nearest enclosing key that the case gives:
+ * "file:line:column: " or "--set KEY: ". Then clears the subject. An error without one stays as it is. */
+void dg_case_locate(const dg_case *c, dg_error *error);
+
+/* The case as run, with overrides and defaults, as YAML. Release with free(); NULL if memory runs out. */
+char *dg_case_text(const dg_case *c);
+
+/* What a restart must not change, as text to keep in a checkpoint: a line for each key, with its meaning
+ * and how it was written. Release with free(); NULL if memory runs out. */
+char *dg_case_identity(const dg_case *c);
+
+/* Refuses a case whose identity differs in meaning from `stored`. The subject and the message name the
+ * first difference. */
+dg_status dg_case_check_identity(const dg_case *c, const char *stored, dg_error *error);
+
+/* Reads 90s, 30min, 12h, 2d, 1h30min, seconds as a bare number, or SLURM's [days-]hours:minutes:seconds. */
+bool dg_parse_duration(const char *text, double *seconds);
+
+#endif

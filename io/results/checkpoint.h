@@ -1,0 +1,28 @@
+/* The state from which a run continues, on any ranks. docs/output.md describes the format. */
+#ifndef DG_IO_RESULTS_CHECKPOINT_H
+#define DG_IO_RESULTS_CHECKPOINT_H
+
+#include "core/base/list.h"
+#include "core/stepper/stepper.h"
+#include "io/results/frames.h"
+#include "io/results/summary.h"
+
+/* What a checkpoint holds beside the solution. */
+typedef struct {
+    dg_stepper_state stepper;
+    dg_seconds seconds; /* of all the runs so far */
+    dg_list frames;     /* the dg_frames written so far */
+} dg_checkpoint;
+
+double dg_checkpoint_bytes(const dg_space *space);
+
+/* Collective. The checkpoint that was the newest is kept as the previous one. */
+dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_system *system,
+                              const dg_checkpoint *checkpoint, dg_error *error);
+
+/* Collective. Reads one file into the system. DG_FAILED means that it is damaged, and DG_BAD_INPUT that it
+ * is of another case or of a later format. After success, the caller releases the frames. */
+dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case *c, dg_system *system,
+                             dg_checkpoint *checkpoint, dg_error *error);
+
+#endif
