@@ -7,6 +7,7 @@
 #include "app/dgsolve/run.h"
 #include "app/start/launch.h"
 #include "app/start/processor.h"
+#include "io/case/locate.h"
 #include "io/file/h5.h"
 
 #include <omp.h>

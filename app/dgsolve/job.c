@@ -2,6 +2,7 @@
 
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/slurm.h"
+#include "io/case/read.h"
 #include "io/results/folder.h"
 
 #include <math.h>

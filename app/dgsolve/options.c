@@ -3,6 +3,7 @@
 #include "core/base/spelling.h"
 #include "core/kernels/sizes.h"
 #include "io/case/case.h"
+#include "io/case/duration.h"
 
 #include <getopt.h>
 #include <hdf5.h>

@@ -2,6 +2,7 @@
 
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/recorder.h"
+#include "io/case/locate.h"
 
 #include <math.h>
 

@@ -2,6 +2,7 @@
 
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/progress.h"
+#include "io/case/locate.h"
 
 #include <math.h>
 #include <omp.h>

@@ -6,6 +6,7 @@
 #include "core/forest/build.h"
 #include "core/forest/checks.h"
 #include "core/system/initial.h"
+#include "io/case/boundary.h"
 
 #include <math.h>
 #include <omp.h>

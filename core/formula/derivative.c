@@ -1,4 +1,5 @@
 /* Symbolic differentiation by the chain rule. A jump or a kink counts as having no slope of its own. */
+#include "core/formula/formula.h"
 #include "core/formula/node.h"
 
 #include <math.h>

@@ -1,4 +1,5 @@
 /* Writes a formula as a short sum of products space * time, from its leaves up. */
+#include "core/formula/formula.h"
 #include "core/formula/node.h"
 
 #include <stdlib.h>

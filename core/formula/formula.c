@@ -1,4 +1,5 @@
 /* Builds formulas, simplifying on the way, and evaluates them at one point. */
+#include "core/formula/formula.h"
 #include "core/formula/node.h"
 
 #include <math.h>

@@ -7,6 +7,7 @@
 #define DG_FORMULA_FORMULA_H
 
 #include "core/base/status.h"
+#include "core/formula/variables.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -16,13 +17,6 @@
 #define DG_MAX_FORMULA_NESTING 200
 #define DG_MAX_NAME_LENGTH 63
 #define DG_MAX_FORMULA_NODES 500000 /* a pool beyond this counts as out of memory */
-
-typedef struct dg_formula_pool dg_formula_pool;
-typedef struct dg_formula dg_formula;
-
-/* The inputs vary from point to point: x, y, z, then nine that text cannot name, through which the solver
- * brings metric terms into a formula. */
-enum { DG_X, DG_Y, DG_Z, DG_METRIC, DG_N_INPUTS = DG_METRIC + 9, DG_T = DG_N_INPUTS };
 
 dg_formula_pool *dg_formula_pool_new(void);
 void dg_formula_pool_destroy(dg_formula_pool *pool);

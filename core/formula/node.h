@@ -3,8 +3,8 @@
 #define DG_FORMULA_NODE_H
 
 #include "core/base/list.h"
-#include "core/formula/formula.h"
 #include "core/formula/operations.h"
+#include "core/formula/variables.h"
 
 #define DG_TIME_BIT (1U << DG_T)
 

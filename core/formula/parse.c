@@ -1,6 +1,7 @@
 /* Parses a formula by precedence climbing. Every cycle of calls passes through expression(), which limits
  * the depth. A function that returns NULL has recorded the error and its place. */
 #include "core/base/spelling.h"
+#include "core/formula/formula.h"
 #include "core/formula/node.h"
 #include "core/formula/tokens.h"
 

@@ -1,5 +1,6 @@
 /* Stores nodes, each once, and the names given to them. */
 #include "core/base/hash.h"
+#include "core/formula/formula.h"
 #include "core/formula/node.h"
 
 #include <ctype.h>

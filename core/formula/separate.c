@@ -1,5 +1,6 @@
 /* Writes a formula as space * time, from its leaves up. Constants and signs go to the space part, so that
  * terms such as 2 x cos(t) and -y cos(t) end with the same time part. */
+#include "core/formula/formula.h"
 #include "core/formula/node.h"
 
 #include <stdlib.h>

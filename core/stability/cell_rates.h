@@ -6,7 +6,8 @@
 #define DG_STABILITY_CELL_RATES_H
 
 #include "core/base/memory.h"
-#include "core/stability/survey.h"
+#include "core/equation/equation.h"
+#include "core/stability/rates.h"
 
 typedef struct {
     _Alignas(DG_CACHE_LINE) dg_survey survey; /* each thread writes its own */

@@ -3,20 +3,7 @@
 #define DG_STABILITY_SURVEY_H
 
 #include "core/equation/equation.h"
-
-typedef enum { DG_VELOCITY, DG_DIFFUSIVITY, DG_TRANSFER, DG_N_TERMS } dg_term;
-
-typedef struct {
-    /* For the velocity, the cells crossed in unit time. For the others, the largest decay rate. */
-    double rate[DG_N_TERMS];
-    double drift; /* the largest |velocity|^2 / diffusivity */
-} dg_rates;
-
-typedef struct {
-    dg_rates rates;
-    /* The range of the values and 0. `low` is -infinity if one is not finite. */
-    double low[DG_N_TERMS], high[DG_N_TERMS];
-} dg_survey;
+#include "core/stability/rates.h"
 
 /* Collective. `problem` stands in for the equation's own. If `duration` is positive, it refuses a term that
  * dg_survey_accepts would not, naming the point. */

@@ -1,7 +1,10 @@
-/* Reads the boundary conditions, and gives each of a mesh's boundaries its own. */
+#include "io/case/boundary.h"
+
 #include "core/base/spelling.h"
 #include "core/mesh/imported.h"
-#include "io/case/keys.h"
+#include "io/case/load.h"
+#include "io/case/sections.h"
+#include "io/case/values.h"
 
 #include <string.h>
 

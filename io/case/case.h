@@ -54,32 +54,4 @@ typedef struct {
     struct dg_case_source *source;
 } dg_case;
 
-/* Collective. The first rank reads the file, and the Gmsh file that it names. Each override is "KEY=VALUE".
- * An error's message already starts with its place, and its subject is empty. */
-dg_status dg_case_read(MPI_Comm comm, const char *path, int n_overrides, const char *const *overrides,
-                       dg_case **made, dg_error *error);
-void dg_case_destroy(dg_case *c);
-
-/* Not collective, as is all below. Sets problem.conditions for a mesh's boundaries. Refuses a side without
- * a condition, and a condition without a side. May be called again for another mesh of the case. */
-dg_status dg_case_bind(dg_case *c, int n_boundaries, const char *const *names, dg_error *error);
-
-/* Starts the message with the place of the subject, or of the nearest enclosing key that the case gives:
- * "file:line:column: " or "--set KEY: ". Then clears the subject. An error without one stays as it is. */
-void dg_case_locate(const dg_case *c, dg_error *error);
-
-/* The case as run, with overrides and defaults, as YAML. Release with free(); NULL if memory runs out. */
-char *dg_case_text(const dg_case *c);
-
-/* What a restart must not change, as text to keep in a checkpoint: a line for each key, with its meaning
- * and how it was written. Release with free(); NULL if memory runs out. */
-char *dg_case_identity(const dg_case *c);
-
-/* Refuses a case whose identity differs in meaning from `stored`. The subject and the message name the
- * first difference. */
-dg_status dg_case_check_identity(const dg_case *c, const char *stored, dg_error *error);
-
-/* Reads 90s, 30min, 12h, 2d, 1h30min, seconds as a bare number, or SLURM's [days-]hours:minutes:seconds. */
-bool dg_parse_duration(const char *text, double *seconds);
-
 #endif

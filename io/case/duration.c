@@ -1,4 +1,5 @@
-#include "io/case/case.h"
+
+#include "io/case/duration.h"
 
 #include <ctype.h>
 #include <math.h>

@@ -1,5 +1,4 @@
-/* Writes a tree as YAML. libyaml quotes whatever needs it. */
-#include "io/case/tree.h"
+#include "io/case/emit.h"
 
 #include <yaml.h>
 

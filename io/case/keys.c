@@ -1,12 +1,17 @@
-/* Every key of a case file. This table drives reading, hints, defaults and the check of a restart; a test
- * holds docs/case-file.md to it. */
+
 #include "io/case/keys.h"
+
+#include "io/case/boundary.h"
+#include "io/case/equation.h"
+#include "io/case/lists.h"
+#include "io/case/mesh.h"
+#include "io/case/sections.h"
+#include "io/case/settings.h"
+#include "io/case/values.h"
 
 #include <stddef.h>
 
 /* Choices are in the order of their enums. */
-const char *const dg_mesh_type_names[] = {"cartesian", "hypershell", "gmsh", NULL};
-static const char *const directions[] = {"x", "y", "z", NULL};
 static const char *const quadratures[] = {"gauss", "lobatto", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
 static const char *const loops[] = {"fused", "face", NULL};
@@ -15,36 +20,7 @@ static const char *const geometries[] = {"support_points", "quadrature_points", 
                                          NULL};
 const char *const dg_field_names[DG_N_FIELDS + 1] = {"u", "exact", "error", "velocity", "rank", NULL};
 
-enum { BOX = 1 << DG_MESH_CARTESIAN, SHELL = 1 << DG_MESH_HYPERSHELL, GMSH = 1 << DG_MESH_IMPORTED };
-
-#define LARGEST_COUNT 1e15
-#define FIELD(type, word, member, reader) .name = (word), .read = (reader), .offset = offsetof(type, member)
-#define KEY(word, member, reader) FIELD(dg_case, word, member, reader)
-/* Its reader gets what the table fills, rather than a field of it. */
-#define GROUP(word, reader) .name = (word), .read = (reader)
-
 /* clang-format off */
-#define END {.name = NULL}
-
-static const dg_key rule_keys[] = {
-    {FIELD(dg_refine_rule, "where", where, dg_read_formula), .flags = DG_REQUIRED},
-    {FIELD(dg_refine_rule, "levels", levels, dg_read_int), .fallback = "1", .least = 0, .most = 30},
-    END};
-
-static const dg_key mesh_keys[] = {
-    {KEY("type", mesh.type, dg_read_choice), .flags = DG_REQUIRED, .choices = dg_mesh_type_names},
-    {KEY("dimension", mesh.dim, dg_read_int), .least = 2, .most = 3},
-    {KEY("lower", mesh.lower, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
-    {KEY("upper", mesh.upper, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
-    {KEY("cells", mesh.cells, dg_read_cells), .flags = DG_REQUIRED, .meshes = BOX | SHELL,
-     .least = 1, .most = LARGEST_COUNT},
-    {KEY("periodic", mesh.periodic, dg_read_periodic), .fallback = "[]", .meshes = BOX,
-     .choices = directions},
-    {KEY("map", mesh.map, dg_read_vector), .meshes = BOX},
-    {KEY("radii", mesh.radii, dg_read_radii), .flags = DG_REQUIRED, .meshes = SHELL},
-    {KEY("file", mesh_file, dg_read_text), .flags = DG_REQUIRED, .meshes = GMSH},
-    {GROUP("refine", dg_read_rules), .fallback = "[]", .keys = rule_keys},
-    END};
 
 static const dg_key equation_keys[] = {
     {KEY("velocity", problem.velocity, dg_read_vector)},
@@ -116,7 +92,7 @@ static const dg_key expect_keys[] = {
 
 const dg_key dg_case_keys[] = {
     {GROUP("define", dg_read_definitions)},
-    {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = mesh_keys},
+    {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = dg_mesh_keys},
     {KEY("exact", problem.exact, dg_read_exact)},
     {GROUP("equation", dg_read_equation), .fallback = "{}", .flags = DG_IDENTITY, .keys = equation_keys},
     {KEY("initial", problem.initial, dg_read_initial), .fallback = "exact", .flags = DG_IDENTITY},

@@ -1,4 +1,5 @@
-/* Builds a tree from libyaml's events, within the limits of tree.h. */
+#include "io/case/load.h"
+
 #include "io/case/commas.h"
 #include "io/case/encoding.h"
 #include "io/case/syntax.h"

@@ -1,5 +1,7 @@
+#include "io/case/override.h"
+
 #include "io/case/encoding.h"
-#include "io/case/tree.h"
+#include "io/case/load.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,7 +1,7 @@
-/* The case as text: as it was run, and its identity, which a restart must not change.
- *
- * Checkpoints store the identity as lines of three fields between tabs: a key, its meaning,
- * and how it was written. Only the first two are compared. */
+
+#include "io/case/record.h"
+
+#include "io/case/emit.h"
 #include "io/case/keys.h"
 
 #include <stdlib.h>

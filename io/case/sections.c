@@ -1,6 +1,8 @@
-/* Reads a mapping by a table of keys. Defaults go into the tree, which so becomes the case as run. */
+#include "io/case/sections.h"
+
 #include "core/base/spelling.h"
-#include "io/case/keys.h"
+#include "io/case/load.h"
+#include "io/case/values.h"
 
 #include <string.h>
 
@@ -19,17 +21,17 @@ void dg_list_word(char *list, size_t size, const char *word, bool last)
 }
 
 /* Where else a key is known, as when its indentation is wrong: a section, "" for the top, or NULL. */
-static const char *home_of(const char *name)
+static const char *home_of(const dg_key *all, const char *name)
 {
-    if (dg_key_named(dg_case_keys, name))
+    if (dg_key_named(all, name))
         return "";
-    for (const dg_key *section = dg_case_keys; section->name; section++)
+    for (const dg_key *section = all; section->name; section++)
         if (dg_key_named(section->keys, name))
             return section->name;
     return NULL;
 }
 
-static bool refuse_unknown(dg_tree *tree, const dg_entry *entry, const dg_key *keys)
+static bool refuse_unknown(dg_case *c, const dg_entry *entry, const dg_key *keys)
 {
     char advice[320] = "", known[256] = "";
     dg_spelling spelling = {.word = entry->key};
@@ -37,10 +39,10 @@ static bool refuse_unknown(dg_tree *tree, const dg_entry *entry, const dg_key *k
         dg_spelling_offer(&spelling, key->name);
         dg_list_word(known, sizeof known, key->name, !key[1].name);
     }
-    const char *home = home_of(entry->key);
+    const char *home = home_of(c->source->keys, entry->key);
     if (dg_entry_is_empty(entry) && strpbrk(entry->key, ":="))
         snprintf(advice, sizeof advice, "write `key: value`, with a space after the colon");
-    else if (home && *home && keys != dg_case_keys) /* `order` and `type` may well be meant for here */
+    else if (home && *home && keys != c->source->keys) /* `order` and `type` may well be meant for here */
         snprintf(advice, sizeof advice, "use %s, or move it under `%s`", known, home);
     else if (home && *home)
         snprintf(advice, sizeof advice, "it belongs under `%s`", home);
@@ -50,7 +52,8 @@ static bool refuse_unknown(dg_tree *tree, const dg_entry *entry, const dg_key *k
         snprintf(advice, sizeof advice, "did you mean `%s`?", spelling.nearest);
     else
         snprintf(advice, sizeof advice, "use %s", known);
-    return dg_tree_refuse(tree, entry->key_place, "unknown key `%s`; %s", dg_name_of(entry).text, advice);
+    return dg_tree_refuse(dg_tree_of(c), entry->key_place, "unknown key `%s`; %s", dg_name_of(entry).text,
+                          advice);
 }
 
 bool dg_check_keys(dg_case *c, dg_entry *mapping, const dg_key *keys)
@@ -59,7 +62,7 @@ bool dg_check_keys(dg_case *c, dg_entry *mapping, const dg_key *keys)
         return false;
     for (const dg_entry *entry = mapping->first; entry; entry = entry->next)
         if (!dg_key_named(keys, entry->key))
-            return refuse_unknown(dg_tree_of(c), entry, keys);
+            return refuse_unknown(c, entry, keys);
     return true;
 }
 

@@ -1,27 +1,6 @@
-/* Reads the sections whose keys depend on each other, and resolves `auto`. */
-#include "core/mesh/imported.h"
-#include "io/case/keys.h"
+#include "io/case/settings.h"
 
-#include <inttypes.h>
-
-bool dg_read_mesh(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
-{
-    const int dim = c->mesh.dim;
-    dg_key dimension = *dg_key_named(key->keys, "dimension");
-    dimension.fallback = dim == 2 ? "2" : "3";
-    if (!dg_read_key(c, entry, &dimension, field))
-        return false;
-    if (c->mesh.dim != dim)
-        return dg_entry_refuse(dg_tree_of(c), dg_entry_find(entry, "dimension"),
-                               "is %d, but the mesh has %d; remove it", c->mesh.dim, dim);
-    if (!dg_read_section(c, entry, key, field))
-        return false;
-    if (!c->mesh.imported)
-        return true;
-    dg_entry *file = dg_entry_find(entry, "file");
-    file->meaning = dg_tree_print(dg_tree_of(c), "checksum %016" PRIx64, c->mesh.imported->checksum);
-    return file->meaning != NULL;
-}
+#include "io/case/sections.h"
 
 static dg_basis collocated_basis(const dg_discretization *d)
 {

@@ -91,13 +91,4 @@ bool dg_tree_refuse(dg_tree *tree, dg_place place, const char *format, ...)
 bool dg_entry_refuse(dg_tree *tree, const dg_entry *entry, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* load.c. Parses one document, which starts at `start`. Aliases and merge keys are expanded. */
-dg_entry *dg_tree_load(dg_tree *tree, const char *bytes, size_t size, dg_place start);
-
-/* override.c. Applies "KEY=VALUE". */
-bool dg_tree_override(dg_tree *tree, const char *assignment);
-
-/* emit.c. Records no error. */
-bool dg_tree_emit(const dg_tree *tree, FILE *stream);
-
 #endif

@@ -1,5 +1,8 @@
-/* Readers of single values. */
-#include "io/case/keys.h"
+
+#include "io/case/values.h"
+
+#include "io/case/duration.h"
+#include "io/case/sections.h"
 
 #include <inttypes.h>
 #include <math.h>

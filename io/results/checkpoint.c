@@ -1,6 +1,7 @@
 #include "io/results/checkpoint.h"
 
 #include "core/base/memory.h"
+#include "io/case/record.h"
 #include "io/file/files.h"
 #include "io/file/h5_write.h"
 

@@ -1,6 +1,7 @@
 #include "io/results/folder.h"
 
 #include "core/base/list.h"
+#include "io/case/record.h"
 #include "io/file/h5.h"
 #include "io/results/history.h"
 #include "io/results/summary.h"

@@ -1,6 +1,11 @@
 /* Any bytes give an error of one line that starts with its place, or a case whose text as run reads back to
  * the same identity. What follows the last `@` is an override. No file is opened. */
+#include "io/case/boundary.h"
+#include "io/case/interpret.h"
 #include "io/case/keys.h"
+#include "io/case/locate.h"
+#include "io/case/read.h"
+#include "io/case/record.h"
 
 #include <stdlib.h>
 #include <string.h>

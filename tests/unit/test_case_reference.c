@@ -1,6 +1,8 @@
 /* Holds docs/case-file.md to the parser's own tables. */
 #include "core/formula/operations.h"
+#include "io/case/boundary.h"
 #include "io/case/keys.h"
+#include "io/case/values.h"
 
 #include <setjmp.h>
 #include <stdarg.h>
@@ -51,7 +53,7 @@ static int check_keys(const char *prefix, const dg_key *keys)
 {
     int rows = 0;
     for (const dg_key *key = keys; key->name; key++) {
-        const char *item = key->read == dg_read_rules ? "N." : key->read == dg_read_boundary ? "SIDE." : "";
+        const char *item = !strcmp(key->name, "refine") ? "N." : key->read == dg_read_boundary ? "SIDE." : "";
         char name[128], inner[160];
         snprintf(name, sizeof name, "%s%s", prefix, key->name);
         snprintf(inner, sizeof inner, "%s.%s", name, item);

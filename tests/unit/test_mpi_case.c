@@ -1,5 +1,10 @@
 /* What the reader makes of a case. system/test_case_file.py has the refusals, as a user meets them. */
+#include "io/case/boundary.h"
+#include "io/case/duration.h"
 #include "io/case/keys.h"
+#include "io/case/locate.h"
+#include "io/case/read.h"
+#include "io/case/record.h"
 
 #include <math.h>
 #include <setjmp.h>

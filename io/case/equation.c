@@ -1,5 +1,8 @@
-/* Reads the formulas that refer to each other: definitions, the exact solution and what follows from it. */
-#include "io/case/keys.h"
+
+#include "io/case/equation.h"
+
+#include "io/case/sections.h"
+#include "io/case/values.h"
 
 #include <string.h>
 

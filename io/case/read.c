@@ -1,9 +1,9 @@
-/* Gets a case's files to every rank, and finds the place of an error. The reading itself is in case/. */
-#include "io/case/case.h"
+
+#include "io/case/read.h"
 
 #include "core/mesh/imported.h"
-#include "io/case/keys.h"
-#include "io/gmsh/gmsh.h"
+#include "io/case/interpret.h"
+#include "io/case/mesh.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -52,11 +52,8 @@ dg_status dg_case_read(MPI_Comm comm, const char *path, int n_overrides, const c
         status =
             dg_agree(comm, dg_case_open(path, bytes, (size_t)size, n_overrides, overrides, &c, error), error);
     free(bytes);
-    if (status == DG_OK && c->mesh_file) {
-        status = dg_gmsh_read(comm, c->mesh_file, c->mesh.dim, &c->source->imported, error);
-        if (status != DG_OK)
-            dg_case_locate(c, error);
-    }
+    if (status == DG_OK && c->mesh_file)
+        status = dg_read_mesh_file(comm, c, error);
     if (status == DG_OK)
         status = dg_agree(comm, dg_case_interpret(c, error), error);
     if (status != DG_OK)
@@ -74,37 +71,4 @@ void dg_case_destroy(dg_case *c)
         free(c->source);
     }
     free(c);
-}
-
-/* The child that the dotted `name` starts with, or `default`. Keys may hold dots, so the longest wins. */
-static const dg_entry *child_toward(const dg_entry *parent, const char **name)
-{
-    const dg_entry *best = NULL;
-    size_t best_length = 0;
-    int index = 0;
-    for (const dg_entry *child = parent->first; child; child = child->next) {
-        char number[16];
-        snprintf(number, sizeof number, "%d", index++);
-        const char *key = child->key ? child->key : number;
-        const size_t length = strlen(key);
-        if (length > best_length && !strncmp(*name, key, length) && strchr(".", (*name)[length])) {
-            best = child;
-            best_length = length;
-        }
-    }
-    const bool use_default = !best && **name;
-    *name += best_length + (best && (*name)[best_length]);
-    return use_default ? dg_entry_find(parent, "default") : best;
-}
-
-void dg_case_locate(const dg_case *c, dg_error *error)
-{
-    if (!error->subject[0])
-        return;
-    const dg_entry *entry = c->source->tree.root;
-    const char *name = error->subject;
-    for (const dg_entry *child; (child = child_toward(entry, &name));)
-        entry = child;
-    const dg_place value = dg_place_of(entry);
-    dg_put_place(error, value.line && entry->key_place.line ? entry->key_place : value);
 }

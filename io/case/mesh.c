@@ -1,0 +1,162 @@
+#include "io/case/mesh.h"
+
+#include "io/case/encoding.h"
+#include "io/case/lists.h"
+#include "io/case/locate.h"
+#include "io/case/sections.h"
+#include "io/case/values.h"
+#include "io/gmsh/gmsh.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *const dg_mesh_type_names[] = {"cartesian", "hypershell", "gmsh", NULL};
+static const char *const directions[] = {"x", "y", "z", NULL};
+
+enum { BOX = 1 << DG_MESH_CARTESIAN, SHELL = 1 << DG_MESH_HYPERSHELL, GMSH = 1 << DG_MESH_IMPORTED };
+
+static bool read_cells(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    const bool shell = c->mesh.type == DG_MESH_HYPERSHELL;
+    return dg_read_items(c, entry, key, field, shell ? 2 : c->mesh.dim, sizeof(int64_t), dg_read_count,
+                         shell ? "the cells along a patch's edge and along the radius"
+                               : "one for each direction of the mesh");
+}
+
+static bool read_radii(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    return dg_read_items(c, entry, key, field, 2, sizeof(double), dg_read_real,
+                         "the inner and the outer radius");
+}
+
+static bool read_periodic(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    unsigned set;
+    if (!dg_read_set(c, entry, key, &set))
+        return false;
+    if (set >> c->mesh.dim)
+        return dg_entry_refuse(dg_tree_of(c), entry, "names `z`, but there is no `z` in 2D; remove it");
+    for (int d = 0; d < c->mesh.dim; d++)
+        ((bool *)field)[d] = set & 1U << d;
+    entry->meaning =
+        dg_tree_print(dg_tree_of(c), "[%s%s%s]", set & 1 ? "x" : "", set & 2 ? "y" : "", set & 4 ? "z" : "");
+    return entry->meaning != NULL;
+}
+
+static bool read_rules(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    (void)field;
+    if (entry->kind == DG_MAPPING)
+        return dg_entry_refuse(dg_tree_of(c), entry, "is not a list of rules; start each rule with `- `");
+    if (entry->kind == DG_SCALAR && !dg_entry_is_empty(entry))
+        return dg_entry_refuse(dg_tree_of(c), entry,
+                               "is not a list of rules; write, say, [{where: x < 0.5, levels: 2}]");
+    if (!dg_expect_kind(c, entry, DG_SEQUENCE))
+        return false;
+    dg_refine_rule *rules = dg_tree_allocate(dg_tree_of(c), (size_t)entry->count, sizeof *rules);
+    c->mesh.rules = rules;
+    for (dg_entry *item = entry->first; rules && item; item = item->next)
+        if (!dg_read_section(c, item, key, &rules[c->mesh.n_rules++]))
+            return false;
+    return rules != NULL;
+}
+
+/* clang-format off */
+static const dg_key rule_keys[] = {
+    {FIELD(dg_refine_rule, "where", where, dg_read_formula), .flags = DG_REQUIRED},
+    {FIELD(dg_refine_rule, "levels", levels, dg_read_int), .fallback = "1", .least = 0, .most = 30},
+    END};
+
+const dg_key dg_mesh_keys[] = {
+    {KEY("type", mesh.type, dg_read_choice), .flags = DG_REQUIRED, .choices = dg_mesh_type_names},
+    {KEY("dimension", mesh.dim, dg_read_int), .least = 2, .most = 3},
+    {KEY("lower", mesh.lower, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
+    {KEY("upper", mesh.upper, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
+    {KEY("cells", mesh.cells, read_cells), .flags = DG_REQUIRED, .meshes = BOX | SHELL,
+     .least = 1, .most = LARGEST_COUNT},
+    {KEY("periodic", mesh.periodic, read_periodic), .fallback = "[]", .meshes = BOX,
+     .choices = directions},
+    {KEY("map", mesh.map, dg_read_vector), .meshes = BOX},
+    {KEY("radii", mesh.radii, read_radii), .flags = DG_REQUIRED, .meshes = SHELL},
+    {KEY("file", mesh_file, dg_read_text), .flags = DG_REQUIRED, .meshes = GMSH},
+    {GROUP("refine", read_rules), .fallback = "[]", .keys = rule_keys},
+    END};
+
+/* clang-format on */
+
+static const dg_key *mesh_key(const char *name)
+{
+    return dg_key_named(dg_mesh_keys, name);
+}
+
+/* The case as run names the file by its absolute path, so that it runs from any folder. */
+static bool find_mesh_file(dg_case *c, dg_entry *entry)
+{
+    dg_tree *tree = dg_tree_of(c);
+    const char *path = c->source->path, *slash = c->mesh_file[0] == '/' ? NULL : strrchr(path, '/');
+    const char *joined =
+        dg_tree_print(tree, "%.*s%s", slash ? (int)(slash + 1 - path) : 0, path, c->mesh_file);
+    char *absolute = joined ? realpath(joined, NULL) : NULL;
+    const char *text =
+        absolute && dg_is_printable_utf8(absolute) ? dg_tree_print(tree, "%s", absolute) : entry->text;
+    free(absolute);
+    c->mesh_file = joined;
+    entry->text = text ? text : "";
+    return joined && text;
+}
+
+/* Leaves it 0 if the mesh file is to tell. */
+static bool find_dimension(dg_case *c, dg_entry *mesh)
+{
+    if (c->mesh.type != DG_MESH_CARTESIAN) {
+        dg_key dimension = *mesh_key("dimension");
+        dimension.flags |= c->mesh.type == DG_MESH_HYPERSHELL ? DG_REQUIRED : 0;
+        return dg_read_key(c, mesh, &dimension, c);
+    }
+    const dg_entry *lower = dg_entry_find(mesh, "lower");
+    if (dg_entry_is_absent(lower))
+        return dg_read_key(c, mesh, mesh_key("lower"), c);
+    c->mesh.dim = lower->count;
+    return (lower->kind == DG_SEQUENCE && (lower->count == 2 || lower->count == 3)) ||
+           dg_entry_refuse(dg_tree_of(c), lower,
+                           "is not a point in 2D or 3D; give 2 or 3 numbers, as in [0, 0.5]");
+}
+
+bool dg_read_mesh_kind(dg_case *c)
+{
+    dg_entry *root = dg_tree_of(c)->root, *mesh = dg_entry_find(root, "mesh");
+    const dg_key *section = dg_key_named(c->source->keys, "mesh");
+    if (dg_entry_is_absent(mesh))
+        return dg_read_key(c, root, section, c);
+    return dg_check_keys(c, mesh, section->keys) && dg_read_key(c, mesh, mesh_key("type"), c) &&
+           find_dimension(c, mesh) && dg_read_key(c, mesh, mesh_key("file"), c) &&
+           (!c->mesh_file || find_mesh_file(c, dg_entry_find(mesh, "file")));
+}
+
+dg_status dg_read_mesh_file(MPI_Comm comm, dg_case *c, dg_error *error)
+{
+    const dg_status status = dg_gmsh_read(comm, c->mesh_file, c->mesh.dim, &c->source->imported, error);
+    if (status != DG_OK)
+        dg_case_locate(c, error);
+    return status;
+}
+
+bool dg_read_mesh(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    const int dim = c->mesh.dim;
+    dg_key dimension = *dg_key_named(key->keys, "dimension");
+    dimension.fallback = dim == 2 ? "2" : "3";
+    if (!dg_read_key(c, entry, &dimension, field))
+        return false;
+    if (c->mesh.dim != dim)
+        return dg_entry_refuse(dg_tree_of(c), dg_entry_find(entry, "dimension"),
+                               "is %d, but the mesh has %d; remove it", c->mesh.dim, dim);
+    if (!dg_read_section(c, entry, key, field))
+        return false;
+    if (!c->mesh.imported)
+        return true;
+    dg_entry *file = dg_entry_find(entry, "file");
+    file->meaning = dg_tree_print(dg_tree_of(c), "checksum %016" PRIx64, c->mesh.imported->checksum);
+    return file->meaning != NULL;
+}
