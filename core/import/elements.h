@@ -35,6 +35,7 @@ typedef struct {
 typedef struct {
     int64_t label;       /* the generator's number for it */
     int32_t vertices[8]; /* bit d of a corner's number is its coordinate d */
+    int32_t region;
 } dg_listed_cell;
 
 typedef struct {

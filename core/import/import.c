@@ -27,6 +27,8 @@ dg_status dg_import(const dg_elements *elements, dg_error *error)
 {
     if (dg_mend_cells(elements, error) || arrange(elements, error) || connect(elements, error))
         return error->status;
+    for (int32_t cell = 0; cell < elements->mesh->n_cells; cell++)
+        elements->mesh->regions[cell] = elements->cells[cell].region;
     dg_imported_seal(elements->mesh);
     return DG_OK;
 }

@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/import/import.h"
+#include "core/import/regions.h"
 #include "core/mesh/point.h"
 #include "io/gmsh/element_types.h"
 
@@ -27,8 +28,10 @@ typedef struct {
     dg_gmsh_element *listed;
     size_t n_listed;
     int dim;
-    dg_gmsh_type type;     /* of the cells */
-    dg_list cells;         /* of dg_gmsh_element */
+    dg_gmsh_type type; /* of the cells */
+    dg_list cells;     /* of dg_gmsh_element */
+    dg_list members;   /* of dg_member */
+    int32_t *regions;
     dg_list faces;         /* of dg_listed_face */
     dg_list names;         /* sorted */
     dg_list periods;       /* of dg_period */
@@ -154,6 +157,9 @@ static dg_status select_cells(assembly *a)
             a->type = dg_gmsh_type_of(cell->type);
         if (!before || !repeats(a, cell, before))
             dg_list_append(&a->cells, cell, sizeof *cell);
+        if (cell->group)
+            dg_list_append(&a->members, &(dg_member){(int32_t)a->cells.count - 1, cell->group},
+                           sizeof(dg_member));
         before = cell;
     }
     if (a->cells.count > DG_MAX_ELEMENTS)
@@ -174,10 +180,10 @@ static int compare_names(const void *a, const void *b)
 }
 
 /* A group without a name goes by its number. */
-static dg_gmsh_group_name name_of(const assembly *a, int32_t group)
+static dg_gmsh_group_name name_of(const assembly *a, int dim, int32_t group)
 {
     const dg_list *names = &a->content->names;
-    dg_gmsh_group_name key = {.dim = a->dim - 1, .group = group};
+    dg_gmsh_group_name key = {.dim = dim, .group = group};
     const dg_gmsh_group_name *found =
         names->count ? bsearch(&key, names->items, names->count, sizeof key, compare_groups) : NULL;
     if (found && *found->text)
@@ -195,7 +201,7 @@ static bool list_names(assembly *a)
     dg_list_sort_unique(&groups, sizeof(int32_t), dg_compare_int32);
     dg_list_sort_unique(&a->content->names, sizeof(dg_gmsh_group_name), compare_groups);
     for (size_t i = 0; i < groups.count; i++) {
-        const dg_gmsh_group_name name = name_of(a, ((const int32_t *)groups.items)[i]);
+        const dg_gmsh_group_name name = name_of(a, a->dim - 1, ((const int32_t *)groups.items)[i]);
         dg_list_append(&a->names, name.text, DG_NAME_SIZE);
     }
     dg_list_sort_unique(&a->names, DG_NAME_SIZE, compare_names);
@@ -207,7 +213,7 @@ static int32_t name_number(const assembly *a, int32_t group)
 {
     if (!group || !a->names.count)
         return -1;
-    const dg_gmsh_group_name name = name_of(a, group);
+    const dg_gmsh_group_name name = name_of(a, a->dim - 1, group);
     const char *found = bsearch(name.text, a->names.items, a->names.count, DG_NAME_SIZE, compare_names);
     return (int32_t)((found - (const char *)a->names.items) / DG_NAME_SIZE);
 }
@@ -278,7 +284,7 @@ static dg_status fill_cells(const assembly *a)
         z = i ? z : a->nodes[nodes[0]].x[2];
         if (a->dim == 2 && check_plane(a, cell, nodes, z))
             return a->error->status;
-        a->elements.cells[i] = (dg_listed_cell){.label = cell->tag};
+        a->elements.cells[i] = (dg_listed_cell){.label = cell->tag, .region = a->regions[i]};
         for (int corner = 0; corner < 1 << a->dim; corner++) /* Gmsh goes round each square */
             a->elements.cells[i].vertices[corner] = nodes[corner ^ (corner >> 1 & 1)];
         for (int c = 0; c < a->dim; c++) {
@@ -308,6 +314,12 @@ static dg_status assemble(assembly *a, int dim)
         .advice = advice};
     if (!a->elements.mesh || !a->elements.cells)
         return dg_out_of_memory(a->error);
+    dg_imported_mesh *mesh = a->elements.mesh;
+    if (!(a->regions = dg_find_regions(&a->members, mesh->n_cells, mesh)))
+        return dg_out_of_memory(a->error);
+    for (int g = 0; g < mesh->n_groups; g++)
+        snprintf(mesh->groups[g].name, DG_NAME_SIZE, "%s",
+                 name_of(a, a->dim, (int32_t)mesh->groups[g].number).text);
     return fill_cells(a) ? a->error->status : dg_import(&a->elements, a->error);
 }
 
@@ -327,5 +339,7 @@ dg_status dg_gmsh_assemble(dg_gmsh_content *content, int dim, dg_imported_mesh *
     free(a.names.items);
     free(a.periods.items);
     free(a.pairs);
+    free(a.members.items);
+    free(a.regions);
     return status;
 }
