@@ -7,10 +7,13 @@ if(NOT CMOCKA_LIBRARY OR NOT DGSOLVE_PYTHON)
 endif()
 
 # MPI stays in shared memory and on loopback, and waits politely when ranks outnumber cores.
+# Open MPI 5 reads its launcher's settings from PRTE_MCA_*.
 set(test_environment
     OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader
     OMPI_MCA_oob_tcp_if_include=lo OMPI_MCA_ess_singleton_isolated=1 OMPI_MCA_mpi_yield_when_idle=1
     OMPI_MCA_rmaps_base_oversubscribe=1 OMPI_MCA_hwloc_base_binding_policy=none HWLOC_COMPONENTS=-gl
+    PRTE_MCA_prte_if_include=lo PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
+    PRTE_MCA_hwloc_default_binding_policy=none
     OMP_NUM_THREADS=2 OMP_WAIT_POLICY=passive PYTHONDONTWRITEBYTECODE=1 UBSAN_OPTIONS=print_stacktrace=1
     DGSOLVE_BUILD=${PROJECT_BINARY_DIR})
 
@@ -39,7 +42,7 @@ endforeach()
 
 # The system tests preload this into dgsolve.
 add_library(faults MODULE system/faults.c)
-target_compile_options(faults PRIVATE -fno-sanitize=all)
+target_compile_options(faults PRIVATE -fno-sanitize=all -U_FORTIFY_SOURCE)
 target_link_options(faults PRIVATE -fno-sanitize=all)
 target_link_libraries(faults PRIVATE MPI::MPI_C ${CMAKE_DL_LIBS})
 

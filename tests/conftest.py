@@ -1,5 +1,6 @@
 """Runs the programs as a user does. Tests use the `dgsolve` fixture, and may import the names below."""
 import csv
+import functools
 import json
 import os
 import re
@@ -21,10 +22,24 @@ INPUTS = ROOT / "inputs"
 TIMEOUT = 300
 
 
+@functools.cache
+def quiet_options():
+    """What keeps mpirun from adding messages and a delay. Only Open MPI before version 5 has such options."""
+    version = subprocess.run(["mpirun", "--version"], capture_output=True, text=True).stdout
+    older = re.search(r"\(Open ?(MPI|RTE)\) [1-4]\.", version)
+    return ["--quiet", "--mca", "odls_base_sigkill_timeout", "0"] if older else []
+
+
 def launcher(ranks):
-    """The words that go before a program. mpirun is to add no messages of its own, and no delay."""
-    quiet = ["--quiet", "--mca", "odls_base_sigkill_timeout", "0"]
-    return ["mpirun", *quiet, "-n", str(ranks)] if ranks > 1 else []
+    """The words that go before a program."""
+    return ["mpirun", *quiet_options(), "-n", str(ranks)] if ranks > 1 else []
+
+
+def own_messages(stderr):
+    """Without Open MPI 5's report of how the ranks ended, and without the complaint of a sanitizer that
+    mpirun has killed at work, after another rank's exit status."""
+    stderr = re.sub(r"-{70,}\nprterun (detected|noticed|has exited) (.*\n)+?-{70,}\n", "", stderr)
+    return re.sub(r"==\d+==WARNING: .*symbolizer.*\n", "", stderr)
 
 
 def strict_json(path):
@@ -131,8 +146,7 @@ class Runner:
     def finish(process, status=0):
         """Waits for the end, and checks the exit status unless `status` is None."""
         stdout, stderr = process.communicate(timeout=TIMEOUT)
-        # After one rank's exit status, mpirun may kill another's sanitizer at work.
-        stderr = re.sub(r"==\d+==WARNING: .*symbolizer.*\n", "", stderr)
+        stderr = own_messages(stderr)
         assert status in (None, process.returncode), f"exit status {process.returncode}\n{stdout}{stderr}"
         return Run(process.folder, process.returncode, stdout, stderr)
 

@@ -84,6 +84,18 @@ static dg_status take_meshes(dg_options *options, const char *text, dg_error *er
     return DG_OK;
 }
 
+static dg_status take_walltime(dg_options *options, const char *text, dg_error *error)
+{
+    if (!dg_parse_duration(text, &options->walltime) || options->walltime <= 0)
+        return dg_refuse(
+            error, "", "--walltime: '%s' is no positive duration; write it as 90s, 30min, 12h or 1-12:00:00",
+            text);
+    char *unit;
+    strtod(text, &unit);
+    options->bare_walltime = *unit ? NULL : text;
+    return DG_OK;
+}
+
 static dg_status refuse_option(const char *word, dg_error *error)
 {
     char name[32];
@@ -111,11 +123,7 @@ static dg_status take(dg_options *options, int code, const char *word, dg_error 
         dg_list_append(&options->overrides, &optarg, sizeof optarg);
         return options->overrides.failed ? dg_out_of_memory(error) : DG_OK;
     case WALLTIME:
-        if (dg_parse_duration(optarg, &options->walltime) && options->walltime > 0)
-            return DG_OK;
-        return dg_refuse(
-            error, "", "--walltime: '%s' is no positive duration; write it as 90s, 30min, 12h or 1-12:00:00",
-            optarg);
+        return take_walltime(options, optarg, error);
     case CONVERGENCE:
         return take_meshes(options, optarg, error);
     case ':':

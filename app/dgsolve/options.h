@@ -11,6 +11,7 @@ typedef struct {
     const char *case_path, *output; /* NULL if not given */
     dg_list overrides;              /* of const char *; release with free(items) */
     double walltime;                /* 0 for none */
+    const char *bare_walltime;      /* its text, if that has no unit */
     int meshes;                     /* of a convergence study; 0 for none */
     bool dry_run, restart, overwrite, quiet, help, version;
 } dg_options;

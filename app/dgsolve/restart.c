@@ -1,6 +1,7 @@
 #include "app/dgsolve/restart.h"
 
 #include "app/dgsolve/console.h"
+#include "io/file/h5.h"
 #include "io/results/checkpoint.h"
 
 #include <errno.h>
@@ -17,12 +18,46 @@ static dg_status promote_previous(const dg_job *job, dg_error *error)
                     error);
 }
 
+/* A file that cannot be seen just now must not pass for one that is missing. */
+static dg_status look_for(const dg_job *job, const char *name, bool *found, dg_error *error)
+{
+    *found = false;
+    const dg_status status = job->first_rank ? dg_file_look_for(job->folder.text, name, found, error) : DG_OK;
+    MPI_Bcast(found, 1, MPI_C_BOOL, 0, job->comm);
+    return dg_agree(job->comm, status, error);
+}
+
+static dg_status try_reading(const dg_job *job, const char *name, dg_error *error)
+{
+    int rank, ranks;
+    MPI_Comm_rank(job->comm, &rank);
+    MPI_Comm_size(job->comm, &ranks);
+    return dg_agree(job->comm, dg_file_try_reading(job->folder.text, name, rank, ranks, error), error);
+}
+
+/* MPI-IO may hide a failed read, which then looks like wrong content. So a file counts as damaged only if the
+ * system can read all of it, and its content is found wrong twice. */
+static dg_status read_checkpoint(const dg_job *job, const char *name, dg_system *system,
+                                 dg_checkpoint *checkpoint, bool *damaged, dg_error *error)
+{
+    *damaged = false;
+    for (int attempt = 0; attempt < 2; attempt++) {
+        const dg_status status =
+            dg_checkpoint_read(job->folder.text, name, job->c, system, checkpoint, error);
+        if (status != DG_FAILED)
+            return status;
+        if ((attempt == 0 && try_reading(job, name, error)) || !dg_h5_found_damage())
+            return DG_FAILED;
+    }
+    *damaged = true;
+    return DG_FAILED;
+}
+
 static dg_status resume_from(const dg_job *job, const char *name, dg_simulation *s, dg_list *frames,
                              bool *damaged, dg_error *error)
 {
     dg_checkpoint checkpoint;
-    dg_status status = dg_checkpoint_read(job->folder.text, name, job->c, s->system, &checkpoint, error);
-    *damaged = status == DG_FAILED;
+    dg_status status = read_checkpoint(job, name, s->system, &checkpoint, damaged, error);
     if (!status && checkpoint.stepper.clock.time > s->settings.end)
         status = dg_refuse(error, "time.end",
                            "the checkpoint is at t = %.15g, after the end, %.15g; give a later end, or run "
@@ -44,8 +79,10 @@ static dg_status resume_from(const dg_job *job, const char *name, dg_simulation 
 
 dg_status dg_restart(const dg_job *job, dg_simulation *s, bool *resumed, dg_list *frames, dg_error *error)
 {
-    const bool newest = dg_job_has_file(job, DG_CHECKPOINT_FILE);
-    const bool previous = dg_job_has_file(job, DG_PREVIOUS_CHECKPOINT_FILE);
+    bool newest, previous;
+    if (look_for(job, DG_CHECKPOINT_FILE, &newest, error) ||
+        look_for(job, DG_PREVIOUS_CHECKPOINT_FILE, &previous, error))
+        return error->status;
     *resumed = newest || previous;
     bool damaged = false;
     dg_status status = newest ? resume_from(job, DG_CHECKPOINT_FILE, s, frames, &damaged, error) : DG_OK;

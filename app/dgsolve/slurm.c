@@ -5,6 +5,8 @@
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdbool.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/wait.h>
 #include <time.h>
@@ -44,12 +46,22 @@ static void ask_squeue(char *job, char *answer, size_t size)
     close(ends[0]);
 }
 
+/* The SLURM_JOB_ID of an array's last task names the whole array. */
+static bool name_job(char *name, size_t size)
+{
+    const char *job = getenv("SLURM_JOB_ID");
+    const char *array = getenv("SLURM_ARRAY_JOB_ID"), *task = getenv("SLURM_ARRAY_TASK_ID");
+    if (array && task)
+        return snprintf(name, size, "%s_%s", array, task) < (int)size;
+    return job && snprintf(name, size, "%s", job) < (int)size;
+}
+
 /* SLURM gives the end in the environment from version 23.02 on. */
 double dg_slurm_seconds_left(void)
 {
-    char answer[64] = "", *job = getenv("SLURM_JOB_ID"), *rest;
+    char answer[64] = "", job[64], *rest;
     const char *given = getenv("SLURM_JOB_END_TIME");
-    if (job && !given)
+    if (!given && name_job(job, sizeof job))
         ask_squeue(job, answer, sizeof answer);
     const long long end = strtoll(given ? given : answer, &rest, 10);
     struct timespec now;
@@ -57,4 +69,10 @@ double dg_slurm_seconds_left(void)
     if (end <= 0 || (*rest && *rest != '\n'))
         return INFINITY;
     return (double)(end - now.tv_sec) - 1e-9 * (double)now.tv_nsec;
+}
+
+long dg_slurm_tasks(void)
+{
+    const char *tasks = getenv("SLURM_STEP_NUM_TASKS");
+    return tasks ? strtol(tasks, NULL, 10) : 0;
 }

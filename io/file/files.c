@@ -41,6 +41,35 @@ bool dg_file_exists(const char *folder, const char *name)
     return !lstat(dg_path_in(folder, name).text, &facts);
 }
 
+dg_status dg_file_look_for(const char *folder, const char *name, bool *found, dg_error *error)
+{
+    *found = dg_file_exists(folder, name);
+    return *found || errno == ENOENT ? DG_OK : dg_file_error(error, "read", folder, name, errno);
+}
+
+/* Returns an errno value, or 0. */
+static int read_part(int file, int part, int parts)
+{
+    struct stat facts;
+    if (fstat(file, &facts))
+        return errno;
+    char buffer[1 << 16];
+    const off_t length = facts.st_size / parts + 1;
+    for (off_t at = part * length; at < (part + 1) * length; at += sizeof buffer)
+        if (pread(file, buffer, sizeof buffer, at) < 0)
+            return errno;
+    return 0;
+}
+
+dg_status dg_file_try_reading(const char *folder, const char *name, int part, int parts, dg_error *error)
+{
+    const int file = open(dg_path_in(folder, name).text, O_RDONLY | O_CLOEXEC);
+    const int code = file < 0 ? errno : read_part(file, part, parts);
+    if (file >= 0)
+        close(file);
+    return code ? dg_file_error(error, "read", folder, name, code) : DG_OK;
+}
+
 double dg_free_space(const char *folder)
 {
     struct statvfs disk;
@@ -66,8 +95,14 @@ static const char *advice_for(int code)
 
 dg_status dg_file_error(dg_error *error, const char *verb, const char *folder, const char *name, int code)
 {
+    const char *advice = strcmp(verb, "read") != 0 ? advice_for(code) : "try again once that is mended";
     return dg_fail(error, "%s%s%s: cannot %s: %s; %s", folder, name ? "/" : "", name ? name : "", verb,
-                   strerror(code), advice_for(code));
+                   strerror(code), advice);
+}
+
+bool dg_is_disk_error(int code)
+{
+    return code == ENOSPC || code == EDQUOT || code == EFBIG || code == EIO || code == ESTALE;
 }
 
 int dg_file_sync(int descriptor)

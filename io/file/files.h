@@ -35,11 +35,20 @@ dg_path dg_frame_name(long long number);
 
 bool dg_file_exists(const char *folder, const char *name);
 
+/* The same, but it fails where the file system cannot tell. */
+dg_status dg_file_look_for(const char *folder, const char *name, bool *found, dg_error *error);
+
+/* Reads one of so many equal parts of a file, only to see that the system can. */
+dg_status dg_file_try_reading(const char *folder, const char *name, int part, int parts, dg_error *error);
+
 /* The bytes that the folder's file system still has for this user; infinite if it does not say. */
 double dg_free_space(const char *folder);
 
 /* Records "FOLDER/NAME: cannot VERB: CAUSE; advice" for an errno value. `name` may be NULL. */
 dg_status dg_file_error(dg_error *error, const char *verb, const char *folder, const char *name, int code);
+
+/* Whether only a failed read or write can have left this value in errno. */
+bool dg_is_disk_error(int code);
 
 /* Returns an errno value, or 0. A file system that cannot sync is no failure. */
 int dg_file_sync(int descriptor);

@@ -17,6 +17,7 @@ typedef struct {
     MPI_Comm comm;
     const char *folder, *name;
     bool writing, shared; /* by several ranks */
+    bool system_failed;   /* on this rank: the disk, the memory or MPI, and not the file's content */
     hid_t id;
     int home; /* the working folder to go back to, or -1 */
     dg_status status;
@@ -42,6 +43,10 @@ void dg_h5_start(void (*give_up)(const dg_error *error));
 int dg_h5_open(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, dg_error *error);
 dg_status dg_h5_close(dg_h5 *file);
 
+/* Not collective, but the same on all ranks. Whether the file that was closed last could not be read because
+ * of what it holds, and not because the disk, the memory or MPI failed. */
+bool dg_h5_found_damage(void);
+
 /* A root attribute of `count` values. */
 void dg_h5_get(dg_h5 *file, const char *name, hid_t type, size_t count, void *values);
 
@@ -51,7 +56,14 @@ void *dg_h5_get_all(dg_h5 *file, const char *name, hid_t type, size_t *count);
 /* Writes or reads, as the file was opened. */
 void dg_h5_transfer(dg_h5 *file, const dg_mesh *mesh, const dg_h5_array *array);
 
-/* The rest is for h5_write.c. */
+/* The rest is for the files of this folder. */
+
+/* Agrees on the status. */
+bool dg_h5_all_well(dg_h5 *file);
+
+/* Not collective. Each keeps an earlier failure. `code` is an errno value. */
+void dg_h5_fail_with_code(dg_h5 *file, int code);
+void dg_h5_fail_with_text(dg_h5 *file, const char *cause);
 
 /* Opens NAME.part, which must exist unless a single rank is to create it. */
 void dg_h5_open_aside(dg_h5 *file, MPI_Comm comm, const char *folder, const char *name, bool create,

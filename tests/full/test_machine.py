@@ -1,9 +1,10 @@
 """Disks that fill or fail, a shared folder, an old processor, and a network. Needs root."""
+import itertools
 import os
 import subprocess
 
 import pytest
-from conftest import CASES, PROGRAM, TIMEOUT, Run, fault, launcher, wait_until
+from conftest import CASES, PROGRAM, TIMEOUT, Run, fault, launcher, own_messages, wait_until
 
 FRAMES = ["output.interval=0.02", "checkpoint.every=1e-9"]
 
@@ -20,7 +21,7 @@ def on_small_disk(dgsolve, options, ranks=1):
     sets = [f"--set={entry}" for entry in FRAMES]
     line = [*launcher(ranks), PROGRAM, CASES / "wave-2d.yaml", "-o", "disk/out", *sets]
     done = shell(["--mount"], script, options, *line, cwd=dgsolve.scratch)
-    return Run(dgsolve.scratch / "copy" / "out", done.returncode, done.stdout, done.stderr)
+    return Run(dgsolve.scratch / "copy" / "out", done.returncode, done.stdout, own_messages(done.stderr))
 
 
 @pytest.mark.parametrize("kilobytes, ranks", [(300, 1), (316, 3), (420, 2)])
@@ -94,11 +95,23 @@ def test_ranks_that_a_failed_write_leaves_waiting_are_ended(dgsolve):
     assert "fields_000001.h5: cannot write: No space" in error and run.times == [0]
 
 
+def test_a_write_that_fails_as_the_file_is_closed_ends_the_ranks(dgsolve):
+    """The last write to a file is that of its superblock, in H5Fclose."""
+    def run(after):
+        return dgsolve("wave-2d", sets=["time.end=0.004"], ranks=2, status=None,
+                       prefix=fault("full", "mesh.h5", rank=0, after=after))
+    failed = list(itertools.takewhile(lambda done: done.status, map(run, itertools.count(3))))
+    assert failed and all(done.status == 1 and "mesh.h5: cannot write: No space" in done.stderr
+                          for done in failed)
+
+
 def test_a_second_run_is_kept_out_and_a_killed_one_blocks_nothing(dgsolve):
     first = dgsolve.start("wave-2d", sets=["time.end=1e9"], output="out")
     wait_until((first.folder / "solution.xdmf").exists, "the first frame")
     second = dgsolve("heat-3d", "--overwrite", output="out", status=1)
     assert f"in use by another run (process {first.pid}" in second.stderr
+    lone_task = dgsolve("heat-3d", output="out", env={"SLURM_STEP_NUM_TASKS": "2"}, status=1)
+    assert "SLURM_MPI_TYPE" in lone_task.stderr and "SLURM_MPI_TYPE" not in second.stderr
     assert second.points.shape == (1500, 3)
     first.kill()
     dgsolve.finish(first, -9)

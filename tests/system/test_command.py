@@ -40,6 +40,12 @@ def test_bad_arguments(dgsolve, arguments, cause):
     assert cause in run.stderr and not run.stdout and not list(dgsolve.scratch.iterdir())
 
 
+def test_a_walltime_without_a_unit_is_said_to_be_seconds(dgsolve):
+    assert "60 is in seconds" in dgsolve("wave-2d", "--dry-run", "--walltime", "60").stderr
+    for clear in "60s", "1:00":
+        assert dgsolve("wave-2d", "--dry-run", "--walltime", clear).stderr == ""
+
+
 def test_an_error_is_printed_once(dgsolve):
     assert ask().returncode == 2
     assert dgsolve("wave-2d", "-x", ranks=3, status=2).stderr.count("\n") == 1

@@ -80,12 +80,19 @@ def test_a_message_with_any_bytes_is_valid_json(dgsolve):
     assert run.summary["message"].startswith('caf\ufffd "\\\né/mesh.h5')
 
 
-def test_a_folder_that_cannot_be_made(dgsolve):
+def test_a_file_in_the_folders_place_is_bad_input(dgsolve):
     (dgsolve.scratch / "file").write_text("mine")
-    for output in ("file", "file/out"):
-        run = dgsolve("wave-2d", output=output, ranks=2, status=1)
-        assert run.stderr.count("\n") == 1 and run.stderr.startswith(f"{output}: cannot")
-    assert (dgsolve.scratch / "file").read_text() == "mine"
+    for output, arguments, ranks in ("file", [], 2), ("file/out", [], 1), ("file", ["--dry-run"], 1):
+        run = dgsolve("wave-2d", *arguments, output=output, ranks=ranks, status=2)
+        assert run.stderr.count("\n") == 1 and run.stderr.startswith(f"{output}: cannot be the output folder")
+    assert "is a file" in dgsolve("wave-2d", sets=["output.directory=file"], output=False, status=2).stderr
+    assert snapshot(dgsolve.scratch) == {"file": b"mine"}
+
+
+def test_a_folder_that_cannot_be_made(dgsolve):
+    (dgsolve.scratch / "link").symlink_to("nowhere")
+    run = dgsolve("wave-2d", output="link/out", ranks=2, status=1)
+    assert run.stderr.count("\n") == 1 and run.stderr.startswith("link/out: cannot create")
 
 
 def test_a_viewer_holds_the_files(dgsolve):

@@ -59,6 +59,9 @@ def test_the_end_of_a_slurm_job(dgsolve):
     squeue.write_text('#!/bin/sh\n[ "$SLURM_TIME_FORMAT $*" = "%s -h -o %e -j 7" ] && date +%s\n')
     squeue.chmod(0o755)
     dgsolve("wave-2d", sets=ENDLESS, env=older, status=75)
+    squeue.write_text(squeue.read_text().replace("-j 7", "-j 7_2"))
+    last_task = {**older, "SLURM_ARRAY_JOB_ID": "7", "SLURM_ARRAY_TASK_ID": "2"}
+    dgsolve("wave-2d", sets=ENDLESS, env=last_task, status=75)
     for answer in ("NONE", "2001-01-01T00:00:00"):
         squeue.write_text(f"#!/bin/sh\necho {answer}\n")
         dgsolve("wave-2d", env=older)
