@@ -6,7 +6,7 @@
 #
 # The sizes below fit any machine. On a cluster, give each NUMA domain one task, with all of its cores.
 # DGSOLVE names the program, if it is neither on the PATH nor build/dgsolve.
-# DGSOLVE_LAUNCHER=mpirun is for a SLURM without PMIx.
+# SLURM_MPI_TYPE is pmix unless it is set; MPICH needs pmi2. DGSOLVE_LAUNCHER=mpirun is for a SLURM with neither.
 #
 #SBATCH --job-name=dgsolve
 #SBATCH --nodes=1
@@ -21,18 +21,32 @@ program=${DGSOLVE:-$(command -v dgsolve || echo build/dgsolve)}
 threads=${SLURM_CPUS_PER_TASK:-1}
 export OMP_NUM_THREADS=$threads OMP_PLACES=cores OMP_PROC_BIND=close
 
-if [[ ${DGSOLVE_LAUNCHER:-srun} == mpirun ]]; then
-    launcher=(mpirun --use-hwthread-cpus --map-by "slot:PE=$threads")
-else
+# The SLURM_JOB_ID of an array's last task names the whole array.
+job=${SLURM_ARRAY_JOB_ID:+${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID}
+job=${job:-$SLURM_JOB_ID}
+
+if [[ ${DGSOLVE_LAUNCHER:-srun} != mpirun ]]; then
     # The first rank to exit with 75 must not get the others killed. One that crashes ends them in a minute.
-    launcher=(srun --mpi=pmix --cpus-per-task="$threads" --cpu-bind=cores --kill-on-bad-exit=0 --wait=60)
+    launcher=(srun --mpi="${SLURM_MPI_TYPE:-pmix}" --cpus-per-task="$threads" --cpu-bind=cores
+        --kill-on-bad-exit=0 --wait=60)
+elif [[ $(mpirun --version 2>&1) == *Open*@(MPI|RTE)* ]]; then
+    launcher=(mpirun --use-hwthread-cpus --map-by "slot:PE=$threads")
+    # On TERM this mpirun would kill the ranks before they have written their checkpoint.
+    if env --block-signal=TERM true 2> /dev/null; then
+        launcher=(env --block-signal=TERM "${launcher[@]}")
+    fi
+else
+    launcher=(mpirun -bind-to "hwthread:$threads") # MPICH's
 fi
 
 # SLURM sends USR1 to this script alone, five minutes before the limit. The launcher takes it to the ranks.
-# TERM reaches them by itself, and the script only has to outlast their checkpoint.
+# The TERM of a cancelled job reaches them by itself, and the script only has to outlast their checkpoint.
+# USR2 stops the run as USR1 does, but for good.
 "${launcher[@]}" "$program" "$@" --restart &
 run=$!
+requeue=1
 trap 'interrupted=1; kill -USR1 "$run"' USR1
+trap 'interrupted=1 requeue=0; kill -USR1 "$run"' USR2
 trap 'interrupted=1' TERM
 interrupted=1
 while ((interrupted)); do
@@ -42,7 +56,7 @@ while ((interrupted)); do
 done
 
 # 75: stopped with a checkpoint. A cancelled job is not RUNNING, and stays out of the queue.
-if ((status == 75)) && [[ $(squeue --noheader --jobs="$SLURM_JOB_ID" --format=%T) == RUNNING ]]; then
-    scontrol requeue "$SLURM_JOB_ID"
+if ((status == 75 && requeue)) && [[ $(squeue --noheader --jobs="$job" --format=%T) == RUNNING ]]; then
+    scontrol requeue "$job"
 fi
 exit "$status"
