@@ -1,6 +1,16 @@
 find_path(P4EST_INCLUDE_DIR p4est.h REQUIRED)
 find_library(P4EST_LIBRARY p4est REQUIRED)
 find_library(SC_LIBRARY sc REQUIRED)
+set(p4est_libraries ${P4EST_LIBRARY} ${SC_LIBRARY})
+# An archive does not say what it needs: zlib, and Jansson if libsc found that when it was built.
+if(p4est_libraries MATCHES "[.]a(;|$)")
+  find_package(ZLIB REQUIRED)
+  list(APPEND p4est_libraries ZLIB::ZLIB)
+  find_library(JANSSON_LIBRARY jansson)
+  if(JANSSON_LIBRARY)
+    list(APPEND p4est_libraries ${JANSSON_LIBRARY})
+  endif()
+endif()
 
 # The installed header must know the SIMD width that kernels/sizes.h picks for this processor.
 separate_arguments(user_flags NATIVE_COMMAND "${CMAKE_C_FLAGS}")
@@ -17,7 +27,7 @@ target_include_directories(dg_core_settings INTERFACE ${PROJECT_SOURCE_DIR} ${PR
 target_include_directories(dg_core_settings SYSTEM INTERFACE ${P4EST_INCLUDE_DIR})
 target_compile_options(dg_core_settings INTERFACE -march=${DGSOLVE_ARCH})
 target_compile_definitions(dg_core_settings INTERFACE DG_HAVE_FIXED_SIZES=$<BOOL:${DGSOLVE_FIXED_SIZES}>)
-target_link_libraries(dg_core_settings INTERFACE MPI::MPI_C OpenMP::OpenMP_C ${P4EST_LIBRARY} ${SC_LIBRARY} m)
+target_link_libraries(dg_core_settings INTERFACE MPI::MPI_C OpenMP::OpenMP_C ${p4est_libraries} m)
 
 # NAME.c is compiled once. NAME.real.c is compiled for double and for float (kernels/simd.h).
 # NAME.sized.c is too, each with run-time and with fixed loop bounds (kernels/sizes.h).

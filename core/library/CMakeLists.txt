@@ -4,6 +4,9 @@ add_library(dgsolve::dgsolve ALIAS dg_library)
 set_target_properties(dg_library PROPERTIES OUTPUT_NAME dgsolve EXPORT_NAME dgsolve VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
 target_link_options(dg_library PRIVATE LINKER:--version-script=${CMAKE_CURRENT_SOURCE_DIR}/exports.map)
+if(NOT DGSOLVE_SANITIZE AND NOT CMAKE_C_FLAGS MATCHES sanitize) # a sanitizer's symbols come from the program
+  target_link_options(dg_library PRIVATE LINKER:--no-undefined)
+endif()
 target_link_libraries(dg_library PRIVATE dg_core PUBLIC MPI::MPI_C m)
 target_include_directories(dg_library INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/core/include>
                            $<BUILD_INTERFACE:${PROJECT_BINARY_DIR}/include>)
