@@ -36,9 +36,10 @@ def launcher(ranks):
 
 
 def own_messages(stderr):
-    """Without Open MPI 5's report of how the ranks ended, and without the complaint of a sanitizer that
+    """Without Open MPI 5's reports of how the ranks ended, and without the complaint of a sanitizer that
     mpirun has killed at work, after another rank's exit status."""
     stderr = re.sub(r"-{70,}\nprterun (detected|noticed|has exited) (.*\n)+?-{70,}\n", "", stderr)
+    stderr = re.sub(r"\[\S+\] PMIX ERROR: .*\n", "", stderr)
     return re.sub(r"==\d+==WARNING: .*symbolizer.*\n", "", stderr)
 
 

@@ -91,19 +91,37 @@ static herr_t on_failure(hid_t stack, void *context)
     return 0;
 }
 
-/* HDF5 does not return from a flush or a close in which a write of metadata has failed on one rank. So the
- * alarm is set from beneath it, through MPI's profiling interface. Open MPI tells of a failure in errno only.
- */
+/* When a write fails on one rank, HDF5 falls out of step with the others there, and may never return. So its
+ * writes pass through MPI's profiling interface, where a failure goes into the file's status, and HDF5 is
+ * told of a success. Open MPI 4 shows a failure in errno alone. */
+static int absorb_failure(int result, int count, MPI_Datatype datatype, MPI_Status *status)
+{
+    const int code = errno;
+    if (!current || (result == MPI_SUCCESS && !dg_is_disk_error(code)))
+        return result;
+    dg_h5_fail_with_code(current, dg_is_disk_error(code) ? code : EIO);
+    set_alarm(current, SECONDS_AFTER_FAILURE);
+    MPI_Count size;
+    MPI_Type_size_x(datatype, &size);
+    if (status != MPI_STATUS_IGNORE)
+        MPI_Status_set_elements_x(status, MPI_BYTE, count * size);
+    return MPI_SUCCESS;
+}
+
 int MPI_File_write_at(MPI_File fh, MPI_Offset offset, const void *buf, int count, MPI_Datatype datatype,
                       MPI_Status *status)
 {
     errno = 0;
-    const int result = PMPI_File_write_at(fh, offset, buf, count, datatype, status), code = errno;
-    if (current && (result != MPI_SUCCESS || dg_is_disk_error(code))) {
-        dg_h5_fail_with_code(current, dg_is_disk_error(code) ? code : EIO);
-        set_alarm(current, SECONDS_AFTER_FAILURE);
-    }
-    return result;
+    return absorb_failure(PMPI_File_write_at(fh, offset, buf, count, datatype, status), count, datatype,
+                          status);
+}
+
+int MPI_File_write_at_all(MPI_File fh, MPI_Offset offset, const void *buf, int count, MPI_Datatype datatype,
+                          MPI_Status *status)
+{
+    errno = 0;
+    return absorb_failure(PMPI_File_write_at_all(fh, offset, buf, count, datatype, status), count, datatype,
+                          status);
 }
 
 /* Opened before MPI, HDF5 does not tidy up in MPI_Finalize. There, and at exit, it would crash on a file

@@ -1,5 +1,4 @@
 """Disks that fill or fail, a shared folder, an old processor, and a network. Needs root."""
-import itertools
 import os
 import subprocess
 
@@ -93,16 +92,6 @@ def test_ranks_that_a_failed_write_leaves_waiting_are_ended(dgsolve):
                   env={"OMPI_MCA_io": "^ompio"})
     error, = run.stderr.splitlines()
     assert "fields_000001.h5: cannot write: No space" in error and run.times == [0]
-
-
-def test_a_write_that_fails_as_the_file_is_closed_ends_the_ranks(dgsolve):
-    """The last write to a file is that of its superblock, in H5Fclose."""
-    def run(after):
-        return dgsolve("wave-2d", sets=["time.end=0.004"], ranks=2, status=None,
-                       prefix=fault("full", "mesh.h5", rank=0, after=after))
-    failed = list(itertools.takewhile(lambda done: done.status, map(run, itertools.count(3))))
-    assert failed and all(done.status == 1 and "mesh.h5: cannot write: No space" in done.stderr
-                          for done in failed)
 
 
 def test_a_second_run_is_kept_out_and_a_killed_one_blocks_nothing(dgsolve):

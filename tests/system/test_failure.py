@@ -126,6 +126,18 @@ def test_a_write_that_fails_even_on_one_rank(dgsolve, kind, file, ranks, rank, a
     resumed.assert_same_as(dgsolve("wave-2d", sets=FRAMES))
 
 
+def test_each_write_to_a_shared_file_may_fail(dgsolve):
+    """The last is that of the superblock, in H5Fclose."""
+    for after in range(100):
+        run = dgsolve("wave-2d", sets=["time.end=0.004"], ranks=2, status=None,
+                      prefix=fault("full", "mesh.h5", 0, after))
+        if run.status == 0:
+            break
+        assert run.status == 1 and "mesh.h5: cannot write: No space" in run.summary["message"]
+        assert not list(run.folder.glob("mesh.h5*"))
+    assert after > 3 and run.status == 0
+
+
 def test_a_limit_on_file_size(dgsolve):
     run = dgsolve("wave-2d", prefix=["prlimit", "--fsize=20000"], status=1)
     assert "mesh.h5: cannot write: File too large" in run.stderr and run.summary["status"] == "failed"
