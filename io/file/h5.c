@@ -135,6 +135,16 @@ void dg_h5_start(void (*give_up)(const dg_error *error))
     H5open();
 }
 
+/* Open MPI never returns from opening a file that only some of the ranks can open. */
+static void try_opening(dg_h5 *file)
+{
+    const int descriptor = open(file->name, O_RDONLY | O_CLOEXEC);
+    if (descriptor < 0)
+        dg_h5_fail_with_code(file, errno);
+    else
+        close(descriptor);
+}
+
 /* MPI-IO takes what precedes a colon in a path for the kind of file system. So several ranks work from
  * inside the folder, where the name is enough. Returns the path to open. */
 static dg_path begin(dg_h5 *file, const char *suffix)
@@ -149,6 +159,8 @@ static dg_path begin(dg_h5 *file, const char *suffix)
     file->home = open(".", O_PATH | O_CLOEXEC);
     if (file->home < 0 || chdir(file->folder))
         dg_h5_fail_with_code(file, errno);
+    else if (!file->writing)
+        try_opening(file);
     return dg_path_of("%s%s", file->name, suffix);
 }
 

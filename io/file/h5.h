@@ -35,8 +35,8 @@ typedef struct {
     void *context;
 } dg_h5_array;
 
-/* Not collective; to be called before MPI_Init. After a failure on one rank, HDF5 may leave the others in a
- * collective call for ever. That rank then calls `give_up` from a signal handler, to end the process. */
+/* Not collective; to be called before MPI_Init. After a failure on one rank, MPI or HDF5 may leave the others
+ * in a collective call for ever. That rank then calls `give_up` from a signal handler, to end the process. */
 void dg_h5_start(void (*give_up)(const dg_error *error));
 
 /* Starts to read. Returns the version of the format, or 0 on failure. End with dg_h5_close. */

@@ -86,9 +86,10 @@ def test_two_hosts_over_tcp(dgsolve):
     run.assert_same_as(dgsolve("shell-3d"))
 
 
-def test_ranks_that_a_failed_write_leaves_waiting_are_ended(dgsolve):
+@pytest.mark.parametrize("kind", ["full", "stuck"])
+def test_ranks_that_a_failed_write_leaves_waiting_are_ended(dgsolve, kind):
     """ROMIO, unlike Open MPI's own layer, returns on the failing rank alone."""
-    run = dgsolve("wave-2d", ranks=3, prefix=fault("full", "fields_000001", rank=1), status=1,
+    run = dgsolve("wave-2d", ranks=3, prefix=fault(kind, "fields_000001", rank=1), status=1,
                   env={"OMPI_MCA_io": "^ompio"})
     error, = run.stderr.splitlines()
     assert "fields_000001.h5: cannot write: No space" in error and run.times == [0]

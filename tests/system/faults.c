@@ -1,6 +1,7 @@
 /* Preloaded into dgsolve, to give it the faults of a bad machine.
  *
  *   FAULT       full, quota, kill, signal, or stall for 3 s once: at a write.
+ *               stuck: as full, and the next reduction never returns.
  *               bad-disk, or hiccup for once only: at a read.
  *               denied: at an open. stale: at an lstat. no-locks, no-links: always.
  *   FAULT_FILE  the call is for a file whose path has this in it,
@@ -28,6 +29,7 @@
 #define NEXT(name) ((__typeof__(&(name)))dlsym(RTLD_NEXT, #name))
 
 static long collectives, reads, writes;
+static bool stuck;
 
 static bool is(const char *variable, const char *value)
 {
@@ -76,7 +78,8 @@ static bool write_fails(int file)
     if (is("FAULT", "stall") && writes == good_calls() + 1)
         for (unsigned left = 3; left;)
             left = sleep(left);
-    return fails_with(is("FAULT", "full"), ENOSPC);
+    stuck = is("FAULT", "stuck");
+    return fails_with(is("FAULT", "full") || stuck, ENOSPC);
 }
 
 static bool read_fails(int file)
@@ -155,6 +158,9 @@ int MPI_Allreduce(const void *sendbuf, void *recvbuf, int count, MPI_Datatype da
                   MPI_Comm comm)
 {
     collectives++;
+    if (stuck)
+        for (;;)
+            pause();
     return NEXT(MPI_Allreduce)(sendbuf, recvbuf, count, datatype, op, comm);
 }
 

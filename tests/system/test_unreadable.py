@@ -35,12 +35,16 @@ def test_each_read_may_fail_once(dgsolve, folder):
 
 
 def test_passing_failures_change_nothing(dgsolve, folder):
-    for kind, ranks, cause in [("bad-disk", 1, "Input/output"), ("bad-disk", 2, "Input/output"),
-                               ("denied", 1, "Permission denied"), ("denied", 2, "Permission denied"),
+    for kind, ranks, cause in [("bad-disk", 1, "Input/output"), ("denied", 1, "Permission denied"),
                                ("stale", 2, "Stale file handle")]:
         run = assert_fails(dgsolve, folder, NEWEST, cause, ranks=ranks, prefix=fault(kind, NEWEST))
         assert "damaged" not in run.stderr
     assert f"{NEWEST} at t = 0.04" in resume(dgsolve).stdout
+
+
+def test_one_rank_alone_cannot_read(dgsolve, folder):
+    for kind, cause in ("bad-disk", "Input/output"), ("denied", "Permission denied"):
+        assert_fails(dgsolve, folder, NEWEST, cause, ranks=2, prefix=fault(kind, NEWEST, rank=1))
 
 
 def test_a_link_to_a_disk_that_is_away(dgsolve, folder):
