@@ -141,8 +141,15 @@ void dg_faces_release(dg_faces *faces)
     free(faces->slots);
 }
 
+static bool is_better_name(const dg_elements *elements, const size_t *sizes, int32_t name, int32_t other)
+{
+    if (elements->has_condition[name] != elements->has_condition[other])
+        return elements->has_condition[name];
+    return sizes[name] != sizes[other] ? sizes[name] < sizes[other] : name < other;
+}
+
 /* Until they are numbered, open sides hold their entry of `names`, or -1. */
-static dg_status attach_names(const dg_faces *faces, dg_error *error)
+static dg_status attach_names(const dg_faces *faces, const size_t *sizes, dg_error *error)
 {
     const dg_elements *elements = faces->elements;
     for (size_t i = 0; i < elements->n_faces; i++) {
@@ -151,19 +158,36 @@ static dg_status attach_names(const dg_faces *faces, dg_error *error)
         if (side < 0)
             continue;
         int32_t *name = &elements->mesh->links[side].neighbour;
-        if (*name >= 0 && *name != face->name)
-            return dg_refuse(error, "mesh.file",
-                             "a face of element %lld is in both groups \"%s\" and \"%s\"; %s",
-                             dg_side_label(elements, side), elements->names[*name],
-                             elements->names[face->name], elements->advice.two_names);
-        *name = face->name;
+        if (*name >= 0 && *name != face->name && elements->has_condition[*name] &&
+            elements->has_condition[face->name])
+            return dg_refuse(
+                error, "mesh.file",
+                "a face of element %lld is in both groups \"%s\" and \"%s\", and each has a condition; %s",
+                dg_side_label(elements, side), elements->names[*name], elements->names[face->name],
+                elements->advice.two_names);
+        if (*name < 0 || is_better_name(elements, sizes, face->name, *name))
+            *name = face->name;
     }
     return DG_OK;
 }
 
+static dg_status choose_names(const dg_faces *faces, dg_error *error)
+{
+    const dg_elements *elements = faces->elements;
+    size_t *sizes = dg_allocate_zeros(elements->n_names, sizeof *sizes);
+    if (!sizes)
+        return dg_out_of_memory(error);
+    for (size_t i = 0; i < elements->n_faces; i++)
+        if (elements->faces[i].name >= 0)
+            sizes[elements->faces[i].name]++;
+    const dg_status status = attach_names(faces, sizes, error);
+    free(sizes);
+    return status;
+}
+
 dg_status dg_faces_name(const dg_faces *faces, dg_error *error)
 {
-    if (attach_names(faces, error))
+    if (choose_names(faces, error))
         return error->status;
     const dg_elements *elements = faces->elements;
     dg_imported_mesh *mesh = elements->mesh;

@@ -19,7 +19,8 @@ void dg_faces_release(dg_faces *faces);
 /* The open side with these vertices in any order, or -1. */
 int32_t dg_faces_find_open(const dg_faces *faces, const int32_t *vertices);
 
-/* Makes boundaries of the sides that are still open. */
+/* Makes boundaries of the sides that are still open. A side with several names takes the one that has a
+ * condition, or else the one with the fewest faces. Two with a condition are refused. */
 dg_status dg_faces_name(const dg_faces *faces, dg_error *error);
 
 void dg_side_vertices(const dg_elements *elements, int32_t side, int32_t vertices[4]);

@@ -30,8 +30,39 @@ static bool read_radii(dg_case *c, dg_entry *entry, const dg_key *key, void *fie
                          "the inner and the outer radius");
 }
 
+static bool is_name(const dg_entry *entry)
+{
+    return entry->kind == DG_SCALAR && !dg_entry_is_empty(entry);
+}
+
+/* An empty list has no meaning, so it is no part of a checkpoint's identity. */
+static bool read_periodic_sides(dg_case *c, dg_entry *entry)
+{
+    static const char fault[] =
+        "is not a list of pairs of sides; name two physical groups for each period, as in [[left, right]]";
+    dg_tree *tree = dg_tree_of(c);
+    if (entry->kind == DG_MAPPING || is_name(entry))
+        return dg_entry_refuse(tree, entry, fault);
+    if (!dg_expect_kind(c, entry, DG_SEQUENCE))
+        return false;
+    for (dg_entry *pair = entry->first; pair; pair = pair->next) {
+        if (pair->kind != DG_SEQUENCE || pair->count != 2 || !is_name(pair->first) || !is_name(pair->last))
+            return dg_entry_refuse(tree, entry, fault);
+        if (!strcmp(pair->first->text, pair->last->text))
+            return dg_entry_refuse(
+                tree, pair, "joins `%.200s` to itself; put each of the two sides into a group of its own",
+                pair->first->text);
+        pair->meaning = dg_tree_print(tree, "[%s, %s]", pair->first->text, pair->last->text);
+        if (!pair->meaning)
+            return false;
+    }
+    return true;
+}
+
 static bool read_periodic(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
+    if (c->mesh.type == DG_MESH_IMPORTED)
+        return read_periodic_sides(c, entry);
     unsigned set;
     if (!dg_read_set(c, entry, key, &set))
         return false;
@@ -75,7 +106,7 @@ const dg_key dg_mesh_keys[] = {
     {KEY("upper", mesh.upper, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
     {KEY("cells", mesh.cells, read_cells), .flags = DG_REQUIRED, .meshes = BOX | SHELL,
      .least = 1, .most = LARGEST_COUNT},
-    {KEY("periodic", mesh.periodic, read_periodic), .fallback = "[]", .meshes = BOX,
+    {KEY("periodic", mesh.periodic, read_periodic), .fallback = "[]", .meshes = BOX | GMSH,
      .choices = directions},
     {KEY("map", mesh.map, dg_read_vector), .meshes = BOX},
     {KEY("radii", mesh.radii, read_radii), .flags = DG_REQUIRED, .meshes = SHELL},
@@ -134,11 +165,56 @@ bool dg_read_mesh_kind(dg_case *c)
            (!c->mesh_file || find_mesh_file(c, dg_entry_find(mesh, "file")));
 }
 
+/* Adds the keys under a section's `boundary`. A side that is also periodic is refused. */
+static bool list_sides(dg_case *c, const dg_entry *section, const dg_list *periodic, dg_list *sides)
+{
+    const dg_entry *boundary = dg_entry_find(section, "boundary");
+    for (const dg_entry *side = boundary ? boundary->first : NULL; side; side = side->next) {
+        if (!side->key || dg_entry_is_absent(side))
+            continue;
+        for (size_t i = 0; i < periodic->count; i++)
+            if (!strcmp(side->key, ((const char *const *)periodic->items)[i]))
+                return dg_tree_refuse(dg_tree_of(c), side->key_place,
+                                      "`%.200s` is periodic and takes no condition; remove it, or take it "
+                                      "out of `mesh.periodic`",
+                                      side->key);
+        dg_list_append(sides, (const void *)&side->key, sizeof side->key);
+    }
+    return true;
+}
+
+/* The names of the periodic sides, pair by pair, and those that have a condition anywhere in the case. */
+static bool list_names(dg_case *c, dg_list *periodic, dg_list *sides)
+{
+    const dg_entry *root = dg_tree_of(c)->root, *species = dg_entry_find(root, "species");
+    dg_entry *mesh = dg_entry_find(root, "mesh");
+    if (!dg_read_key(c, mesh, mesh_key("periodic"), c))
+        return false;
+    for (const dg_entry *pair = dg_entry_find(mesh, "periodic")->first; pair; pair = pair->next)
+        for (const dg_entry *name = pair->first; name; name = name->next)
+            dg_list_append(periodic, (const void *)&name->text, sizeof name->text);
+    bool good =
+        list_sides(c, root, periodic, sides) && list_sides(c, dg_entry_find(root, "flow"), periodic, sides);
+    for (const dg_entry *one = species ? species->first : NULL; good && one; one = one->next)
+        good = list_sides(c, one, periodic, sides);
+    return good;
+}
+
 dg_status dg_read_mesh_file(MPI_Comm comm, dg_case *c, dg_error *error)
 {
-    const dg_status status = dg_gmsh_read(comm, c->mesh_file, c->mesh.dim, &c->source->imported, error);
-    if (status != DG_OK)
-        dg_case_locate(c, error);
+    dg_list periodic = {0}, sides = {0};
+    dg_tree_of(c)->error = error;
+    dg_status status = list_names(c, &periodic, &sides) ? DG_OK : error->status;
+    status = dg_agree(comm, periodic.failed || sides.failed ? dg_out_of_memory(error) : status, error);
+    if (status == DG_OK) {
+        const dg_gmsh_request request = {c->mesh.dim, sides.count, (const char *const *)sides.items,
+                                         periodic.count / 2, (const char *const *)periodic.items};
+        status = dg_gmsh_read_for(comm, c->mesh_file, &request, &c->source->imported, error);
+        if (status != DG_OK)
+            dg_case_locate(c, error);
+    }
+    free(periodic.items);
+    free(sides.items);
     return status;
 }
 

@@ -2,17 +2,13 @@
 
 #include "core/base/memory.h"
 #include "core/import/import.h"
-#include "core/import/regions.h"
-#include "core/mesh/point.h"
+#include "io/gmsh/cells.h"
 #include "io/gmsh/element_types.h"
+#include "io/gmsh/groups.h"
+#include "io/gmsh/nodes.h"
 
-#include <math.h>
 #include <stdio.h>
 #include <string.h>
-
-#define MAX_COORDINATE 1e30
-#define MAX_TILT 1e-9 /* of a 2D mesh out of its plane */
-#define AGAIN "; the file is corrupt, so write it again with Gmsh"
 
 static const dg_import_advice advice = {
     .tangled =
@@ -20,81 +16,24 @@ static const dg_import_advice advice = {
     .unmatched = "make the parts share their boundary, with Coherence or BooleanFragments, and mesh again",
     .periodic =
         "give both sides the same mesh with Periodic Curve or Periodic Surface, and a Translate or Rotate",
-    .two_names = "put each part of the boundary into one Physical Curve or Physical Surface only"};
+    .two_names = "give a condition to only one of them, or make groups that do not overlap"};
 
 typedef struct {
     dg_gmsh_content *content;
-    const dg_gmsh_node *nodes;
-    dg_gmsh_element *listed;
+    const dg_gmsh_request *request;
+    const dg_gmsh_element *listed;
     size_t n_listed;
     int dim;
-    dg_gmsh_type type; /* of the cells */
-    dg_list cells;     /* of dg_gmsh_element */
-    dg_list members;   /* of dg_member */
-    int32_t *regions;
-    dg_list faces;         /* of dg_listed_face */
-    dg_list names;         /* sorted */
-    dg_list periods;       /* of dg_period */
-    dg_vertex_pair *pairs; /* of all periods */
+    dg_gmsh_cells cells;
+    dg_list faces;       /* of dg_listed_face */
+    dg_list names;       /* sorted */
+    bool *has_condition; /* [name] */
+    dg_list periods;     /* of dg_period */
+    dg_list pairs;       /* of dg_vertex_pair, for all periods */
+    dg_list named_periods;
     dg_elements elements;
     dg_error *error;
 } assembly;
-
-/* A node starts with its tag. */
-static int compare_tags(const void *left, const void *right)
-{
-    const int64_t a = *(const int64_t *)left, b = *(const int64_t *)right;
-    return (a > b) - (a < b);
-}
-
-static dg_status sort_nodes(assembly *a)
-{
-    dg_list *nodes = &a->content->nodes;
-    if (nodes->count > INT32_MAX)
-        return dg_refuse(a->error, "mesh.file", "there are %zu nodes; use fewer, and `refine`", nodes->count);
-    if (nodes->count)
-        qsort(nodes->items, nodes->count, sizeof *a->nodes, compare_tags);
-    a->nodes = nodes->items;
-    for (size_t i = 0; i < nodes->count; i++) {
-        const dg_gmsh_node *node = &a->nodes[i];
-        if (i && node->tag == node[-1].tag)
-            return dg_refuse(a->error, "mesh.file", "node %lld is listed twice" AGAIN, (long long)node->tag);
-        if (!(fabs(node->x[0]) + fabs(node->x[1]) + fabs(node->x[2]) < MAX_COORDINATE))
-            return dg_refuse(a->error, "mesh.file", "node %lld lies at (%g, %g, %g)" AGAIN,
-                             (long long)node->tag, node->x[0], node->x[1], node->x[2]);
-    }
-    return DG_OK;
-}
-
-/* Its place among the sorted nodes, or -1. Tags are mostly consecutive. */
-static int32_t find_node(const assembly *a, int64_t tag)
-{
-    const size_t count = a->content->nodes.count;
-    if (!count)
-        return -1;
-    const uint64_t guess = (uint64_t)(tag - a->nodes->tag);
-    const dg_gmsh_node *node = guess < count && a->nodes[guess].tag == tag
-                                   ? &a->nodes[guess]
-                                   : bsearch(&tag, a->nodes, count, sizeof *node, compare_tags);
-    return node ? (int32_t)(node - a->nodes) : -1;
-}
-
-static const int64_t *nodes_of(const assembly *a, const dg_gmsh_element *element)
-{
-    return (const int64_t *)a->content->element_nodes.items + element->first_node;
-}
-
-static dg_status find_nodes(const assembly *a, const dg_gmsh_element *element, int count, int32_t *nodes)
-{
-    for (int i = 0; i < count; i++) {
-        nodes[i] = find_node(a, nodes_of(a, element)[i]);
-        if (nodes[i] < 0)
-            return dg_refuse(a->error, "mesh.file",
-                             "element %lld has the node %lld, which is not listed" AGAIN,
-                             (long long)element->tag, (long long)nodes_of(a, element)[i]);
-    }
-    return DG_OK;
-}
 
 static dg_status choose_dimension(assembly *a, int wanted)
 {
@@ -120,226 +59,178 @@ static dg_status choose_dimension(assembly *a, int wanted)
     return DG_OK;
 }
 
-static dg_status check_type(const assembly *a, const dg_gmsh_element *element, const dg_gmsh_element *first)
-{
-    const dg_gmsh_type type = dg_gmsh_type_of(element->type);
-    if (!type.is_box)
-        return dg_refuse(
-            a->error, "mesh.file", "element %lld is a %s, and only %s", (long long)element->tag, type.name,
-            a->dim == 3 ? "hexahedra are supported; set Mesh.SubdivisionAlgorithm = 2, or Recombine a "
-                          "transfinite or extruded mesh"
-                        : "quadrilaterals are supported; set Mesh.RecombineAll = 1, and "
-                          "Mesh.SubdivisionAlgorithm = 1 to split the triangles that remain");
-    if (element->type != first->type)
-        return dg_refuse(a->error, "mesh.file",
-                         "elements %lld and %lld differ in their number of nodes; give the whole mesh one "
-                         "Mesh.ElementOrder",
-                         (long long)first->tag, (long long)element->tag);
-    return DG_OK;
-}
-
-/* Gmsh lists a cell again, straight away, for each further physical group that it is in. */
-static bool repeats(const assembly *a, const dg_gmsh_element *cell, const dg_gmsh_element *before)
-{
-    return cell->group != before->group &&
-           !memcmp(nodes_of(a, cell), nodes_of(a, before), a->type.n_nodes * sizeof(int64_t));
-}
-
-static dg_status select_cells(assembly *a)
-{
-    const dg_gmsh_element *before = NULL;
-    for (const dg_gmsh_element *cell = a->listed; cell < a->listed + a->n_listed; cell++) {
-        if (cell->dim != a->dim)
-            continue;
-        if (check_type(a, cell, before ? before : cell))
-            return a->error->status;
-        if (!before)
-            a->type = dg_gmsh_type_of(cell->type);
-        if (!before || !repeats(a, cell, before))
-            dg_list_append(&a->cells, cell, sizeof *cell);
-        if (cell->group)
-            dg_list_append(&a->members, &(dg_member){(int32_t)a->cells.count - 1, cell->group},
-                           sizeof(dg_member));
-        before = cell;
-    }
-    if (a->cells.count > DG_MAX_ELEMENTS)
-        return dg_refuse(a->error, "mesh.file", "there are %zu elements; use at most %d, and `refine`",
-                         a->cells.count, DG_MAX_ELEMENTS);
-    return a->cells.failed ? dg_out_of_memory(a->error) : DG_OK;
-}
-
-static int compare_groups(const void *left, const void *right)
-{
-    const dg_gmsh_group_name *a = left, *b = right;
-    return a->dim != b->dim ? (a->dim > b->dim) - (a->dim < b->dim) : a->group - b->group;
-}
-
 static int compare_names(const void *a, const void *b)
 {
     return strcmp(a, b);
 }
 
-/* A group without a name goes by its number. */
-static dg_gmsh_group_name name_of(const assembly *a, int dim, int32_t group)
-{
-    const dg_list *names = &a->content->names;
-    dg_gmsh_group_name key = {.dim = dim, .group = group};
-    const dg_gmsh_group_name *found =
-        names->count ? bsearch(&key, names->items, names->count, sizeof key, compare_groups) : NULL;
-    if (found && *found->text)
-        return *found;
-    snprintf(key.text, sizeof key.text, "%d", group);
-    return key;
-}
-
-static bool list_names(assembly *a)
+static dg_status list_names(assembly *a)
 {
     dg_list groups = {0};
     for (size_t i = 0; i < a->n_listed; i++)
         if (a->listed[i].dim == a->dim - 1 && a->listed[i].group)
             dg_list_append(&groups, &a->listed[i].group, sizeof(int32_t));
     dg_list_sort_unique(&groups, sizeof(int32_t), dg_compare_int32);
-    dg_list_sort_unique(&a->content->names, sizeof(dg_gmsh_group_name), compare_groups);
     for (size_t i = 0; i < groups.count; i++) {
-        const dg_gmsh_group_name name = name_of(a, a->dim - 1, ((const int32_t *)groups.items)[i]);
+        const dg_gmsh_group_name name =
+            dg_gmsh_name_of(a->content, a->dim - 1, ((const int32_t *)groups.items)[i]);
         dg_list_append(&a->names, name.text, DG_NAME_SIZE);
     }
     dg_list_sort_unique(&a->names, DG_NAME_SIZE, compare_names);
     free(groups.items);
-    return !groups.failed && !a->names.failed;
+    return groups.failed || a->names.failed ? dg_out_of_memory(a->error) : DG_OK;
 }
 
-static int32_t name_number(const assembly *a, int32_t group)
+/* -1 if no group of faces has this name. */
+static int32_t find_name(const assembly *a, const char *name)
 {
-    if (!group || !a->names.count)
-        return -1;
-    const dg_gmsh_group_name name = name_of(a, a->dim - 1, group);
-    const char *found = bsearch(name.text, a->names.items, a->names.count, DG_NAME_SIZE, compare_names);
-    return (int32_t)((found - (const char *)a->names.items) / DG_NAME_SIZE);
+    const char *found =
+        a->names.count ? bsearch(name, a->names.items, a->names.count, DG_NAME_SIZE, compare_names) : NULL;
+    return found ? (int32_t)((found - (const char *)a->names.items) / DG_NAME_SIZE) : -1;
 }
 
-static dg_status list_faces(assembly *a)
+static dg_status refuse_side(const assembly *a, const char *name)
 {
-    if (!list_names(a))
-        return dg_out_of_memory(a->error);
-    for (const dg_gmsh_element *element = a->listed; element < a->listed + a->n_listed; element++) {
-        if (element->dim != a->dim - 1 || !dg_gmsh_type_of(element->type).is_box)
-            continue;
-        dg_listed_face face = {.name = name_number(a, element->group), .piece = element->entity};
-        if (find_nodes(a, element, 1 << element->dim, face.vertices))
-            return a->error->status;
+    char known[512] = "";
+    for (size_t i = 0, used = 0; i < a->names.count && used < sizeof known; i++)
+        used += snprintf(known + used, sizeof known - used, "%s%s", i ? ", " : "use two of ",
+                         (const char *)a->names.items + i * DG_NAME_SIZE);
+    return dg_refuse(a->error, "mesh.periodic", "the mesh has no side `%.200s`; %s", name,
+                     *known ? known : "put each side into a Physical Curve or Physical Surface");
+}
+
+static dg_status follow_request(assembly *a)
+{
+    const dg_gmsh_request *request = a->request;
+    a->has_condition = dg_allocate_zeros(a->names.count, sizeof *a->has_condition);
+    for (size_t i = 0; a->has_condition && i < request->n_sides; i++)
+        if (find_name(a, request->sides[i]) >= 0)
+            a->has_condition[find_name(a, request->sides[i])] = true;
+    for (size_t i = 0; i < request->n_periodic; i++) {
+        const char *const *sides = request->periodic + 2 * i;
+        const dg_named_period period = {{find_name(a, sides[0]), find_name(a, sides[1])}};
+        if (period.names[0] < 0 || period.names[1] < 0)
+            return refuse_side(a, sides[period.names[0] >= 0]);
+        dg_list_append(&a->named_periods, &period, sizeof period);
+    }
+    return !a->has_condition || a->named_periods.failed ? dg_out_of_memory(a->error) : DG_OK;
+}
+
+static dg_status list_face(assembly *a, const dg_gmsh_element *element)
+{
+    const dg_element_shape shape = dg_gmsh_type_of(element->type).shape;
+    if (shape.simplex > 1 && !a->cells.split) /* no hexahedron has such a face */
+        return DG_OK;
+    int32_t whole[8] = {0}, parts[8][8] = {{0}};
+    if (dg_gmsh_find_vertices(a->content, element, whole, a->error))
+        return a->error->status;
+    const dg_gmsh_group_name name = dg_gmsh_name_of(a->content, element->dim, element->group);
+    dg_listed_face face = {.name = element->group ? find_name(a, name.text) : -1, .piece = element->entity};
+    const int count = a->cells.split ? dg_split_face(&a->cells.splitter, shape, whole, parts) : 1;
+    for (int i = 0; i < count; i++) {
+        memcpy(face.vertices, a->cells.split ? parts[i] : whole, sizeof face.vertices);
         dg_list_append(&a->faces, &face, sizeof face);
     }
     return a->faces.failed ? dg_out_of_memory(a->error) : DG_OK;
 }
 
+static dg_status list_faces(assembly *a)
+{
+    for (size_t i = 0; i < a->n_listed; i++)
+        if (a->listed[i].dim == a->dim - 1 && list_face(a, &a->listed[i]))
+            return a->error->status;
+    return DG_OK;
+}
+
+static void list_period(assembly *a, const dg_gmsh_periodic *link)
+{
+    const dg_gmsh_content *content = a->content;
+    const size_t first = a->pairs.count;
+    for (size_t i = 0; i < link->n_pairs; i++) {
+        const int64_t *tags = (const int64_t *)content->periodic_nodes.items + link->first_node + 2 * i;
+        const dg_vertex_pair pair = {dg_gmsh_find_node(content, tags[0]),
+                                     dg_gmsh_find_node(content, tags[1])};
+        dg_list_append(&a->pairs, &pair, sizeof pair);
+    }
+    if (a->cells.split)
+        dg_split_pairs(&a->cells.splitter, &a->pairs, first);
+    dg_period period = {.from = link->entity,
+                        .to = link->master,
+                        .first_pair = first,
+                        .n_pairs = a->pairs.count - first,
+                        .has_motion = link->has_affine};
+    memcpy(period.motion, link->affine, sizeof *period.motion * a->dim);
+    dg_list_append(&a->periods, &period, sizeof period);
+}
+
 /* Pairs of points, and in 3D of curves, follow from those of the sides. */
 static dg_status list_periods(assembly *a)
 {
-    const dg_gmsh_content *content = a->content;
-    dg_vertex_pair *next = a->pairs = dg_allocate(content->periodic_nodes.count / 2, sizeof *next);
-    for (size_t i = 0; next && i < content->periodic.count; i++) {
-        const dg_gmsh_periodic *link = (const dg_gmsh_periodic *)content->periodic.items + i;
-        if (link->dim != a->dim - 1)
-            continue;
-        dg_period period = {
-            .from = link->entity, .to = link->master, .pairs = next, .has_motion = link->has_affine};
-        memcpy(period.motion, link->affine, sizeof *period.motion * a->dim);
-        for (; period.n_pairs < link->n_pairs; period.n_pairs++) {
-            const int64_t *tags =
-                (const int64_t *)content->periodic_nodes.items + link->first_node + 2 * period.n_pairs;
-            *next++ = (dg_vertex_pair){find_node(a, tags[0]), find_node(a, tags[1])};
-        }
-        dg_list_append(&a->periods, &period, sizeof period);
-    }
-    return !next || a->periods.failed ? dg_out_of_memory(a->error) : DG_OK;
+    const dg_gmsh_periodic *links = a->content->periodic.items;
+    dg_gmsh_scale_periods(a->content);
+    for (size_t i = 0; i < a->content->periodic.count; i++)
+        if (links[i].dim == a->dim - 1)
+            list_period(a, &links[i]);
+    return a->pairs.failed || a->periods.failed ? dg_out_of_memory(a->error) : DG_OK;
 }
 
-static dg_status check_plane(const assembly *a, const dg_gmsh_element *cell, const int32_t *nodes, double z)
+static dg_status make_cells(assembly *a)
 {
-    for (int i = 0; i < a->type.n_nodes; i++) {
-        const double *x = a->nodes[nodes[i]].x;
-        const double size = dg_distance(a->nodes[nodes[0]].x, a->nodes[nodes[2]].x);
-        if (fabs(x[2] - z) > MAX_TILT * (size + fabs(x[0]) + fabs(x[1]) + fabs(z)))
-            return dg_refuse(
-                a->error, "mesh.file",
-                "element %lld leaves the plane z = %g; draw a 2D mesh in x and y, or mesh the volume "
-                "with `gmsh -3` and put it into a Physical Volume",
-                (long long)cell->tag, z);
-    }
-    return DG_OK;
-}
-
-static dg_status fill_cells(const assembly *a)
-{
-    const dg_imported_mesh *mesh = a->elements.mesh;
-    int places[DG_GMSH_MAX_NODES];
-    int32_t nodes[DG_GMSH_MAX_NODES] = {0};
-    dg_gmsh_node_places(a->dim, mesh->degree, places);
-    double z = 0;
-    for (int32_t i = 0; i < mesh->n_cells; i++) {
-        const dg_gmsh_element *cell = (const dg_gmsh_element *)a->cells.items + i;
-        if (find_nodes(a, cell, a->type.n_nodes, nodes))
-            return a->error->status;
-        z = i ? z : a->nodes[nodes[0]].x[2];
-        if (a->dim == 2 && check_plane(a, cell, nodes, z))
-            return a->error->status;
-        a->elements.cells[i] = (dg_listed_cell){.label = cell->tag, .region = a->regions[i]};
-        for (int corner = 0; corner < 1 << a->dim; corner++) /* Gmsh goes round each square */
-            a->elements.cells[i].vertices[corner] = nodes[corner ^ (corner >> 1 & 1)];
-        for (int c = 0; c < a->dim; c++) {
-            double *x = dg_imported_points(mesh, i) + (ptrdiff_t)c * mesh->n_nodes;
-            for (int node = 0; node < a->type.n_nodes; node++)
-                x[places[node]] = a->nodes[nodes[node]].x[c];
-            if (a->type.n_nodes < mesh->n_nodes)
-                dg_gmsh_complete(a->dim, mesh->degree, x);
-        }
-    }
-    return DG_OK;
-}
-
-static dg_status assemble(assembly *a, int dim)
-{
-    if (choose_dimension(a, dim) || select_cells(a) || sort_nodes(a) || list_faces(a) || list_periods(a))
+    a->cells.dim = a->dim;
+    if (dg_gmsh_select_cells(a->content, &a->cells, a->error) || dg_gmsh_sort_nodes(a->content, a->error) ||
+        (a->dim == 2 && dg_gmsh_flatten(a->content, a->error)))
         return a->error->status;
-    a->elements = (dg_elements){
-        .mesh = dg_imported_new(a->dim, a->type.degree, (int32_t)a->cells.count, (int)a->names.count + 1),
-        .cells = dg_allocate(a->cells.count, sizeof(dg_listed_cell)),
-        .n_faces = a->faces.count,
-        .faces = a->faces.items,
-        .n_periods = a->periods.count,
-        .periods = a->periods.items,
-        .n_names = a->names.count,
-        .names = (const char(*)[DG_NAME_SIZE])a->names.items,
-        .advice = advice};
+    a->elements.mesh =
+        dg_imported_new(a->dim, a->cells.degree, (int32_t)a->cells.count, (int)a->names.count + 1);
+    a->elements.cells = dg_allocate(a->cells.count, sizeof(dg_listed_cell));
     if (!a->elements.mesh || !a->elements.cells)
         return dg_out_of_memory(a->error);
-    dg_imported_mesh *mesh = a->elements.mesh;
-    if (!(a->regions = dg_find_regions(&a->members, mesh->n_cells, mesh)))
-        return dg_out_of_memory(a->error);
-    for (int g = 0; g < mesh->n_groups; g++)
-        snprintf(mesh->groups[g].name, DG_NAME_SIZE, "%s",
-                 name_of(a, a->dim, (int32_t)mesh->groups[g].number).text);
-    return fill_cells(a) ? a->error->status : dg_import(&a->elements, a->error);
+    return dg_gmsh_fill_cells(a->content, &a->cells, &a->elements, a->error);
 }
 
-dg_status dg_gmsh_assemble(dg_gmsh_content *content, int dim, dg_imported_mesh **mesh, dg_error *error)
+static dg_status assemble(assembly *a)
+{
+    if (choose_dimension(a, a->request->dim))
+        return a->error->status;
+    dg_gmsh_settle_groups(a->content, a->dim, a->request);
+    if (dg_gmsh_check_whole(a->content, a->dim, a->error) || list_names(a) || follow_request(a) ||
+        make_cells(a) || list_faces(a) || list_periods(a))
+        return a->error->status;
+    a->elements = (dg_elements){.mesh = a->elements.mesh,
+                                .cells = a->elements.cells,
+                                .n_faces = a->faces.count,
+                                .faces = a->faces.items,
+                                .n_periods = a->periods.count,
+                                .periods = a->periods.items,
+                                .pairs = a->pairs.items,
+                                .n_named_periods = a->named_periods.count,
+                                .named_periods = a->named_periods.items,
+                                .n_names = a->names.count,
+                                .names = (const char(*)[DG_NAME_SIZE])a->names.items,
+                                .has_condition = a->has_condition,
+                                .advice = advice};
+    return dg_import(&a->elements, a->error);
+}
+
+dg_status dg_gmsh_assemble(dg_gmsh_content *content, const dg_gmsh_request *request, dg_imported_mesh **mesh,
+                           dg_error *error)
 {
     assembly a = {.content = content,
+                  .request = request,
                   .listed = content->elements.items,
                   .n_listed = content->elements.count,
                   .error = error};
-    const dg_status status = assemble(&a, dim);
+    const dg_status status = assemble(&a);
     if (status)
         dg_imported_destroy(a.elements.mesh);
     *mesh = status ? NULL : a.elements.mesh;
+    dg_gmsh_release_cells(&a.cells);
     free(a.elements.cells);
-    free(a.cells.items);
     free(a.faces.items);
     free(a.names.items);
+    free(a.has_condition);
     free(a.periods.items);
-    free(a.pairs);
-    free(a.members.items);
-    free(a.regions);
+    free(a.pairs.items);
+    free(a.named_periods.items);
     return status;
 }

@@ -3,8 +3,10 @@
 #define DG_IO_GMSH_ASSEMBLE_H
 
 #include "io/gmsh/content.h"
+#include "io/gmsh/request.h"
 
-/* `dim` is 2 or 3, or 0 to take the file's. The content is sorted on the way. */
-dg_status dg_gmsh_assemble(dg_gmsh_content *content, int dim, dg_imported_mesh **mesh, dg_error *error);
+/* The content is sorted and mended on the way. */
+dg_status dg_gmsh_assemble(dg_gmsh_content *content, const dg_gmsh_request *request, dg_imported_mesh **mesh,
+                           dg_error *error);
 
 #endif

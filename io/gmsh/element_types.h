@@ -2,23 +2,19 @@
 #ifndef DG_IO_GMSH_ELEMENT_TYPES_H
 #define DG_IO_GMSH_ELEMENT_TYPES_H
 
-#include "core/mesh/imported.h"
-
-#define DG_GMSH_MAX_NODES ((DG_MAX_SHAPE_DEGREE + 1) * (DG_MAX_SHAPE_DEGREE + 1) * (DG_MAX_SHAPE_DEGREE + 1))
+#include "core/import/shape.h"
 
 typedef struct {
-    const char *name; /* of the shape; NULL if the type is not known */
-    int dim, degree, n_nodes;
-    bool is_box; /* a point, line, quadrilateral or hexahedron */
+    int degree;             /* 0 if the type is not known */
+    dg_element_shape shape; /* a pyramid has no `simplex` */
+    int n_corners, n_nodes;
+    bool incomplete; /* it has nodes only on its corners and edges */
 } dg_gmsh_type;
 
 dg_gmsh_type dg_gmsh_type_of(int32_t number);
 
-/* For a quadrilateral or hexahedron: where each of Gmsh's nodes lies in the grid of (degree + 1)^dim, with
- * the first direction fastest. An incomplete element has only the first ones, on its corners and edges. */
-void dg_gmsh_node_places(int dim, int degree, int places[DG_GMSH_MAX_NODES]);
-
-/* Fills one coordinate of an incomplete element's grid from its edges. */
-void dg_gmsh_complete(int dim, int degree, double *x);
+/* Where each of Gmsh's nodes lies in the grid of (degree + 1)^dim. An incomplete element has only the first
+ * ones. With the degree 1 these are the numbers of its corners. Not for points or pyramids. */
+void dg_gmsh_node_places(dg_element_shape shape, int degree, int *places);
 
 #endif

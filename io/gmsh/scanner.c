@@ -53,6 +53,21 @@ bool dg_gmsh_accept(dg_gmsh_scanner *s, const char *word)
     return found;
 }
 
+bool dg_gmsh_accept_minus_one(dg_gmsh_scanner *s)
+{
+    const int64_t ones = -1;
+    const bool found = s->end - s->at >= s->size_bytes && !memcmp(s->at, &ones, s->size_bytes);
+    s->at += found ? s->size_bytes : 0;
+    return found;
+}
+
+bool dg_gmsh_sees_name(dg_gmsh_scanner *s)
+{
+    while (s->at < s->end && is_space(*s->at))
+        s->at++;
+    return s->at < s->end && *s->at == '"';
+}
+
 /* The value must start as 0. */
 static void read_bytes(dg_gmsh_scanner *s, void *value, int size)
 {
@@ -96,6 +111,11 @@ int64_t dg_gmsh_size(dg_gmsh_scanner *s)
     return read_integer(s, s->size_bytes, 0, INT64_MAX / 2);
 }
 
+int64_t dg_gmsh_tag(dg_gmsh_scanner *s)
+{
+    return read_integer(s, s->tag_bytes, 0, INT64_MAX / 2);
+}
+
 double dg_gmsh_real(dg_gmsh_scanner *s)
 {
     double value = 0;
@@ -136,14 +156,13 @@ void dg_gmsh_name(dg_gmsh_scanner *s, char *name, size_t size)
         first++;
     while (first < last && is_space(last[-1]))
         last--;
-    const size_t length = last - first;
+    const bool quoted = last - first >= 2 && *first == '"' && last[-1] == '"';
+    const size_t length = last - first - (quoted ? 2 : 0);
     memset(name, 0, size);
-    if (length < 2 || *first != '"' || last[-1] != '"')
-        dg_gmsh_damaged(s, "a name in double quotes is missing");
-    else if (length - 2 >= size)
+    if (length >= size)
         dg_gmsh_damaged(s, "a name is longer than %zu bytes", size - 1);
     else
-        memcpy(name, first + 1, length - 2);
+        memcpy(name, first + quoted, length);
 }
 
 void dg_gmsh_begin_data(dg_gmsh_scanner *s, bool binary)
@@ -158,7 +177,7 @@ void dg_gmsh_begin_data(dg_gmsh_scanner *s, bool binary)
 void dg_gmsh_end_section(dg_gmsh_scanner *s, bool skip)
 {
     char closing[DG_GMSH_WORD + 4];
-    snprintf(closing, sizeof closing, "$End%s", s->section + 1);
+    snprintf(closing, sizeof closing, "%s%s", s->upper_case ? "$END" : "$End", s->section + 1);
     if (skip) {
         const char *found = memmem(s->at, s->end - s->at, closing, strlen(closing));
         s->at = found ? found : s->end;

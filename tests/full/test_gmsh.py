@@ -29,6 +29,10 @@ output: {fields: false}
 """
 
 
+def sides_of(run):
+    return {name[5:] for name in run.history if name.startswith("flux_")}
+
+
 @pytest.fixture
 def gmsh(tmp_path):
     def write(geometry, *options):
@@ -44,8 +48,7 @@ def test_names_and_periods_in_every_encoding(dgsolve, gmsh, encoding, options):
     gmsh((DATA / "gmsh" / "channel.geo").read_text(), "-order", "2", *encoding, *options)
     names_are_lost = options == ["-save_all"] and "msh22" in encoding
     run = dgsolve(LINEAR, sets=["exact=t + 2*y"])
-    assert {name for name in run.history if name.startswith("flux_")} == (
-        {"flux_unnamed"} if names_are_lost else {"flux_side walls", "flux_7"})
+    assert sides_of(run) == ({"unnamed"} if names_are_lost else {"side walls", "7"})
     assert run.summary["linf_error"] < 1e-11
 
 
@@ -69,6 +72,61 @@ def test_curved_hexahedra_follow_their_nodes(dgsolve, gmsh, order, tolerance, in
         0.75 * numpy.pi, rel=tolerance)
 
 
+# The volume and the integral of x + 2 y are 1 and 1.5.
+SIMPLICES = {
+    "triangles": SQUARE,
+    "prisms": SQUARE + "Extrude {0, 0, 1} { Surface{1}; Layers{1}; Recombine; }\n",
+    "tetrahedra": CUBE + "Transfinite Curve{:} = 2; Transfinite Surface{:}; Transfinite Volume{:};\n"}
+
+
+@pytest.mark.parametrize("shape, order, incomplete", [
+    ("triangles", 10, 0), ("triangles", 4, 1), ("prisms", 2, 1), ("prisms", 6, 0), ("tetrahedra", 1, 0),
+    ("tetrahedra", 4, 1), ("tetrahedra", 6, 0)])
+def test_nodes_of_simplices_find_their_places(dgsolve, gmsh, shape, order, incomplete):
+    """A node out of its place would bend the cells, and then they could not hold a quadratic exactly."""
+    gmsh(f"{SIMPLICES[shape]}Mesh.SecondOrderIncomplete = {incomplete};\n", "-order", str(order),
+         *ENCODINGS[order % 4])
+    summary = dgsolve(LINEAR, sets=["exact=t + x + 4*x*y", "time.end=1e-6"]).summary
+    assert summary["linf_error"] < 1e-9 and summary["mass"] == pytest.approx(1.500001, abs=1e-9)
+
+
+@pytest.mark.parametrize("geometry, order, volume, tolerance", [
+    ("Disk(1) = {0, 0, 0, 1};", 6, numpy.pi, 1e-8),
+    ("Disk(1) = {0, 0, 0, 1}; Extrude {0, 0, 1} { Surface{1}; Layers{1}; Recombine; }", 4, numpy.pi, 1e-5),
+    ("Cylinder(1) = {0, 0, 0, 0, 0, 1, 1};", 4, numpy.pi, 1e-4)], ids=SIMPLICES)
+def test_curved_simplices_follow_their_nodes(dgsolve, gmsh, geometry, order, volume, tolerance):
+    gmsh(f'SetFactory("OpenCASCADE"); {geometry} Mesh.MeshSizeMin = 0.8;\n', "-order", str(order))
+    run = dgsolve(LINEAR, sets=["exact=1", "equation={}", f"discretization.degree={order}"])
+    assert run.summary["mass"] == pytest.approx(volume, rel=tolerance)
+
+
+@pytest.mark.parametrize("mesh, groups, encoding", [
+    ("", "", 2), (STRUCTURED, "", 2),
+    (STRUCTURED, "Physical Surface(1) = {1, 2}; Physical Volume(1) = {1};", 0)],
+    ids=["by pairs", "by the pairs of points", "by groups"])
+def test_a_scaled_mesh_keeps_its_period(dgsolve, gmsh, mesh, groups, encoding):
+    gmsh(f"""{CUBE}{mesh}{groups} Periodic Surface{{2}} = {{1}} Translate{{1, 0, 0}};
+         Mesh.ScalingFactor = 0.5;\n""", *ENCODINGS[encoding])
+    run = dgsolve(LINEAR, sets=["equation={velocity: [1, 0, 0]}", "exact=1", "discretization.degree=2",
+                                "boundary.default={flux: 0}"])
+    assert run.summary["linf_error"] < 1e-12 and run.summary["mass"] == pytest.approx(0.125)
+
+
+@pytest.mark.parametrize("version", ["msh22", "msh40", "msh41"])
+def test_a_piece_of_a_partitioned_mesh_is_refused(dgsolve, gmsh, version):
+    gmsh(SQUARE, "-part", "3", "-part_split", "-format", version)
+    for piece in (1, 3):
+        message = dgsolve(LINEAR, sets=[f"mesh.file=mesh_{piece}.msh"], status=2).stderr
+        assert f"only partition {piece}" in message and "-part_split" in message
+
+
+@pytest.mark.parametrize("version", ["msh22", "msh41"])
+def test_groups_that_partitioning_renames_keep_their_names(dgsolve, gmsh, version):
+    gmsh(SQUARE + """Physical Curve("wall") = {1, 3}; Physical Curve(9) = {-2}; Physical Surface(1) = {1};
+         Mesh.PartitionOldStyleMsh2 = 0;\n""", "-part", "3", "-format", version)
+    assert sides_of(dgsolve(LINEAR, sets=["boundary.wall={dirichlet: exact}"])) == {"wall", "9", "unnamed"}
+
+
 @pytest.mark.parametrize("loop", ["fused", "face"])
 def test_a_sector_is_periodic_by_a_rotation(dgsolve, gmsh, loop):
     """Gmsh gives no pairs of nodes here, only the rotation. The solution turns through the period."""
@@ -84,15 +142,13 @@ def test_a_sector_is_periodic_by_a_rotation(dgsolve, gmsh, loop):
 
 
 @pytest.mark.parametrize("geometry, words", [
-    (SQUARE, ["is a triangle", "Mesh.RecombineAll"]),
-    (CUBE, ["is a tetrahedron", "Mesh.SubdivisionAlgorithm = 2"]),
-    (SQUARE + "Extrude {0, 0, 1} { Surface{1}; Layers{2}; Recombine; }\n", ["is a prism"]),
+    (CUBE + "Transfinite Surface{1}; Recombine Surface{1};\n", ["is a pyramid", "remove Recombine"]),
     (SQUARE + QUADRILATERALS + 'Physical Curve("wall") = {1};\n', ["Physical Surface"]),
     (SQUARE + QUADRILATERALS + "Rectangle(2) = {1, 0, 0, 1, 0.7};\n", ["do not match", "BooleanFragments"]),
     (SQUARE + QUADRILATERALS + "Disk(2) = {0.5, 0.5, 0, 0.2};\n", ["overlap"]),
     (CUBE + "Box(2) = {1, 0, 0, 1, 1, 1};\n" + STRUCTURED, ["do not match", "Coherence"]),
-    (SQUARE + QUADRILATERALS + "Mesh.MshFileVersion = 4.0;\n", ["version 4", "Mesh.MshFileVersion"])],
-    ids=["triangles", "tetrahedra", "prisms", "no domain", "apart", "on top", "apart in 3D", "version"])
+    (SQUARE + QUADRILATERALS + "Mesh.MshFileVersion = 3;\n", ["version 3", "Mesh.MshFileVersion"])],
+    ids=["pyramids", "no domain", "apart", "on top", "apart in 3D", "version"])
 def test_common_mistakes_are_explained(dgsolve, gmsh, geometry, words):
     gmsh(geometry)
     message = dgsolve(LINEAR, status=2).stderr

@@ -20,13 +20,26 @@ static void check_links(const dg_imported_mesh *mesh)
     }
 }
 
+static void check_regions(const dg_imported_mesh *mesh)
+{
+    for (int32_t cell = 0; cell < mesh->n_cells; cell++)
+        if (mesh->regions[cell] < 0 || mesh->regions[cell] >= mesh->n_regions)
+            abort();
+    for (int m = 0; m < mesh->n_memberships; m++)
+        if (!dg_region_is_in(mesh, mesh->memberships[m].region, mesh->memberships[m].group))
+            abort();
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     dg_imported_mesh *mesh;
     dg_error error = {0};
-    if (dg_gmsh_parse((const char *)data, size, 0, &mesh, &error) == DG_OK)
+    static const char *const sides[] = {"all", "bottom"}, *const periodic[] = {"left", "right"};
+    const dg_gmsh_request request = {0, 2, sides, size % 4 == 0, periodic};
+    if (dg_gmsh_parse_for((const char *)data, size, &request, &mesh, &error) == DG_OK) {
         check_links(mesh);
-    else if (mesh || !*error.message)
+        check_regions(mesh);
+    } else if (mesh || !*error.message)
         abort();
     dg_imported_destroy(mesh);
     return 0;

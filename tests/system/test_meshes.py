@@ -62,6 +62,15 @@ discretization: {degree: 3}
 time: {end: 0.002, step: 1e-4}
 """
 
+MIXED = f"""
+mesh: {{type: gmsh, file: "{GMSH / 'mixed-msh40.msh'}", periodic: [[left, right]]}}
+equation: {{velocity: [1, 0], diffusivity: 0.01}}
+exact: 2 + sin(pi*(x - t))*cos(pi*y)*exp(-0.02*pi^2*t)
+boundary: {{all: {{flux: 0}}}}
+discretization: {{degree: 3}}
+time: {{end: 0.05}}
+"""
+
 REFINED = {"periodic": PERIODIC, "shell": SHELL, "channel": CHANNEL, "irregular": IRREGULAR}
 refined_cases = pytest.mark.parametrize("case", REFINED.values(), ids=REFINED.keys())
 
@@ -151,6 +160,30 @@ def test_a_restart_needs_the_same_mesh_file(dgsolve, tmp_path):
     mesh.write_text(text)
     resumed = dgsolve(CHANNEL, "--restart", sets=sets, output="parts", ranks=2)
     assert resumed.field().tobytes() == dgsolve(CHANNEL, sets=sets).field().tobytes()
+
+
+@both_loops
+def test_order_on_split_triangles_with_sides_joined_by_name(dgsolve, loop):
+    coarse, fine = (dgsolve(MIXED, sets=[loop, f"mesh.refine=[{{where: 1, levels: {levels}}}]"]).summary
+                    for levels in (1, 2))
+    assert math.log2(coarse["l2_error"] / fine["l2_error"]) > 3.6
+    assert fine["mass"] == pytest.approx(4, abs=1e-9)
+
+
+def test_split_solids_give_the_same_bits_and_restart(dgsolve):
+    sets = [f"mesh.file={GMSH / 'solids-msh41.msh'}", "boundary={default: {dirichlet: exact}}",
+            "time.step=1e-4", "output.interval=0.001"]
+    whole = dgsolve(IRREGULAR, sets=sets)
+    dgsolve(IRREGULAR, sets=[*sets, "time.end=0.001"], output="parts", ranks=3)
+    resumed = dgsolve(IRREGULAR, "--restart", sets=sets, output="parts")
+    assert whole.summary["linf_error"] < 1e-9 and resumed.field().tobytes() == whole.field().tobytes()
+
+
+@pytest.mark.parametrize("entry, words", [
+    ("mesh.periodic=[left, right]", "[[left, right]]"), ("mesh.periodic=[[left, left]]", "to itself"),
+    ("mesh.periodic=[[left, top]]", "no side `top`"), ("boundary.left=outflow", "`left` is periodic")])
+def test_bad_periodic_sides_are_refused(dgsolve, entry, words):
+    assert words in dgsolve(MIXED, sets=[entry], status=2).stderr
 
 
 def test_a_side_without_a_condition_is_refused(dgsolve):

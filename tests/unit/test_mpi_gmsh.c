@@ -209,7 +209,8 @@ static void faults_name_their_place_and_remedy(void **state)
 {
     (void)state;
     static const char *const faults[][4] = {
-        {"2" LEFT "22 2 0 2 3 6", "", "element 22 is a triangle", "Mesh.RecombineAll"},
+        {"2" LEFT "22 2 0 2 3 11", "", "element 22", "tangled or flat"},
+        {"1 21 3 4 1 1 1 2 1 2 5 4", "", "only partition 2", "-part_split"},
         {"1 22 4 0 1 2 4 13", "", "dimension is 2", "gmsh -2"},
         {"1 22 1 0 1 2", "", "no surface elements", "Physical Surface"},
         {"2" LEFT "22 3 0 2 3 5 6", "", "element 22, near (1, 0), is tangled", "Mesh.HighOrderOptimize"},
@@ -220,10 +221,8 @@ static void faults_name_their_place_and_remedy(void **state)
         {"3" BOTH "23 3 0 2 11 12 5", "", "elements 21 and 23", "third element"},
         {"2" LEFT "22 3 0 2 3 13 5", "", "element 22 leaves the plane", "Physical Volume"},
         {"2" LEFT "22 3 0 2 3 99 5", "", "element 22 has the node 99", "corrupt"},
-        {"2" LEFT "22 16 0 2 3 6 5 1 1 1 1", "", "elements 21 and 22", "Mesh.ElementOrder"},
         {"2" LEFT "22 999 0", "", "line 21", "unknown type 999"},
         {"99999999999" LEFT, "", "$Elements", "corrupt"},
-        {"3" LEFT "1 1 1 5 1 2 2 1 1 6 1 2", "", "\"5\" and \"6\"", "one Physical Curve"},
         {"2" BOTH, PERIOD("2 3 1 6 5"), "element 22, on the periodic curves 2 and 1", "no partner"},
         {"2" LEFT "22 3 0 2 3 10 5", PERIOD("2 3 1 10 4"), "does not match its partner", "Periodic Curve"},
         {"2" BOTH, PERIOD("2 3 4 6 1"), "runs the other way", "Translate"},
