@@ -101,24 +101,17 @@ static dg_status refine(const builder *b, dg_error *error)
     return status;
 }
 
-/* Sets the cells. The forest and the coarse mesh do not outlive this. */
+/* Sets the cells. The forest does not outlive this. */
 static dg_status grow(builder *b, dg_error *error)
 {
     dg_mesh *mesh = b->mesh;
     const bool uniform = mesh->spec.n_rules == 0;
-    dg_coarse_mesh coarse;
-    dg_status status = dg_agree_on_memory(
-        mesh->comm, dg_coarse_build(&mesh->atlas->patches, dg_coarse_depth(&mesh->spec), !uniform, &coarse),
-        error);
-    if (!status) {
-        b->forest = b->methods->create(mesh->comm, &coarse, uniform ? mesh->spec.extra_levels : 0);
-        if (!uniform)
-            status = refine(b, error);
-        if (!status)
-            status = dg_agree_on_memory(mesh->comm, b->methods->list(b->forest, true, mesh), error);
-        b->methods->destroy(b->forest);
-    }
-    dg_coarse_release(&coarse);
+    if (!(b->forest = b->methods->create(mesh, uniform ? mesh->spec.extra_levels : 0)))
+        return dg_out_of_memory(error);
+    dg_status status = uniform ? DG_OK : refine(b, error);
+    if (!status)
+        status = dg_agree_on_memory(mesh->comm, b->methods->list(b->forest, true, mesh), error);
+    b->methods->destroy(b->forest);
     return status;
 }
 
@@ -135,9 +128,10 @@ static dg_status build(builder *b, dg_error *error)
 dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error)
 {
     *mesh = NULL;
-    builder b = {.methods = dg_forest_for(spec->dim)};
+    builder b = {0};
     if (dg_check_spec(comm, spec, &b.limits, error))
         return error->status;
+    b.methods = dg_forest_for(spec);
     b.mesh = malloc(sizeof *b.mesh);
     if (dg_agree_on_memory(comm, b.mesh != NULL, error)) {
         free(b.mesh);

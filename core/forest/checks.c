@@ -2,6 +2,7 @@
 
 #include "core/base/capacity.h"
 #include "core/forest/forest.h"
+#include "core/kernels/sizes.h"
 #include "core/mesh/atlas.h"
 #include "core/mesh/imported.h"
 #include "core/mesh/point.h"
@@ -14,24 +15,12 @@
 #define MAX_OWNED (0x1p31 / 16) /* and of a rank's subfaces */
 #define MAX_TEAR 1e-9           /* between periodic sides, as a share of the mesh's size */
 
-static double cells_at_level(const dg_mesh_spec *spec, int level)
+double dg_mesh_count(const dg_mesh_spec *spec)
 {
     double count = dg_patch_count(spec);
     for (int d = 0; d < spec->dim; d++)
-        count *= ldexp((double)dg_patch_extent(spec, d), level);
+        count *= ldexp((double)dg_patch_extent(spec, d), spec->extra_levels);
     return count;
-}
-
-double dg_mesh_count(const dg_mesh_spec *spec)
-{
-    return cells_at_level(spec, spec->extra_levels);
-}
-
-/* About what the coarse mesh takes on every rank while the mesh is built. */
-static double coarse_bytes(const dg_mesh_spec *spec)
-{
-    const double bytes_per_tree = spec->n_rules && spec->dim == 3 ? 1000 : 500;
-    return bytes_per_tree * cells_at_level(spec, -dg_coarse_depth(spec));
 }
 
 static bool depends_on_time(const dg_formula *formula)
@@ -57,8 +46,9 @@ static dg_status check_box(const dg_mesh_spec *spec, dg_error *error)
 
 static dg_status check_values(const dg_mesh_spec *spec, dg_error *error)
 {
-    if (spec->dim != 2 && spec->dim != 3)
-        return dg_refuse(error, "mesh.dimension", "the dimension is %d; choose 2 or 3", spec->dim);
+    if (spec->dim < (spec->type == DG_MESH_CARTESIAN ? 1 : 2) || spec->dim > 3)
+        return dg_refuse(error, "mesh.dimension", "the dimension is %d; choose 2 or 3, or 1 for a box",
+                         spec->dim);
     if (spec->type == DG_MESH_IMPORTED && (!spec->imported || spec->imported->dim != spec->dim))
         return dg_refuse(error, "mesh.dimension", "there is no imported mesh of dimension %d", spec->dim);
     for (int d = 0; d < spec->dim; d++)
@@ -83,7 +73,7 @@ static dg_status check_values(const dg_mesh_spec *spec, dg_error *error)
 
 static int finest_level(const dg_mesh_spec *spec)
 {
-    int level = dg_forest_for(spec->dim)->max_depth - dg_coarse_depth(spec);
+    int level = dg_forest_for(spec)->max_depth - dg_coarse_depth(spec);
     for (int d = 0; d < spec->dim; d++)
         while (ldexp((double)dg_patch_extent(spec, d), level) > MAX_EXTENT)
             level--;
@@ -97,13 +87,15 @@ dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits 
     int ranks;
     MPI_Comm_size(comm, &ranks);
     const char *subject = spec->type == DG_MESH_IMPORTED ? "mesh.file" : "mesh.cells";
-    const double memory = dg_memory_of_a_rank(comm), coarse = coarse_bytes(spec);
-    const double trees = cells_at_level(spec, -dg_coarse_depth(spec));
+    /* p4est keeps the coarse mesh on every rank while the mesh is built. */
+    const double trees = dg_forest_for(spec) == &dg_lean_forest ? 0 : dg_coarse_count(spec);
+    const double memory = dg_memory_of_a_rank(comm);
+    const double coarse = trees * (spec->n_rules && spec->dim == 3 ? 1000 : 500);
     if (coarse > memory || trees > MAX_TREES)
         return dg_refuse(error, subject,
-                         "the mesh has %.4g cells in %.4g coarse ones, which take %.3g GB on every rank, of "
-                         "%.3g GB; use fewer cells, or counts that share a larger power of two",
-                         dg_mesh_count(spec), trees, coarse / 1e9, memory / 1e9);
+                         "the mesh has %.4g coarse cells, which take %.3g GB on every rank, of %.3g GB; use "
+                         "fewer, and `refine`",
+                         trees, coarse / 1e9, memory / 1e9);
     limits->cells = ranks * fmin((memory - coarse) / BYTES_PER_CELL, MAX_OWNED);
     if (spec->max_cells > 0)
         limits->cells = fmin(limits->cells, spec->max_cells);
@@ -125,7 +117,7 @@ static dg_status check_finite(const dg_mesh *mesh, const dg_cell *cell, dg_error
     dg_mesh_place(mesh, cell, (const int[]){3, 3, 3}, (const double *const[]){xi, xi, xi},
                   (double *const[]){x[0], x[1], x[2]}, 1);
     for (int c = 0; c < mesh->dim; c++)
-        for (int q = 0; q < (mesh->dim == 3 ? 27 : 9); q++) {
+        for (int q = 0; q < dg_power(3, mesh->dim); q++) {
             if (isfinite(x[c][q]))
                 continue;
             double from[3] = {0};

@@ -1,6 +1,7 @@
 #include "core/forest/coarse.h"
 
 #include "core/base/memory.h"
+#include "core/forest/order.h"
 #include "core/mesh/atlas.h"
 
 #include <string.h>
@@ -13,23 +14,12 @@ int dg_coarse_depth(const dg_mesh_spec *spec)
     return __builtin_ctzll(bits);
 }
 
-/* Appends a block of trees by halving its longest side, so that any run of them is compact. On a cube of 2^n
- * this is Morton order. Cuts are at even places, which keeps the cells of a batch together. */
-static void list_trees(dg_cell first, const int64_t extent[3], dg_coarse_mesh *coarse)
+double dg_coarse_count(const dg_mesh_spec *spec)
 {
-    int longest = 0;
-    for (int d = 1; d < 3; d++)
-        longest = extent[d] >= extent[longest] ? d : longest;
-    if (extent[longest] == 1) {
-        coarse->trees[coarse->n_trees++] = first;
-        return;
-    }
-    int64_t part[3] = {extent[0], extent[1], extent[2]};
-    part[longest] = extent[longest] == 2 ? 1 : (extent[longest] + 1) / 4 * 2;
-    list_trees(first, part, coarse);
-    first.position[longest] += (int32_t)part[longest];
-    part[longest] = extent[longest] - part[longest];
-    list_trees(first, part, coarse);
+    double count = dg_patch_count(spec);
+    for (int d = 0; d < spec->dim; d++)
+        count *= (double)(dg_patch_extent(spec, d) >> dg_coarse_depth(spec));
+    return count;
 }
 
 /* p4est's orientation is the corner of the higher face that meets the first corner of the lower one. */
@@ -113,19 +103,16 @@ static bool find_stars(int dim, int32_t n_trees, const dg_link *links, bool edge
     return true;
 }
 
-bool dg_coarse_build(const dg_patches *patches, int depth, bool with_stars, dg_coarse_mesh *coarse)
+static bool build(const dg_patches *patches, int depth, bool with_stars, dg_coarse_mesh *coarse)
 {
     const int dim = patches->dim;
     dg_patches roots = *patches;
-    size_t n_trees = patches->count;
-    int64_t extent[3] = {1, 1, 1};
+    *coarse = (dg_coarse_mesh){.depth = depth, .n_trees = patches->count};
     for (int d = 0; d < dim; d++)
-        n_trees *= extent[d] = roots.extent[d] >>= depth;
-    *coarse = (dg_coarse_mesh){.depth = depth, .trees = dg_allocate(n_trees, sizeof(dg_cell))};
-    if (!coarse->trees)
+        coarse->n_trees *= roots.extent[d] >>= depth;
+    if (!(coarse->trees = dg_allocate(coarse->n_trees, sizeof(dg_cell))))
         return false;
-    for (int32_t patch = 0; patch < patches->count; patch++)
-        list_trees((dg_cell){.patch = patch}, extent, coarse);
+    dg_list_cells(&roots, 0, 0, 0, coarse->n_trees, coarse->trees);
 
     dg_link *links;
     int32_t *fine_cells;
@@ -140,6 +127,15 @@ bool dg_coarse_build(const dg_patches *patches, int depth, bool with_stars, dg_c
     return built;
 }
 
+dg_coarse_mesh *dg_coarse_new(const dg_patches *patches, int depth, bool with_stars)
+{
+    dg_coarse_mesh *coarse = malloc(sizeof *coarse);
+    if (!coarse || build(patches, depth, with_stars, coarse))
+        return coarse;
+    dg_coarse_destroy(coarse);
+    return NULL;
+}
+
 static void release_stars(dg_stars *stars)
 {
     free(stars->of_tree);
@@ -148,11 +144,14 @@ static void release_stars(dg_stars *stars)
     free(stars->parts);
 }
 
-void dg_coarse_release(dg_coarse_mesh *coarse)
+void dg_coarse_destroy(dg_coarse_mesh *coarse)
 {
+    if (!coarse)
+        return;
     free(coarse->trees);
     free(coarse->neighbours);
     free(coarse->faces);
     release_stars(&coarse->edges);
     release_stars(&coarse->corners);
+    free(coarse);
 }

@@ -17,16 +17,17 @@ typedef struct {
 typedef struct {
     int depth; /* splits from a tree down to the cells of level 0 */
     int32_t n_trees;
-    dg_cell *trees;      /* patch by patch; positions count trees */
+    dg_cell *trees;      /* as order.h lists them; positions count trees */
     int32_t *neighbours; /* [tree][face] */
     int8_t *faces;       /* [tree][face]: the neighbour's face and the orientation */
     dg_stars edges, corners;
 } dg_coarse_mesh;
 
 int dg_coarse_depth(const dg_mesh_spec *spec);
+double dg_coarse_count(const dg_mesh_spec *spec); /* of trees */
 
-/* Only balancing needs stars. False if memory runs out; release the mesh either way. */
-bool dg_coarse_build(const dg_patches *patches, int depth, bool with_stars, dg_coarse_mesh *coarse);
-void dg_coarse_release(dg_coarse_mesh *coarse);
+/* Only balancing needs stars. NULL if memory runs out. */
+dg_coarse_mesh *dg_coarse_new(const dg_patches *patches, int depth, bool with_stars);
+void dg_coarse_destroy(dg_coarse_mesh *coarse);
 
 #endif

@@ -2,6 +2,7 @@
  */
 #include "core/base/memory.h"
 #include "core/forest/forest.h"
+#include "core/mesh/atlas.h"
 
 #ifdef P4_TO_P8
 #include <p8est_extended.h>
@@ -14,7 +15,7 @@
 #endif
 
 /* A dg_forest is a p4est_t whose user pointer is the coarse mesh. */
-static dg_forest *create(MPI_Comm comm, const dg_coarse_mesh *coarse, int level)
+static dg_forest *plant(MPI_Comm comm, dg_coarse_mesh *coarse, int level)
 {
     /* Without sc_init, no signal handler is installed. A program that uses p4est itself keeps its log. */
     if (p4est_package_id < 0) {
@@ -34,14 +35,26 @@ static dg_forest *create(MPI_Comm comm, const dg_coarse_mesh *coarse, int level)
         0, coarse->n_trees, corners->count, NULL, NULL, coarse->neighbours, coarse->faces, corners->of_tree,
         corners->count ? corners->offsets : &none, corners->trees, corners->parts);
 #endif
-    p4est_t *p4est = p4est_new_ext(comm, connectivity, 0, coarse->depth + level, 1, 0, NULL, (void *)coarse);
+    p4est_t *p4est = p4est_new_ext(comm, connectivity, 0, coarse->depth + level, 1, 0, NULL, coarse);
     p4est_partition_ext(p4est, 1, NULL);
     return (dg_forest *)p4est;
+}
+
+static dg_forest *create(const dg_mesh *mesh, int level)
+{
+    dg_coarse_mesh *coarse =
+        dg_coarse_new(&mesh->atlas->patches, dg_coarse_depth(&mesh->spec), mesh->spec.n_rules > 0);
+    dg_error ignored;
+    if (!dg_agree_on_memory(mesh->comm, coarse != NULL, &ignored))
+        return plant(mesh->comm, coarse, level);
+    dg_coarse_destroy(coarse);
+    return NULL;
 }
 
 static void destroy(dg_forest *forest)
 {
     p4est_t *p4est = (p4est_t *)forest;
+    dg_coarse_destroy(p4est->user_pointer);
     p4est_connectivity_t *connectivity = p4est->connectivity;
     p4est_destroy(p4est);
     p4est_connectivity_destroy(connectivity);

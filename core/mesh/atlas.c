@@ -184,7 +184,8 @@ static void place_box(int dim, const grid *g, double *const x[3], ptrdiff_t stri
         for (int j = 0; j < g->n[1]; j++)
             for (int i = 0; i < g->n[0]; i++, q += stride) {
                 x[0][q] = g->point[0][i];
-                x[1][q] = g->point[1][j];
+                if (dim > 1)
+                    x[1][q] = g->point[1][j];
                 if (dim == 3)
                     x[2][q] = g->point[2][l];
             }

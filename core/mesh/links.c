@@ -45,8 +45,7 @@ static int tangent(int face, int t)
     return t + (t >= face / 2);
 }
 
-/* Moves a cell to the place of equal size across a face, and says how the two meet. */
-static dg_link step(const dg_patches *patches, dg_cell *cell, int face)
+dg_link dg_step_across(const dg_patches *patches, dg_cell *cell, int face)
 {
     const int32_t next = cell->position[face / 2] + (face % 2 ? 1 : -1);
     if (next >= 0 && next < patches->extent[face / 2] << cell->level) {
@@ -71,14 +70,12 @@ static dg_link step(const dg_patches *patches, dg_cell *cell, int face)
 /* The neighbour of a DG_FINER link is left open. */
 static dg_link link_face(const dg_patches *patches, const directory *table, dg_cell cell, int face)
 {
-    dg_link link = step(patches, &cell, face);
+    dg_link link = dg_step_across(patches, &cell, face);
     if (link.kind == DG_BOUNDARY || (link.neighbour = find(table, &cell)) >= 0)
         return link;
     const int subface =
         (cell.position[tangent(link.face, 0)] & 1) | (cell.position[tangent(link.face, 1)] & 1) << 1;
-    cell.level--;
-    for (int d = 0; d < 3; d++)
-        cell.position[d] /= 2;
+    cell = dg_parent_of(cell);
     link.neighbour = find(table, &cell);
     link.kind = link.neighbour >= 0 ? DG_COARSER : DG_FINER;
     link.subface = link.neighbour >= 0 ? (uint8_t)subface : 0;
@@ -88,13 +85,9 @@ static dg_link link_face(const dg_patches *patches, const directory *table, dg_c
 static void find_fine_cells(const dg_patches *patches, const directory *table, dg_cell cell, int face,
                             int32_t *fine_cells)
 {
-    const dg_link link = step(patches, &cell, face);
+    const dg_link link = dg_step_across(patches, &cell, face);
     for (int s = 0; s < 1 << (patches->dim - 1); s++) {
-        const int corner = dg_corner_across(&link, face, dg_face_corner(face, s));
-        dg_cell child = cell;
-        child.level++;
-        for (int d = 0; d < 3; d++)
-            child.position[d] = 2 * cell.position[d] + (corner >> d & 1);
+        const dg_cell child = dg_child_of(cell, dg_corner_across(&link, face, dg_face_corner(face, s)));
         fine_cells[s] = find(table, &child);
     }
 }

@@ -16,6 +16,31 @@ typedef struct {
 bool dg_link_cells(const dg_patches *patches, const dg_cell *cells, int32_t n_owned, int32_t n_cells,
                    dg_link **links, int32_t **fine_cells);
 
+/* Moves a cell to the place of equal size across a face, and says how the two meet. */
+dg_link dg_step_across(const dg_patches *patches, dg_cell *cell, int face);
+
+/* A child has the number of the corner that it shares with its parent. */
+static inline int dg_child_number(const dg_cell *cell)
+{
+    return (cell->position[0] & 1) | (cell->position[1] & 1) << 1 | (cell->position[2] & 1) << 2;
+}
+
+static inline dg_cell dg_child_of(dg_cell cell, int child)
+{
+    cell.level++;
+    for (int d = 0; d < 3; d++)
+        cell.position[d] = 2 * cell.position[d] + (child >> d & 1);
+    return cell;
+}
+
+static inline dg_cell dg_parent_of(dg_cell cell)
+{
+    cell.level--;
+    for (int d = 0; d < 3; d++)
+        cell.position[d] /= 2;
+    return cell;
+}
+
 /* Bit d of a corner's number is its coordinate d. The cell's number for corner q of a face: */
 static inline int dg_face_corner(int face, int q)
 {

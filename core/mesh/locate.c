@@ -65,7 +65,7 @@ static void try_cell(search *s, int32_t cell, int count, const double *points, d
     const double size = dg_polynomial_bounds(&rough, low, high);
     for (int i = 0; i < count; i++) {
         const double *given = points + 3 * (size_t)i,
-                     x[3] = {given[0], given[1], mesh->dim == 3 ? given[2] : 0};
+                     x[3] = {given[0], mesh->dim > 1 ? given[1] : 0, mesh->dim == 3 ? given[2] : 0};
         bool near = s->claims[i] >= SECOND_CHOICE;
         for (int c = 0; near && c < mesh->dim; c++)
             near = x[c] >= low[c] && x[c] <= high[c];

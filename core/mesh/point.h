@@ -1,4 +1,4 @@
-/* Points in space. In 2D the third coordinate is 0. */
+/* Points in space. Coordinates beyond the mesh's dimension are 0. */
 #ifndef DG_MESH_POINT_H
 #define DG_MESH_POINT_H
 
@@ -18,7 +18,7 @@ static inline void dg_cross(const double a[3], const double b[3], double product
     product[2] = a[0] * b[1] - a[1] * b[0];
 }
 
-/* "(x, y)" or "(x, y, z)", for a message. */
+/* "(x)", "(x, y)" or "(x, y, z)", for a message. */
 typedef struct {
     char text[80];
 } dg_point_text;
@@ -28,8 +28,10 @@ static inline dg_point_text dg_describe_point(int dim, const double x[3])
     dg_point_text point;
     if (dim == 3)
         snprintf(point.text, sizeof point.text, "(%g, %g, %g)", x[0], x[1], x[2]);
-    else
+    else if (dim == 2)
         snprintf(point.text, sizeof point.text, "(%g, %g)", x[0], x[1]);
+    else
+        snprintf(point.text, sizeof point.text, "(%g)", x[0]);
     return point;
 }
 

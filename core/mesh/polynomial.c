@@ -57,16 +57,17 @@ static void sample(const dg_polynomial *shape, const int n[3], const weights *co
                    int derivative, double *out, ptrdiff_t stride)
 {
     const int k = shape->k;
-    const bool solid = shape->dim == 3;
+    const bool solid = shape->dim == 3, has_area = shape->dim > 1;
     double plane[MAX_NODES * MAX_NODES], line[MAX_NODES];
     assert(k >= 2 && k <= MAX_NODES);
     for (int l = 0; l < (solid ? n[2] : 1); l++) {
         if (solid)
             contract(&w[2][l], derivative == 2, k, (ptrdiff_t)k * k, coordinate(shape, c), plane);
-        for (int j = 0; j < n[1]; j++) {
-            contract(&w[1][j], derivative == 1, k, k, solid ? plane : coordinate(shape, c), line);
+        for (int j = 0; j < (has_area ? n[1] : 1); j++) {
+            if (has_area)
+                contract(&w[1][j], derivative == 1, k, k, solid ? plane : coordinate(shape, c), line);
             for (int i = 0; i < n[0]; i++, out += stride)
-                contract(&w[0][i], derivative == 0, k, 1, line, out);
+                contract(&w[0][i], derivative == 0, k, 1, has_area ? line : coordinate(shape, c), out);
         }
     }
 }
@@ -89,7 +90,7 @@ void dg_polynomial_point(const dg_polynomial *shape, const double xi[3], double 
                         (double *const[]){x, x + 1, x + 2}, 1);
 }
 
-/* Row d is dx/d(xi_d). In 2D the third row and column are those of the identity. */
+/* Row d is dx/d(xi_d). Beyond the dimension, rows and columns are those of the identity. */
 typedef struct {
     double x[3], tangent[3][3];
 } frame;
@@ -99,7 +100,7 @@ static frame frame_at(const dg_polynomial *shape, const double xi[3])
     weights w[3];
     for (int d = 0; d < shape->dim; d++)
         weigh(shape, xi[d], &w[d]);
-    frame f = {.tangent[2][2] = 1};
+    frame f = {.tangent = {{1}, {0, 1}, {0, 0, 1}}};
     for (int c = 0; c < shape->dim; c++)
         for (int d = -1; d < shape->dim; d++)
             sample(shape, (const int[]){1, 1, 1}, (const weights *const[]){w, w + 1, w + 2}, c, d,
@@ -125,7 +126,7 @@ void dg_polynomial_dets(const dg_polynomial *shape, int n, const double *xi, dou
                det + entry, n_entries);
     for (ptrdiff_t q = 0; q < dg_power(n, dim); q++) {
         const double *j = det + q * n_entries;
-        det[q] = dim == 3 ? triple(j, j + 3, j + 6) : j[0] * j[3] - j[1] * j[2];
+        det[q] = dim == 3 ? triple(j, j + 3, j + 6) : dim == 2 ? j[0] * j[3] - j[1] * j[2] : j[0];
     }
 }
 
@@ -133,7 +134,7 @@ double dg_polynomial_bounds(const dg_polynomial *shape, double low[3], double hi
 {
     const int n_nodes = dg_power(shape->k, shape->dim);
     double size = 0;
-    low[2] = high[2] = 0;
+    low[1] = high[1] = low[2] = high[2] = 0;
     for (int c = 0; c < shape->dim; c++) {
         const double *x = coordinate(shape, c);
         low[c] = high[c] = x[0];

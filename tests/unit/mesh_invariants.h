@@ -45,7 +45,7 @@ static inline void check_side(const dg_mesh *mesh, const double period[3], int32
     assert_in_range(other, 0, mesh->n_owned + mesh->n_ghosts - 1);
     assert_int_equal(mesh->cells[other].level - mesh->cells[cell].level,
                      (link->kind == DG_FINER) - (link->kind == DG_COARSER));
-    for (int q = 0; q < (mesh->dim == 3 ? 16 : 4); q++) {
+    for (int q = 0; q < 1 << 2 * (mesh->dim - 1); q++) {
         double ours[3], theirs[3];
         face_point(mesh, cell, face, subface, q, ours);
         face_point(mesh, other, link->face, link->kind == DG_COARSER ? link->subface : -1,

@@ -175,7 +175,7 @@ static void bad_specs_are_refused(void **state)
     (void)state;
     assert_refused(box(2, 0, 1, 1, 0), "mesh.cells", "at least 1");
     assert_refused(box(3, 65536, 65536, 65536, 0), "mesh.cells", "2.815e+14 cells");
-    assert_refused(box(3, INT64_MAX, INT64_MAX, 3, 0), "mesh.cells", "coarse");
+    assert_refused(box(3, INT64_MAX, INT64_MAX, 3, 0), "mesh.cells", "memory holds");
     dg_mesh_spec spec = shell(2, 1, 1);
     spec.radii[0] = 2;
     assert_refused(spec, "mesh.radii", "inner one first");
