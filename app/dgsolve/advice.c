@@ -4,7 +4,6 @@
 #include "app/start/launch.h"
 #include "core/analysis/side_fluxes.h"
 #include "core/forest/checks.h"
-#include "core/geometry/distortion.h"
 #include "core/mesh/point.h"
 
 #include <math.h>
@@ -37,7 +36,7 @@ static void advise_on_units(const dg_simulation *s)
 {
     double farthest = 0; /* in powers of ten */
     for (int32_t cell = 0; cell < s->mesh->n_owned; cell++)
-        farthest = fmax(farthest, fabs(log10(s->system->equation.volumes[cell])));
+        farthest = fmax(farthest, fabs(log10(s->system->volumes[cell])));
     MPI_Allreduce(MPI_IN_PLACE, &farthest, 1, MPI_DOUBLE, MPI_MAX, s->mesh->comm);
     if (farthest > SINGLE_DECADES)
         dg_complain("warning: cell volumes lie outside 1e-%d to 1e%d, where single precision can lose whole "
@@ -45,18 +44,14 @@ static void advise_on_units(const dg_simulation *s)
                     SINGLE_DECADES, SINGLE_DECADES);
 }
 
-static dg_status advise_on_distortion(const dg_simulation *s, dg_error *error)
+static void advise_on_penalty(const dg_simulation *s)
 {
-    if (!dg_diffuses(&s->c->problem) || dg_mesh_is_box(s->mesh))
-        return DG_OK;
-    dg_distortion worst;
-    if (dg_mesh_distortion(s->system->space, s->system->equation.volumes, &worst, error))
-        return error->status;
-    if (s->c->discretization.penalty < DG_RISKY_PENALTY_SHARE * worst.safe_penalty)
-        dg_complain("warning: the cell at %s is strongly distorted, so diffusion may make the solution grow "
-                    "whatever the step; set discretization.penalty to %.2g, or improve the mesh",
-                    dg_describe_point(s->mesh->dim, worst.centre).text, worst.safe_penalty);
-    return DG_OK;
+    if (s->penalty.grows)
+        dg_complain(
+            "warning: with discretization.penalty at %g, diffusion makes the solution grow whatever the "
+            "step; the cell at %s needs up to %.2g, so set the penalty to auto",
+            s->c->discretization.penalty, dg_describe_point(s->mesh->dim, s->penalty.at).text,
+            s->penalty.need);
 }
 
 static void advise_on_refinement(const dg_mesh *mesh)
@@ -83,7 +78,9 @@ dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error)
     advise_on_refinement(s->mesh);
     if (s->c->discretization.precision == DG_FLOAT)
         advise_on_units(s);
-    return advise_on_distortion(s, error);
+    advise_on_penalty(s);
+    (void)error;
+    return DG_OK;
 }
 
 /* Above 1 the step is estimated to be unstable. */
@@ -113,11 +110,11 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
     }
 }
 
-static void advise_on_inflow(dg_advice *advice, const dg_simulation *s)
+static void advise_on_inflow(dg_advice *advice, const dg_simulation *s, int species)
 {
     for (int b = 0; b < s->mesh->n_boundaries; b++) {
-        const dg_condition *condition = &s->c->problem.conditions[b];
-        const dg_boundary_figures *side = &s->figures.boundaries[b];
+        const dg_condition *condition = &s->c->problems[species].conditions[b];
+        const dg_boundary_figures *side = &s->figures.species[species].boundaries[b];
         if (condition->kind != DG_NEUMANN || !dg_formula_is_zero(condition->value) ||
             side->inflow <= fmax(INFLOW_SHARE * side->largest, INFLOW_SPEED))
             continue;
@@ -128,48 +125,69 @@ static void advise_on_inflow(dg_advice *advice, const dg_simulation *s)
     }
 }
 
-static double magnitude(const dg_norms *norms)
+/* The largest |u| of all species, now or at the start. */
+static double magnitude(const dg_simulation *s, bool initial)
 {
-    return fmax(fabs(norms->min), fabs(norms->max));
+    double largest = 0;
+    for (const dg_species_figures *f = s->figures.species; f < s->figures.species + s->c->n_species; f++) {
+        const dg_norms *norms = initial ? &f->initial : &f->norms;
+        largest = fmax(largest, fmax(fabs(norms->min), fabs(norms->max)));
+    }
+    return largest;
 }
 
 static bool has_exploded(const dg_simulation *s, double from)
 {
-    return magnitude(&s->figures.norms) > EXPLOSION * fmax(1, from);
+    return magnitude(s, false) > EXPLOSION * fmax(1, from);
+}
+
+static void advise_on_exact(dg_advice *advice, const dg_simulation *s, int species)
+{
+    if (advice->exact || !s->c->problems[species].exact || isfinite(s->figures.species[species].errors.linf))
+        return;
+    advice->exact = true;
+    dg_complain("warning: at t = %g `exact` is not finite somewhere in the mesh, so there are no error "
+                "norms; look for a root, a logarithm or a quotient that is undefined",
+                s->figures.time);
 }
 
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
 {
-    if (!advice->inflow)
-        advise_on_inflow(advice, s);
-    if (!advice->exact && s->c->problem.exact && !isfinite(s->figures.norms.linf_error)) {
-        advice->exact = true;
-        dg_complain("warning: at t = %g `exact` is not finite somewhere in the mesh, so there are no error "
-                    "norms; look for a root, a logarithm or a quotient that is undefined",
-                    s->figures.time);
+    for (int species = 0; species < s->c->n_species; species++) {
+        if (!advice->inflow)
+            advise_on_inflow(advice, s, species);
+        advise_on_exact(advice, s, species);
     }
     if (advice->first_size == 0)
-        advice->first_size =
-            magnitude(&s->initial) > 0 ? magnitude(&s->initial) : magnitude(&s->figures.norms);
+        advice->first_size = magnitude(s, magnitude(s, true) > 0);
     if (!advice->growth && has_exploded(s, advice->first_size)) {
         advice->growth = true;
         dg_complain("warning: by t = %g the solution has grown from %.3g to %.3g; unless the data asks for "
                     "that, the run is unstable",
-                    s->figures.time, advice->first_size, magnitude(&s->figures.norms));
+                    s->figures.time, advice->first_size, magnitude(s, false));
     }
+}
+
+/* The first species that is not finite, or -1. */
+static int lost_species(const dg_simulation *s)
+{
+    for (int species = 0; species < s->c->n_species; species++)
+        if (!isfinite(s->figures.species[species].norms.l1_norm))
+            return species;
+    return -1;
 }
 
 bool dg_has_diverged(const dg_simulation *s)
 {
-    return !isfinite(s->figures.norms.l1_norm) ||
-           (step_over_limit(s) > 2 && has_exploded(s, magnitude(&s->initial)));
+    return lost_species(s) >= 0 || (step_over_limit(s) > 2 && has_exploded(s, magnitude(s, true)));
 }
 
 dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error)
 {
-    const char *what = isfinite(s->figures.norms.l1_norm) ? "has blown up" : "is not finite";
-    if (!isfinite(s->figures.norms.source))
-        dg_refuse(error, "equation.source",
+    const int lost = lost_species(s);
+    const char *what = lost < 0 ? "has blown up" : "is not finite";
+    if (lost >= 0 && !s->c->problems[lost].reaction && !isfinite(s->figures.species[lost].source))
+        dg_refuse(error, dg_subject_of(&s->c->problems[lost], "equation", "source").text,
                   "the solution %s at t = %g, and neither is the source; define it for the whole run", what,
                   time);
     else if (step_over_limit(s) > 1)
@@ -182,10 +200,7 @@ dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *e
         dg_refuse(
             error, "time",
             "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
-            "that no flow enters an outflow side, or take a smaller step%s",
-            what, time,
-            dg_diffuses(&s->c->problem)
-                ? "; on graded or curved cells, or where the diffusivity jumps, raise discretization.penalty"
-                : "");
+            "that no flow enters an outflow side, or take a smaller step",
+            what, time);
     return error->status = DG_FAILED;
 }

@@ -11,18 +11,24 @@
 #include <float.h>
 #include <math.h>
 #include <omp.h>
+#include <stdlib.h>
 
 #define TIME_SHARE 0.03 /* of the error in space */
 #define MAX_HALVINGS 6
+
+/* A figure for each species. */
+typedef double figures[DG_MAX_SPECIES];
 
 typedef struct {
     dg_job *job;
     dg_advice advice;
     dg_simulation coarse, fine; /* the last two runs */
     bool stopped;
-    double step, time_error, space_error; /* on the coarsest mesh */
-    double rounding;                      /* errors below this say nothing */
-    dg_summary summaries[DG_MAX_MESHES];
+    double step;
+    figures time_error, space_error; /* on the coarsest mesh */
+    figures rounding;                /* errors below this say nothing */
+    figures errors, orders;          /* of the last mesh */
+    char *summaries[DG_MAX_MESHES];
 } study;
 
 /* A step that the case gives is the largest for the coarsest mesh. `max_step` may be infinite. */
@@ -52,12 +58,21 @@ static dg_status run(study *y, dg_recorder *recorder, dg_error *error)
     return y->stopped ? error->status = DG_FAILED : DG_OK;
 }
 
+static dg_status measure_differences(const study *y, figures differences, dg_error *error)
+{
+    for (int s = 0; s < y->job->c->n_species; s++)
+        if (dg_difference(&y->coarse.system->equations[s], &y->fine.system->equations[s], &differences[s],
+                          error))
+            return error->status;
+    return DG_OK;
+}
+
 /* Runs the case, and measures how far the result is from the one before. */
-static dg_status compare(study *y, int level, double max_step, double *difference, dg_error *error)
+static dg_status compare(study *y, int level, double max_step, figures differences, dg_error *error)
 {
     if (set_up(y, level, max_step, error) || run(y, NULL, error))
         return error->status;
-    return dg_difference(y->coarse.system, y->fine.system, difference, error);
+    return measure_differences(y, differences, error);
 }
 
 static double mean_step(const dg_simulation *s)
@@ -65,44 +80,55 @@ static double mean_step(const dg_simulation *s)
     return (s->settings.end - s->settings.start) / fmax(1, (double)s->state->steps);
 }
 
+static dg_status measure_space_errors(study *y, dg_error *error)
+{
+    for (int s = 0; s < y->job->c->n_species; s++)
+        y->space_error[s] = y->fine.figures.species[s].errors.l2;
+    if (dg_case_has_exact(y->job->c))
+        return DG_OK;
+    if (compare(y, 1, y->step, y->space_error, error))
+        return error->status;
+    dg_simulation_destroy(&y->fine);
+    y->fine = y->coarse;
+    y->coarse = (dg_simulation){0};
+    return DG_OK;
+}
+
 /* Starts with the coarsest mesh solved. The error in space is known once that in time is well below it. */
 static dg_status calibrate(study *y, dg_error *error)
 {
     const dg_case *c = y->job->c;
     const int order = dg_scheme_order(y->fine.settings.scheme);
-    y->rounding = 20 * (c->discretization.precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON) *
-                  fmax(y->fine.initial.l2_norm, y->fine.figures.norms.l2_norm);
+    for (int s = 0; s < c->n_species; s++) {
+        const dg_species_figures *f = &y->fine.figures.species[s];
+        y->rounding[s] = 20 * (c->discretization.precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON) *
+                         fmax(f->initial.l2_norm, f->norms.l2_norm);
+    }
     for (int halvings = 1;; halvings++) {
         y->step = mean_step(&y->fine) / 2;
-        double change = 0;
-        if (compare(y, 0, y->step, &change, error))
+        if (compare(y, 0, y->step, y->time_error, error) || measure_space_errors(y, error))
             return error->status;
-        y->time_error = change / (ldexp(1, order) - 1);
-        y->space_error = y->fine.figures.norms.l2_error;
-        if (!c->problem.exact) {
-            if (compare(y, 1, y->step, &y->space_error, error))
-                return error->status;
-            dg_simulation_destroy(&y->fine);
-            y->fine = y->coarse;
-            y->coarse = (dg_simulation){0};
+        bool hidden = false;
+        for (int s = 0; s < c->n_species; s++) {
+            y->time_error[s] /= ldexp(1, order) - 1;
+            hidden |= y->time_error[s] > fmax(0.2 * y->space_error[s], y->rounding[s]);
         }
-        if (halvings == MAX_HALVINGS || !(y->time_error > fmax(0.2 * y->space_error, y->rounding)))
+        if (halvings == MAX_HALVINGS || !hidden)
             return DG_OK;
     }
 }
 
 static double largest_step(const study *y, int level)
 {
-    const double expected = ldexp(y->space_error, -level * (y->job->c->discretization.degree + 1));
-    const double allowed = fmax(TIME_SHARE * expected, y->rounding);
-    if (!(y->time_error > 0))
-        return INFINITY;
-    return y->step * pow(allowed / y->time_error, 1.0 / dg_scheme_order(y->fine.settings.scheme));
-}
-
-static double error_of(const dg_summary *summary)
-{
-    return summary->has_exact ? summary->norms.l2_error : summary->l2_difference;
+    double step = INFINITY;
+    for (int s = 0; s < y->job->c->n_species; s++) {
+        const double expected = ldexp(y->space_error[s], -level * (y->job->c->discretization.degree + 1));
+        const double allowed = fmax(TIME_SHARE * expected, y->rounding[s]);
+        if (y->time_error[s] > 0)
+            step = fmin(step, y->step * pow(allowed / y->time_error[s],
+                                            1.0 / dg_scheme_order(y->fine.settings.scheme)));
+    }
+    return step;
 }
 
 /* A dash for a figure that there is none of. */
@@ -114,16 +140,31 @@ static dg_words figure_words(const char *format, double figure)
     return words;
 }
 
-static void report_row(const study *y, int level)
+static void report_row(const study *y, const dg_summary *s, int level, int species)
 {
-    const dg_summary *s = &y->summaries[level];
-    if (!level)
+    const char *name = s->c->problems[species].name;
+    if (!level && !species)
         dg_say("\n  %12s %15s %10s %14s %7s %9s", "cells", "unknowns", "steps",
-               s->has_exact ? "L2 error" : "L2 difference", "order", "seconds");
-    dg_say("  %12s %15s %10s %14s %7s %9.2f", dg_count_words((double)s->cells).text,
+               s->c->problems->exact ? "L2 error" : "L2 difference", "order", "seconds");
+    dg_say("  %12s %15s %10s %14s %7s %9.2f%s%s", dg_count_words((double)s->cells).text,
            dg_count_words((double)s->dofs).text, dg_count_words((double)s->steps).text,
-           figure_words("%.4e", error_of(s)).text, figure_words("%.2f", s->order).text, s->seconds.stepping);
-    if (error_of(s) < 2 * y->rounding && !(level && error_of(s - 1) < 2 * y->rounding))
+           figure_words("%.4e", y->errors[species]).text, figure_words("%.2f", y->orders[species]).text,
+           s->seconds.stepping, name ? "  " : "", name ? name : "");
+}
+
+static void take_errors(study *y, const dg_summary *summary, int level, const figures differences)
+{
+    bool rounding = false;
+    for (int s = 0; s < summary->c->n_species; s++) {
+        const double before = level ? y->errors[s] : NAN;
+        y->errors[s] = summary->c->problems[s].exact ? summary->figures[s].errors.l2
+                       : level                       ? differences[s]
+                                                     : NAN;
+        y->orders[s] = log2(before / y->errors[s]);
+        report_row(y, summary, level, s);
+        rounding |= y->errors[s] < 2 * y->rounding[s] && !(before < 2 * y->rounding[s]);
+    }
+    if (rounding)
         dg_complain("warning: from mesh %d on the error is rounding, and orders say nothing; use fewer "
                     "cells or a lower degree",
                     level + 1);
@@ -131,18 +172,19 @@ static void report_row(const study *y, int level)
 
 static dg_status tabulate(study *y, int level, dg_error *error)
 {
-    dg_summary *s = &y->summaries[level];
-    *s = dg_simulation_summary(&y->fine);
-    s->l2_difference = NAN;
-    if (level && !s->has_exact && dg_difference(y->coarse.system, y->fine.system, &s->l2_difference, error))
-        return error->status;
-    s->order = level ? log2(error_of(s - 1) / error_of(s)) : NAN;
-    report_row(y, level);
     const dg_job *job = y->job;
-    return dg_agree(job->comm,
-                    job->first_rank ? dg_convergence_write(job->folder.text, y->summaries, level + 1, error)
-                                    : DG_OK,
-                    error);
+    figures differences = {0};
+    if (level && !dg_case_has_exact(job->c) && measure_differences(y, differences, error))
+        return error->status;
+    dg_summary summary = dg_simulation_summary(&y->fine);
+    take_errors(y, &summary, level, differences);
+    summary.l2_differences = differences;
+    summary.orders = level ? y->orders : NULL;
+    y->summaries[level] = dg_summary_text(&summary);
+    dg_status status = y->summaries[level] ? DG_OK : dg_out_of_memory(error);
+    if (!status && job->first_rank)
+        status = dg_convergence_write(job->folder.text, y->summaries, level + 1, error);
+    return dg_agree(job->comm, status, error);
 }
 
 static dg_status run_recorded(study *y, dg_error *error)
@@ -177,15 +219,18 @@ static dg_status begin(study *y, dg_error *error)
     return dg_job_clear_folder(job, error);
 }
 
-dg_status dg_convergence_study(dg_job *job, dg_summary *last, dg_error *error)
+dg_status dg_convergence_study(dg_job *job, dg_verdict *verdict, dg_error *error)
 {
     study y = {.job = job};
     dg_status status = begin(&y, error);
     if (!status) {
         status = run_meshes(&y, error);
-        status = dg_run_conclude(job, &y.fine, y.stopped ? DG_OK : status, y.stopped, last, error);
-        last->order = y.summaries[job->options.meshes - 1].order;
+        status = dg_run_conclude(job, &y.fine, y.stopped ? DG_OK : status, y.stopped, verdict, error);
+        for (int s = 0; s < job->c->n_species; s++)
+            verdict->figures[s].order = y.orders[s];
     }
+    for (int level = 0; level < DG_MAX_MESHES; level++)
+        free(y.summaries[level]);
     dg_simulation_destroy(&y.fine);
     dg_simulation_destroy(&y.coarse);
     return status;

@@ -2,11 +2,10 @@
 #ifndef DG_APP_DGSOLVE_CONVERGENCE_H
 #define DG_APP_DGSOLVE_CONVERGENCE_H
 
-#include "app/dgsolve/job.h"
-#include "io/results/summary.h"
+#include "app/dgsolve/verdict.h"
 
-/* Collective. Writes convergence.json, and the usual files for the finest mesh. `last` is the summary of the
+/* Collective. Writes convergence.json, and the usual files for the finest mesh. The verdict is on the
  * last run made. */
-dg_status dg_convergence_study(dg_job *job, dg_summary *last, dg_error *error);
+dg_status dg_convergence_study(dg_job *job, dg_verdict *verdict, dg_error *error);
 
 #endif

@@ -72,7 +72,7 @@ static dg_status dry_run(const dg_job *job, dg_error *error)
 }
 
 /* What is refused leaves the folder as it was. From there on, a run ends with a summary. */
-static dg_status run_in_folder(dg_job *job, dg_simulation *s, dg_summary *summary, dg_error *error)
+static dg_status run_in_folder(dg_job *job, dg_simulation *s, dg_verdict *verdict, dg_error *error)
 {
     bool resumed = false, stopped = false;
     dg_list frames = {0};
@@ -89,28 +89,28 @@ static dg_status run_in_folder(dg_job *job, dg_simulation *s, dg_summary *summar
     if (!status)
         status = dg_run(job, s, &recorder, &(dg_advice){0}, &stopped, error);
     dg_recorder_close(&recorder);
-    return refused ? status : dg_run_conclude(job, s, status, stopped, summary, error);
+    return refused ? status : dg_run_conclude(job, s, status, stopped, verdict, error);
 }
 
-static dg_status solve(dg_job *job, dg_summary *summary, dg_error *error)
+static dg_status solve(dg_job *job, dg_verdict *verdict, dg_error *error)
 {
     dg_simulation s;
     dg_status status = set_up(job, 0, &job->c->time, &s, error);
     if (!status)
-        status = run_in_folder(job, &s, summary, error);
+        status = run_in_folder(job, &s, verdict, error);
     if (!status)
         dg_report_results(&s);
     dg_simulation_destroy(&s);
     return status;
 }
 
-static int exit_status(const dg_job *job, const dg_summary *summary)
+static int exit_status(const dg_job *job, const dg_verdict *verdict)
 {
-    if (summary->outcome == DG_RUN_STOPPED) {
-        (job->checkpoints ? dg_say : dg_complain)("The run %s.", summary->message);
+    if (verdict->outcome == DG_RUN_STOPPED) {
+        (job->checkpoints ? dg_say : dg_complain)("The run %s.", verdict->message);
         return job->checkpoints ? EXIT_STOPPED : DG_FAILED;
     }
-    const bool met = dg_report_expectations(job, summary);
+    const bool met = dg_report_expectations(job, verdict);
     dg_report_output(job);
     return met ? DG_OK : EXIT_MISSED;
 }
@@ -130,10 +130,10 @@ static int carry_out(dg_job *job, dg_error *error)
     if (job->options.dry_run)
         return dry_run(job, error) ? fail(job, error) : DG_OK;
     dg_advise_on_binding();
-    dg_summary summary = {0};
-    if ((job->options.meshes ? dg_convergence_study : solve)(job, &summary, error))
+    dg_verdict verdict = {0};
+    if ((job->options.meshes ? dg_convergence_study : solve)(job, &verdict, error))
         return fail(job, error);
-    return exit_status(job, &summary);
+    return exit_status(job, &verdict);
 }
 
 /* In a signal handler. The launcher ends the other ranks. */

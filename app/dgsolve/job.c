@@ -49,7 +49,7 @@ static dg_status check_options(const dg_options *options, const dg_case *c, dg_e
         return dg_refuse(error, "checkpoint",
                          "--walltime stops a run with a checkpoint, and the case has none; leave out one of "
                          "the two");
-    if (options->meshes == 2 && !c->problem.exact && !isnan(c->expect.order))
+    if (options->meshes == 2 && !dg_case_has_exact(c) && !isnan(c->expect.order))
         return dg_refuse(error, "expect.order",
                          "without `exact`, an order needs three meshes; use --convergence 3");
     return DG_OK;

@@ -10,6 +10,8 @@
 #include <stdlib.h>
 
 #define GUESSED_BYTES_PER_SECOND 1e8
+#define SMALL_RUN 100000          /* unknowns of a species */
+#define CHEAP_STEP 20             /* stages */
 #define SHARE_FOR_THE_SERIES 0.05 /* of the run's time: the list is written whole, and it grows */
 
 double dg_frame_count(const dg_case *c)
@@ -17,30 +19,46 @@ double dg_frame_count(const dg_case *c)
     return 1 + (c->output.interval > 0 ? dg_clock_count(c->time.end - c->time.start, c->output.interval) : 1);
 }
 
-double dg_output_bytes(const dg_job *job, const dg_space *space, double frames, int checkpoints)
+double dg_output_bytes(const dg_job *job, const dg_system *system, double frames, int checkpoints)
 {
-    const dg_drawing drawing = dg_drawing_of(space);
+    const dg_drawing drawing = dg_drawing_of(system->space);
     const dg_frame frame = dg_frame_of(&job->c->output, 0, 0);
-    return (job->c->output.fields ? dg_drawing_bytes(&drawing) + frames * dg_frame_bytes(&drawing, &frame)
-                                  : 0) +
-           (job->checkpoints ? checkpoints * dg_checkpoint_bytes(space) : 0);
+    return (job->c->output.fields
+                ? dg_drawing_bytes(&drawing) + frames * dg_frame_bytes(job->c, &drawing, &frame)
+                : 0) +
+           (job->checkpoints ? checkpoints * dg_checkpoint_bytes(system) : 0);
 }
 
-/* The rule knows nothing of the end, so that an extended run has the rows of an unbroken one. */
-bool dg_history_is_due(const dg_case *c, int64_t steps)
+/* The rule knows nothing of the end, so that an extended run has the rows of an unbroken one. A row with
+ * errors costs about a step, which only a small run can spare often. */
+static int64_t steps_between_rows(const dg_simulation *s)
 {
-    return steps % (c->output.history_every ? c->output.history_every : steps <= 2000 ? 10 : 100) == 0;
+    const int64_t steps = s->state->steps;
+    bool costly = false;
+    for (int species = 0; species < s->c->n_species; species++)
+        costly |= s->c->problems[species].exact != NULL;
+    costly &=
+        s->mesh->n_global * s->system->space->n_nodes > SMALL_RUN && s->state->stages <= CHEAP_STEP * steps;
+    if (!costly && steps <= 200)
+        return steps <= 50 ? 1 : steps <= 100 ? 2 : 5;
+    return steps <= 2000 ? 10 : 100;
+}
+
+bool dg_history_is_due(const dg_simulation *s)
+{
+    const int64_t given = s->c->output.history_every;
+    return s->state->steps % (given ? given : steps_between_rows(s)) == 0;
 }
 
 /* Only what no run can do without is refused: frames can be moved away while a long one goes on. */
 static dg_status check_space(const dg_recorder *r, dg_error *error)
 {
-    const dg_space *space = r->s->system->space;
+    const dg_system *system = r->s->system;
     const char *folder = r->job->folder.text;
     const double available = dg_free_space(folder), frames = (double)r->frames.count;
-    const double written = frames > 0 ? dg_output_bytes(r->job, space, frames, 0) : 0;
-    const double least = dg_output_bytes(r->job, space, fmax(2, frames + 1), 1) - written;
-    const double all = dg_output_bytes(r->job, space, dg_frame_count(r->job->c), 3) - written;
+    const double written = frames > 0 ? dg_output_bytes(r->job, system, frames, 0) : 0;
+    const double least = dg_output_bytes(r->job, system, fmax(2, frames + 1), 1) - written;
+    const double all = dg_output_bytes(r->job, system, dg_frame_count(r->job->c), 3) - written;
     if (least > available)
         return dg_fail(error,
                        "%s: the output needs at least %s, and the disk has %s of space left; free some, or "
@@ -71,10 +89,8 @@ static dg_status provide_drawing(dg_recorder *r, dg_error *error)
 
 static dg_recorder recorder_of(const dg_job *job, dg_simulation *s)
 {
-    return (dg_recorder){.job = job,
-                         .s = s,
-                         .checkpoint_seconds =
-                             dg_checkpoint_bytes(s->system->space) / GUESSED_BYTES_PER_SECOND};
+    return (dg_recorder){
+        .job = job, .s = s, .checkpoint_seconds = dg_checkpoint_bytes(s->system) / GUESSED_BYTES_PER_SECOND};
 }
 
 dg_status dg_recorder_start(dg_recorder *r, const dg_job *job, dg_simulation *s, dg_error *error)
@@ -92,7 +108,7 @@ static dg_status write_series(dg_recorder *r, dg_error *error)
 {
     const double began = omp_get_wtime();
     const dg_drawing drawing = dg_drawing_of(r->s->system->space);
-    if (dg_xdmf_write(r->job->folder.text, &drawing, r->frames.items, r->frames.count, error))
+    if (dg_xdmf_write(r->job->folder.text, r->job->c, &drawing, r->frames.items, r->frames.count, error))
         return error->status;
     r->listed = r->frames.count;
     r->list_again_at = began + (omp_get_wtime() - began) / SHARE_FOR_THE_SERIES;
@@ -136,7 +152,7 @@ void dg_recorder_close(dg_recorder *r)
 static dg_status write_frame(dg_recorder *r, dg_error *error)
 {
     const dg_frame frame = dg_frame_of(&r->job->c->output, (double)r->frames.count, r->s->state->clock.time);
-    if (dg_frame_write(r->job->folder.text, r->s->system, &frame, error))
+    if (dg_frame_write(r->job->folder.text, r->job->c, r->s->system, &frame, error))
         return error->status;
     dg_list_append(&r->frames, &frame, sizeof frame);
     dg_status status = r->frames.failed ? dg_out_of_memory(error) : DG_OK;

@@ -22,8 +22,8 @@ dg_status dg_recorder_resume(dg_recorder *r, const dg_job *job, dg_simulation *s
                              dg_error *error);
 void dg_recorder_close(dg_recorder *r);
 
-/* Not collective. Whether the history has a row after that many steps, apart from those at output times. */
-bool dg_history_is_due(const dg_case *c, int64_t steps);
+/* Not collective. Whether the history has a row after this step, apart from those at output times. */
+bool dg_history_is_due(const dg_simulation *s);
 
 /* Adds the figures as last measured to the history and, at an output time, writes the fields. */
 dg_status dg_recorder_record(dg_recorder *r, bool output_time, dg_error *error);
@@ -35,7 +35,7 @@ dg_status dg_recorder_save(dg_recorder *r, dg_error *error);
 dg_status dg_recorder_list_frames(dg_recorder *r, dg_error *error);
 
 /* Not collective. About how many bytes the large files take, with that many frames. */
-double dg_output_bytes(const dg_job *job, const dg_space *space, double frames, int checkpoints);
+double dg_output_bytes(const dg_job *job, const dg_system *system, double frames, int checkpoints);
 
 /* Not collective. The frames of an unbroken run. */
 double dg_frame_count(const dg_case *c);

@@ -2,7 +2,6 @@
 
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/recorder.h"
-#include "io/case/locate.h"
 
 #include <math.h>
 
@@ -15,19 +14,30 @@ static void report_problem(const dg_simulation *s, const dg_summary *size)
 {
     const dg_case *c = s->c;
     const dg_discretization *d = &c->discretization;
-    const bool advection = dg_advects(&c->problem, c->mesh.dim), diffusion = dg_diffuses(&c->problem);
+    bool advection = false, diffusion = false, source = false, reaction = false;
+    for (const dg_problem *p = c->problems; p < c->problems + c->n_species; p++) {
+        advection |= dg_advects(p, c->mesh.dim);
+        diffusion |= dg_diffuses(p);
+        source |= !dg_formula_is_zero(p->source) || p->n_point_sources;
+        reaction |= p->reaction != NULL;
+    }
     dg_say("  mesh       %dD %s%s%s, %s cells", c->mesh.dim, dg_mesh_type_names[c->mesh.type],
            c->mesh.map[0] ? ", mapped" : "", c->mesh.n_rules ? ", refined" : "",
            dg_count_words((double)size->cells).text);
-    dg_say("  equation   %s%s",
+    dg_say("  equation   %s%s%s",
            advection && diffusion ? "advection and diffusion"
            : advection            ? "advection"
            : diffusion            ? "diffusion"
                                   : "no transport",
-           dg_formula_is_zero(c->problem.source) ? "" : ", with a source");
+           c->n_species > 1 ? dg_path_of(" of %d species", c->n_species).text : "",
+           reaction ? ", with reactions"
+           : source ? ", with a source"
+                    : "");
     dg_say("  space      degree %d, %s unknowns, %s quadrature, %s loop, %s precision", d->degree,
            dg_count_words((double)size->dofs).text, d->quadrature == DG_GAUSS ? "Gauss" : "Gauss-Lobatto",
            d->loop == DG_LOOP_FUSED ? "fused" : "face", d->precision == DG_FLOAT ? "single" : "double");
+    if (s->penalty.raise > 1)
+        dg_say("  penalty    raised up to %.2g times, in cells where diffusion would grow", s->penalty.raise);
 }
 
 static void report_time(const dg_simulation *s)
@@ -59,7 +69,7 @@ void dg_report_setup(const dg_job *job, const dg_simulation *s)
            dg_size_words(dg_simulation_memory(job->c, (double)size.cells)).text);
     dg_say("  output     %s: %s frame%s, %s, about %s", job->folder.text, dg_count_words(frames).text,
            plural(frames), job->checkpoints ? "checkpoints" : "no checkpoints",
-           dg_size_words(dg_output_bytes(job, s->system->space, frames, 2)).text);
+           dg_size_words(dg_output_bytes(job, s->system, frames, 2)).text);
     if (isfinite(job->deadline))
         dg_say("  time limit the run stops with a checkpoint after at most %s",
                dg_time_words(fmax(0, job->deadline - job->started)).text);
@@ -79,15 +89,52 @@ static void report_timers(const dg_simulation *s)
     dg_say("  %-16s %10.3f\n", "total", total);
 }
 
+static void report_account(const char *what, const char *name, double gained)
+{
+    if (gained != 0)
+        dg_say("             %.6g %s %s%s", fabs(gained), gained > 0 ? "in" : "out", what, name);
+}
+
+/* A side or the source counts by its net total. */
+static void report_budget(const dg_mesh *mesh, const dg_species_figures *f)
+{
+    double in = fmax(f->total_source, 0), out = fmax(-f->total_source, 0);
+    for (int b = 0; b < mesh->n_boundaries; b++) {
+        in += fmax(-f->total_fluxes[b], 0);
+        out += fmax(f->total_fluxes[b], 0);
+    }
+    if (in == 0 && out == 0) {
+        dg_say("  budget     nothing came in or went out; the mass is kept to %.1e", f->budget_error);
+        return;
+    }
+    dg_say("  budget     %.6g came in, %.6g went out, %.6g stayed; it closes to %.1e", in + 0.0, out + 0.0,
+           f->gain, f->budget_error);
+    for (int b = 0; b < mesh->n_boundaries; b++)
+        report_account("through ", mesh->boundary_names[b], -f->total_fluxes[b]);
+    report_account("by the source", "", f->total_source);
+}
+
+static void report_species(const dg_simulation *s, int species)
+{
+    const dg_problem *problem = &s->c->problems[species];
+    const dg_species_figures *f = &s->figures.species[species];
+    if (problem->name)
+        dg_say(" %s", problem->name);
+    dg_say("  solution   from %.6g to %.6g, L2 norm %.10g; at the written points from %.6g to %.6g",
+           f->norms.min, f->norms.max, f->norms.l2_norm, f->field_range[0], f->field_range[1]);
+    dg_say("  mass       %.10g, at the start %.10g", f->norms.mass, f->initial.mass);
+    report_budget(s->mesh, f);
+    if (problem->exact)
+        dg_say("  error      L2 %.4e, maximum %.4e, L1 %.4e", f->errors.l2, f->errors.linf, f->errors.l1);
+}
+
 void dg_report_results(const dg_simulation *s)
 {
     const dg_summary r = dg_simulation_summary(s);
     dg_say("At t = %g, after %s steps and %s stages", r.time, dg_count_words((double)r.steps).text,
            dg_count_words((double)r.stages).text);
-    dg_say("  solution   from %.6g to %.6g, L2 norm %.10g", r.norms.min, r.norms.max, r.norms.l2_norm);
-    dg_say("  mass       %.10g, drift %.2e", r.norms.mass, r.mass_drift);
-    if (r.has_exact)
-        dg_say("  error      L2 %.4e, maximum %.4e", r.norms.l2_error, r.norms.linf_error);
+    for (int species = 0; species < s->c->n_species; species++)
+        report_species(s, species);
     if (r.stages > s->earlier_stages)
         dg_say("  throughput %.1f million unknowns a second and stage",
                1e-6 * (double)r.dofs * (double)(r.stages - s->earlier_stages) /
@@ -101,34 +148,4 @@ void dg_report_output(const dg_job *job)
         dg_say("Open %s/" DG_SERIES_FILE " in ParaView.", job->folder.text);
     else
         dg_say("The figures are in %s/" DG_SUMMARY_FILE ".", job->folder.text);
-}
-
-/* A figure that is NaN meets no bound. */
-static bool check_bound(const dg_case *c, const char *key, double figure, double bound, bool upper)
-{
-    if (isnan(bound))
-        return true;
-    if (upper ? figure <= bound : figure >= bound) {
-        dg_say("expect.%s holds: %.4g is %s %g", key, figure, upper ? "at most" : "at least", bound);
-        return true;
-    }
-    dg_error miss = {0};
-    dg_refuse(&miss, dg_path_of("expect.%s", key).text, "%s is %.6g, and the case expects %s %g", key, figure,
-              upper ? "at most" : "at least", bound);
-    dg_case_locate(c, &miss);
-    dg_complain("%s", miss.message);
-    return false;
-}
-
-bool dg_report_expectations(const dg_job *job, const dg_summary *summary)
-{
-    const dg_case *c = job->c;
-    bool met = check_bound(c, "l2_error", summary->norms.l2_error, c->expect.l2_error, true);
-    met &= check_bound(c, "linf_error", summary->norms.linf_error, c->expect.linf_error, true);
-    met &= check_bound(c, "mass_drift", summary->mass_drift, c->expect.mass_drift, true);
-    if (job->options.meshes)
-        met &= check_bound(c, "order", summary->order, c->expect.order, false);
-    else if (!isnan(c->expect.order))
-        dg_say("expect.order is checked only with --convergence");
-    return met;
 }

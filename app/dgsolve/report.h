@@ -13,7 +13,4 @@ void dg_report_results(const dg_simulation *s);
 /* Which file to open. */
 void dg_report_output(const dg_job *job);
 
-/* Complains of each `expect` bound that a finished run misses. Only a study has an order. */
-bool dg_report_expectations(const dg_job *job, const dg_summary *summary);
-
 #endif

@@ -70,7 +70,7 @@ static dg_status after_step(loop *l, bool output_time, bool *stopped, dg_error *
     const dg_vote vote = dg_ballot_step(&l->ballot, state->clock.time, dg_system_looks_finite(l->s->system));
     const bool at_end = state->clock.time >= l->s->settings.end;
     const bool stop = !at_end && (vote.signal > 0 || vote.out_of_time > 0);
-    const bool row = output_time || (l->recorder && dg_history_is_due(l->job->c, state->steps));
+    const bool row = output_time || (l->recorder && dg_history_is_due(l->s));
     const bool save = at_end || stop || vote.checkpoint > 0;
     if (!row && !save && vote.not_finite == 0)
         return DG_OK;
@@ -115,10 +115,12 @@ dg_status dg_run(const dg_job *job, dg_simulation *s, dg_recorder *recorder, dg_
     if (!status)
         status = step_to_the_end(&l, stopped, error);
     dg_ballot_end(&l.ballot);
+    if (!status)
+        status = dg_simulation_measure_all(s, error);
     if (status) { /* the first failure is the one to report */
         dg_error later = {0};
         dg_simulation_charge(s, DG_TIMER_STEPPING);
-        dg_simulation_measure(s, &later);
+        dg_simulation_measure_all(s, &later);
         if (recorder)
             dg_recorder_list_frames(recorder, &later);
     }
@@ -126,15 +128,16 @@ dg_status dg_run(const dg_job *job, dg_simulation *s, dg_recorder *recorder, dg_
 }
 
 dg_status dg_run_conclude(const dg_job *job, const dg_simulation *s, dg_status status, bool stopped,
-                          dg_summary *summary, dg_error *error)
+                          dg_verdict *verdict, dg_error *error)
 {
     dg_case_locate(job->c, error);
-    *summary = dg_simulation_summary(s);
-    summary->outcome = status ? DG_RUN_FAILED : stopped ? DG_RUN_STOPPED : DG_RUN_FINISHED;
-    summary->message = status || stopped ? error->message : NULL;
+    dg_summary summary = dg_simulation_summary(s);
+    summary.outcome = status ? DG_RUN_FAILED : stopped ? DG_RUN_STOPPED : DG_RUN_FINISHED;
+    summary.message = status || stopped ? error->message : NULL;
+    *verdict = dg_verdict_on(&summary);
     dg_error own = {0};
     dg_lock_free_space(&job->lock);
-    if (dg_agree(job->comm, job->first_rank ? dg_summary_write(job->folder.text, summary, &own) : DG_OK,
+    if (dg_agree(job->comm, job->first_rank ? dg_summary_write(job->folder.text, &summary, &own) : DG_OK,
                  &own) &&
         !status)
         *error = own;

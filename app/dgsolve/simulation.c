@@ -1,7 +1,6 @@
 #include "app/dgsolve/simulation.h"
 
 #include "app/dgsolve/console.h"
-#include "core/analysis/side_fluxes.h"
 #include "core/base/capacity.h"
 #include "core/forest/build.h"
 #include "core/forest/checks.h"
@@ -14,15 +13,15 @@
 
 #define DRY_RUN_BYTES 2e8 /* a dry run must suit a login node */
 
-static double nodes_of_a_cell(const dg_case *c)
+static double unknowns_of_a_cell(const dg_case *c)
 {
-    return dg_power(c->discretization.degree + 1, c->mesh.dim);
+    return (double)c->n_species * dg_power(c->discretization.degree + 1, c->mesh.dim);
 }
 
 double dg_simulation_memory(const dg_case *c, double n_cells)
 {
-    const double field = n_cells * nodes_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
-    return dg_system_memory(&c->mesh, n_cells, &c->problem, &c->discretization) +
+    const double field = n_cells * unknowns_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
+    return dg_system_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization) +
            field * dg_stepper_extra_fields(c->time.scheme);
 }
 
@@ -46,7 +45,7 @@ static dg_status check_size(const dg_case *c, const dg_mesh_spec *spec, dg_error
     return dg_refuse(error, c->mesh.type == DG_MESH_IMPORTED ? "mesh.file" : "mesh.cells",
                      "%s cells with %s unknowns need about %s of memory, and there are %s; use %s, a lower "
                      "degree or more nodes",
-                     dg_count_words(n_cells).text, dg_count_words(n_cells * nodes_of_a_cell(c)).text,
+                     dg_count_words(n_cells).text, dg_count_words(n_cells * unknowns_of_a_cell(c)).text,
                      dg_size_words(bytes).text, dg_size_words(bytes * spec->max_cells / n_cells).text,
                      spec->extra_levels ? "fewer meshes in the study" : "fewer cells");
 }
@@ -83,33 +82,34 @@ static dg_status make_stepper(dg_simulation *s, const dg_stepper_state *resume, 
 }
 
 /* The solution is finite here, so a figure that is not points to its data. */
-static dg_status check_data(const dg_simulation *s, dg_error *error)
+static dg_status check_data(const dg_simulation *s, int species, dg_error *error)
 {
     const char *advice = "is not finite at the start; look for a root, a logarithm or a quotient that is "
                          "undefined somewhere in the mesh";
-    if (!isfinite(s->figures.norms.source))
-        return dg_refuse(error, "equation.source", "the source %s", advice);
-    for (int b = 0; s->figures.boundaries && b < s->mesh->n_boundaries; b++)
-        if (!isfinite(s->figures.boundaries[b].flux))
-            return dg_refuse(error, dg_path_of("boundary.%s", s->mesh->boundary_names[b]).text,
-                             "the condition on '%s' %s", s->mesh->boundary_names[b], advice);
+    const dg_problem *problem = &s->c->problems[species];
+    const dg_species_figures *figures = &s->figures.species[species];
+    if (!isfinite(figures->source))
+        return dg_refuse(error, dg_subject_of(problem, "equation", "source").text, "the source %s", advice);
+    for (int b = 0; b < s->mesh->n_boundaries; b++) {
+        const char *side = s->mesh->boundary_names[b];
+        if (!isfinite(figures->boundaries[b].flux))
+            return dg_refuse(error, dg_subject_of(problem, NULL, dg_path_of("boundary.%s", side).text).text,
+                             "the condition on '%s' %s", side, advice);
+    }
     return DG_OK;
 }
 
 static dg_status start(dg_simulation *s, dg_error *error)
 {
-    s->figures = (dg_figures){.step = -1,
-                              .boundaries = calloc(s->mesh->n_boundaries + 1, sizeof(dg_boundary_figures)),
-                              .probes = calloc(s->c->output.n_probes + 1, sizeof(double))};
-    const bool allocated = s->figures.boundaries && s->figures.probes;
-    if (dg_agree_on_memory(s->mesh->comm, allocated, error) ||
-        dg_system_set_initial(s->system, s->settings.start, error))
+    if (dg_system_start(s->system, error) || dg_system_set_initial(s->system, s->settings.start, error))
         return error->status;
     dg_simulation_charge(s, DG_TIMER_SOLVER);
     if (dg_simulation_measure(s, error))
         return error->status;
-    s->initial = s->figures.norms;
-    return check_data(s, error);
+    for (int species = 0; species < s->c->n_species; species++)
+        if (check_data(s, species, error))
+            return error->status;
+    return DG_OK;
 }
 
 dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
@@ -123,9 +123,11 @@ dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_setting
     dg_simulation_charge(s, DG_TIMER_MESH);
     s->runnable =
         !job->options.dry_run || dg_simulation_memory(c, (double)s->mesh->n_global) <= DRY_RUN_BYTES;
-    if (dg_system_new(s->mesh, &c->problem, &c->discretization, s->runnable, &s->system, error) ||
+    if (dg_system_new(s->mesh, c->n_species, c->problems, &c->discretization, &s->system, error) ||
+        dg_figures_init(&s->figures, s->system, c->output.n_probes, error) ||
         dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
                       &s->probes, error) ||
+        dg_secure_penalties(s->system, settings->start, settings->end, s->runnable, &s->penalty, error) ||
         make_stepper(s, NULL, error))
         return error->status;
     return s->runnable ? start(s, error) : DG_OK;
@@ -133,8 +135,7 @@ dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_setting
 
 void dg_simulation_destroy(dg_simulation *s)
 {
-    free(s->figures.boundaries);
-    free(s->figures.probes);
+    dg_figures_release(&s->figures);
     dg_stepper_destroy(s->stepper);
     dg_probes_destroy(s->probes);
     dg_system_destroy(s->system);
@@ -145,6 +146,7 @@ void dg_simulation_destroy(dg_simulation *s)
 dg_status dg_simulation_resume(dg_simulation *s, const dg_stepper_state *state, dg_error *error)
 {
     s->earlier_stages = state->stages;
+    s->figures.time = NAN;
     return make_stepper(s, state, error);
 }
 
@@ -154,15 +156,21 @@ dg_status dg_simulation_measure(dg_simulation *s, dg_error *error)
     const double time = s->state->clock.time;
     if (f->step == s->state->steps && f->time == time)
         return DG_OK;
-    if (dg_measure_norms(s->system, time, &f->norms, error) ||
-        (s->mesh->n_boundaries && dg_measure_boundaries(s->system, time, f->boundaries, error)))
+    if (dg_figures_measure(f, s->system, s->probes, time, error))
         return error->status;
-    dg_probes_evaluate(s->probes, f->probes);
-    f->time = time;
     f->step = s->state->steps;
     f->dt = s->state->clock.step;
     dg_simulation_charge(s, DG_TIMER_FIGURES);
     return DG_OK;
+}
+
+dg_status dg_simulation_measure_all(dg_simulation *s, dg_error *error)
+{
+    const dg_status status = dg_simulation_measure(s, error)
+                                 ? error->status
+                                 : dg_figures_measure_ranges(&s->figures, s->system, error);
+    dg_simulation_charge(s, DG_TIMER_FIGURES);
+    return status;
 }
 
 double dg_simulation_charge(dg_simulation *s, dg_timer timer)
@@ -185,11 +193,9 @@ static dg_seconds total_seconds(const dg_simulation *s)
 
 dg_summary dg_simulation_summary(const dg_simulation *s)
 {
-    const dg_norms *norms = &s->figures.norms;
-    const double change = fabs(norms->mass - s->initial.mass);
     dg_summary summary = {.version = DGSOLVE_VERSION,
                           .cells = s->mesh->n_global,
-                          .dofs = s->mesh->n_global * s->system->space->n_nodes,
+                          .dofs = s->mesh->n_global * s->c->n_species * s->system->space->n_nodes,
                           .steps = s->state->steps,
                           .stages = s->state->stages,
                           .ghost_bytes_per_stage = s->system->ghost_bytes_per_stage,
@@ -197,9 +203,10 @@ dg_summary dg_simulation_summary(const dg_simulation *s)
                           .simd_lanes = s->system->space->lanes,
                           .time = s->state->clock.time,
                           .step = s->state->clock.step,
-                          .mass_drift = change == 0 ? 0 : change / fmax(s->initial.l1_norm, norms->l1_norm),
-                          .norms = *norms,
-                          .has_exact = s->c->problem.exact,
+                          .c = s->c,
+                          .mesh = s->mesh,
+                          .figures = s->figures.species,
+                          .mass_moved = s->state->mass_moved,
                           .seconds = total_seconds(s)};
     MPI_Comm_size(s->mesh->comm, &summary.ranks);
     return summary;

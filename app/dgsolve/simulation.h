@@ -4,7 +4,8 @@
 #define DG_APP_DGSOLVE_SIMULATION_H
 
 #include "app/dgsolve/job.h"
-#include "core/analysis/probes.h"
+#include "core/analysis/figures.h"
+#include "core/stability/safe_penalty.h"
 #include "core/stepper/stepper.h"
 #include "io/results/history.h"
 #include "io/results/summary.h"
@@ -30,7 +31,7 @@ typedef struct {
     const dg_stepper_state *state;
     bool runnable;      /* false in a large dry run, which has no solution and no figures */
     dg_figures figures; /* as last measured */
-    dg_norms initial;
+    dg_penalty_finding penalty;
     double seconds[DG_N_TIMERS], charged_until;
     dg_seconds earlier_seconds; /* of the runs before a restart */
     int64_t earlier_stages;
@@ -53,6 +54,9 @@ dg_status dg_simulation_resume(dg_simulation *s, const dg_stepper_state *state, 
 
 /* Brings the figures up to date. */
 dg_status dg_simulation_measure(dg_simulation *s, dg_error *error);
+
+/* The same, with what only a summary has. */
+dg_status dg_simulation_measure_all(dg_simulation *s, dg_error *error);
 
 /* Not collective. Gives the time since the last call to a timer, and returns it. */
 double dg_simulation_charge(dg_simulation *s, dg_timer timer);

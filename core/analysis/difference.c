@@ -19,7 +19,7 @@ typedef struct {
 } share;
 
 typedef struct {
-    const dg_system *fine;
+    const dg_equation *fine;
     int n_children;
     stretch parents;
     double *parent_states; /* [cell][node] */
@@ -37,7 +37,7 @@ static void overlap(stretch own, stretch other, int *count, int *offset)
     *offset = end > first ? (int)(first - own.first) : 0;
 }
 
-static void exchange_states(const dg_system *coarse, const double *states, comparison *c, share *shares,
+static void exchange_states(const dg_equation *coarse, const double *states, comparison *c, share *shares,
                             int *table)
 {
     const dg_mesh *mesh = coarse->space->mesh;
@@ -58,7 +58,7 @@ static void exchange_states(const dg_system *coarse, const double *states, compa
     MPI_Type_free(&cell);
 }
 
-static dg_status fetch_parents(const dg_system *coarse, comparison *c, dg_error *error)
+static dg_status fetch_parents(const dg_equation *coarse, comparison *c, dg_error *error)
 {
     const dg_mesh *mesh = coarse->space->mesh;
     int n_ranks = 0;
@@ -69,7 +69,7 @@ static dg_status fetch_parents(const dg_system *coarse, comparison *c, dg_error 
     const bool allocated = states && shares && table && c->parent_states && c->weights && c->squares;
     const dg_status status = dg_agree_on_memory(mesh->comm, allocated, error);
     if (status == DG_OK) {
-        dg_system_get_state(coarse, 0, mesh->n_owned, states);
+        dg_field_get_cells(coarse->space, coarse->u, 0, mesh->n_owned, states);
         exchange_states(coarse, states, c, shares, table);
     }
     free(states);
@@ -88,7 +88,7 @@ static void compare_batch(void *context, int32_t batch, dg_mapping *mapping, dou
     double *nodes = work, *own = nodes + size, *parents = own + size, *spare = parents + size;
     dg_mapping_load_cells(mapping, cells);
     dg_mapping_metric(mapping, (const dg_shape *[]){&c->geometry, &c->geometry, &c->geometry});
-    dg_field_read(space, c->fine->equation.u, batch, nodes);
+    dg_field_read(space, c->fine->u, batch, nodes);
     dg_tensor_evaluate(space->dim, (const dg_shape *[]){&c->whole, &c->whole, &c->whole}, -1, space->lanes,
                        nodes, own, spare);
     for (size_t lane = 0; lane < lanes; lane++) {
@@ -137,7 +137,7 @@ static dg_status compare(comparison *c, double *norm, dg_error *error)
     return dg_agree_on_memory(space->mesh->comm, done, error);
 }
 
-dg_status dg_difference(const dg_system *coarse, const dg_system *fine, double *norm, dg_error *error)
+dg_status dg_difference(const dg_equation *coarse, const dg_equation *fine, double *norm, dg_error *error)
 {
     const dg_space *space = fine->space;
     const dg_mesh *mesh = space->mesh;

@@ -2,13 +2,20 @@
 #ifndef DG_ANALYSIS_PLOT_H
 #define DG_ANALYSIS_PLOT_H
 
-#include "core/system/system.h"
+#include "core/equation/equation.h"
 
-typedef enum { DG_PLOT_POINTS, DG_PLOT_U, DG_PLOT_EXACT, DG_PLOT_ERROR, DG_PLOT_VELOCITY } dg_plot_field;
+typedef enum {
+    DG_PLOT_U,
+    DG_PLOT_EXACT,
+    DG_PLOT_ERROR,  /* u - exact */
+    DG_PLOT_POINTS, /* this and the rest have three components, in any dimension */
+    DG_PLOT_VELOCITY,
+    DG_PLOT_GRADIENT,
+    DG_PLOT_FLUX /* velocity u - diffusivity grad u */
+} dg_plot_field;
 
-/* Not collective. Fills values[cell][point][component] for `count` owned cells. Points and velocity have
- * three components, in 2D too; the others one. The error is u - exact. */
-dg_status dg_plot(const dg_system *system, dg_plot_field field, double t, int32_t first, int32_t count,
+/* Not collective. Fills values[cell][point][component] for `count` owned cells. */
+dg_status dg_plot(const dg_equation *equation, dg_plot_field field, double t, int32_t first, int32_t count,
                   double *values, dg_error *error);
 
 #endif

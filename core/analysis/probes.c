@@ -37,7 +37,7 @@ static dg_status place_probes(dg_probes *probes, const char *const *names, const
                               dg_error *error)
 {
     const dg_space *space = probes->system->space;
-    if (dg_mesh_locate(space->mesh, space->degree, probes->count, points, probes->locations, error))
+    if (dg_mesh_locate(space->mesh, space->geometry_degree, probes->count, points, probes->locations, error))
         return error->status;
     for (int i = 0; i < probes->count; i++) {
         if (!probes->locations[i].found)
@@ -79,11 +79,11 @@ void dg_probes_destroy(dg_probes *probes)
 }
 
 /* Sum factorization, in place: each pass removes the fastest direction. */
-static double value_at(const dg_probes *probes, int i)
+static double value_at(const dg_probes *probes, const void *field, int i)
 {
     const dg_space *space = probes->system->space;
     double *u = probes->state;
-    dg_system_get_state(probes->system, probes->locations[i].cell, 1, u);
+    dg_field_get_cells(space, field, probes->locations[i].cell, 1, u);
     for (int d = 0, n_lines = space->n_face_nodes; d < space->dim; d++, n_lines /= space->k)
         for (int line = 0; line < n_lines; line++) {
             double sum = 0;
@@ -94,10 +94,11 @@ static double value_at(const dg_probes *probes, int i)
     return u[0];
 }
 
-void dg_probes_evaluate(dg_probes *probes, double *values)
+void dg_probes_evaluate(dg_probes *probes, int species, double *values)
 {
     for (int i = 0; i < probes->count; i++)
-        values[i] = probes->locations[i].cell < 0 ? 0 : value_at(probes, i);
+        values[i] =
+            probes->locations[i].cell < 0 ? 0 : value_at(probes, probes->system->equations[species].u, i);
     if (probes->count) /* all terms but one are 0, so the sums are exact */
         MPI_Allreduce(MPI_IN_PLACE, values, probes->count, MPI_DOUBLE, MPI_SUM,
                       probes->system->space->mesh->comm);

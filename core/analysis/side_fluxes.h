@@ -2,7 +2,7 @@
 #ifndef DG_ANALYSIS_SIDE_FLUXES_H
 #define DG_ANALYSIS_SIDE_FLUXES_H
 
-#include "core/system/system.h"
+#include "core/equation/equation.h"
 
 typedef struct {
     double flux;    /* the numerical flux, outward: d(mass)/dt = source - the sum of these */
@@ -11,7 +11,7 @@ typedef struct {
 } dg_boundary_figures;
 
 /* Collective. One entry for each of the mesh's boundaries. */
-dg_status dg_measure_boundaries(const dg_system *system, double t, dg_boundary_figures *figures,
+dg_status dg_measure_boundaries(const dg_equation *equation, double t, dg_boundary_figures *figures,
                                 dg_error *error);
 
 #endif

@@ -65,3 +65,11 @@ double dg_exact_sum_value(const dg_exact_sum *sum)
         value += ldexp((double)size.digit[i], 32 * i + LOWEST_EXPONENT);
     return sign * value;
 }
+
+double dg_exact_sum_of_threads(dg_exact_sum *parts, int n_threads, MPI_Comm comm)
+{
+    for (int thread = 1; thread < n_threads; thread++)
+        dg_exact_sum_merge(parts, &parts[thread]);
+    dg_exact_sum_reduce(parts, 1, comm);
+    return dg_exact_sum_value(parts);
+}

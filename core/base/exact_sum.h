@@ -23,4 +23,7 @@ void dg_exact_sum_reduce(dg_exact_sum *sums, int count, MPI_Comm comm);
 /* NaN if any term was not finite. */
 double dg_exact_sum_value(const dg_exact_sum *sum);
 
+/* Collective. The value of a sum of which each thread of each rank has a part. It spoils the first part. */
+double dg_exact_sum_of_threads(dg_exact_sum *parts, int n_threads, MPI_Comm comm);
+
 #endif

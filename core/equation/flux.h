@@ -7,6 +7,7 @@
 #define DG_EQUATION_FLUX_H
 
 #include "core/equation/problem.h"
+#include "core/geometry/penalty.h"
 #include "core/kernels/simd.h"
 
 typedef struct {
@@ -23,6 +24,15 @@ DG_INLINE vec dg_upwind_flux(vec speed, vec inside, vec outside)
 DG_INLINE dg_flux dg_penalty_flux(vec diffusivity, vec tau, vec jump, vec slopes)
 {
     return (dg_flux){diffusivity * vec_fma(tau, jump, (real)-0.5 * slopes), (real)0.5 * diffusivity * jump};
+}
+
+/* Of a batch of faces. The shares can change from step to step, so loops do not store them. */
+static inline vec dg_penalty_shares(const dg_penalties *p, const dg_side *inside, const dg_side *outside)
+{
+    vec shares = vec_all(1);
+    for (int lane = 0; p->shares && lane < DG_LANES; lane++)
+        shares[lane] = (real)dg_penalty_share(p, inside[lane], outside[lane]);
+    return shares;
 }
 
 /* What a boundary point knows. `area` is the factor that n carries. */
@@ -49,13 +59,6 @@ DG_INLINE dg_flux dg_boundary_flux(dg_condition_kind kind, const dg_boundary_poi
         break;
     }
     return flux;
-}
-
-/* tau = penalty k^2 area(face) / the smaller volume. */
-static inline double dg_penalty(const dg_discretization *discretization, double area, double volume)
-{
-    const int k = discretization->degree + 1;
-    return discretization->penalty * k * k * area / volume;
 }
 
 #endif

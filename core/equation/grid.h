@@ -3,8 +3,7 @@
 #define DG_EQUATION_GRID_H
 
 #include "core/equation/equation.h"
-#include "core/formula/program.h"
-#include "core/geometry/mapping.h"
+#include "core/geometry/inputs.h"
 
 /* One direction's points. */
 typedef struct {
@@ -16,18 +15,19 @@ void dg_axis_init(const dg_space *space, int n, const double *points, dg_axis *a
 /* Doubles in an array [point][lane] that holds either the nodes or a grid of n points a direction. */
 size_t dg_grid_size(const dg_space *space, int n);
 
-/* Loads the batch and sets the mapping's points; its metric too, if wanted. */
-void dg_grid_geometry(const dg_space *space, int32_t batch, const dg_axis *const axes[3], bool metric,
+/* Loads the batch, and sets the inputs for formulas with these variables (geometry/inputs.h). */
+void dg_grid_geometry(const dg_space *space, int32_t batch, const dg_axis *const axes[3], unsigned variables,
                       dg_mapping *mapping);
 
 /* u, or with derivative >= 0 its derivative in that reference direction. `work` holds two such arrays. */
 void dg_grid_solution(const dg_equation *equation, int32_t batch, const dg_axis *const axes[3],
                       int derivative, double *values, double *work);
 
-/* Runs a program at the mapping's points. Output i goes to values + i * n_points * lanes. */
-void dg_grid_formulas(const dg_program *program, int n_outputs, const dg_mapping *mapping, double *values);
-
 /* A program whose time is t. NULL if memory runs out. */
 dg_program *dg_program_at(int n_outputs, const dg_formula *const *formulas, double t);
+
+/* Collective. The integral of a formula over the mesh at time t, by a rule in each cell. */
+dg_status dg_integrate(const dg_space *space, const dg_rule *rule, const dg_formula *formula, double t,
+                       double *integral, dg_error *error);
 
 #endif

@@ -11,7 +11,7 @@
 #include "core/formula/program.h"
 #include "core/kernels/simd.h"
 
-#define DG_MAX_SAMPLED 4
+#define DG_MAX_SAMPLED 6
 
 typedef struct {
     int n_formulas, n_points; /* in a block; a point is a whole vector */
@@ -28,13 +28,18 @@ typedef struct {
 #define dg_samples_fill DG_REAL(dg_samples_fill)
 #define dg_samples_set_time DG_REAL(dg_samples_set_time)
 #define dg_samples_evaluate DG_REAL(dg_samples_evaluate)
-#define dg_normal_speed DG_REAL(dg_normal_speed)
 
 /* `lattice` is that of a block's points, or NULL. False if memory runs out. Release the samples either way;
  * zeroed ones can be released too. */
 bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *const *formulas, size_t n_blocks,
                      int n_points, const dg_lattice *lattice);
 void dg_samples_release(dg_samples *samples);
+
+/* The set of variables that dg_samples_fill reads; none for zeroed samples. */
+static inline unsigned dg_samples_inputs(const dg_samples *samples)
+{
+    return samples->block_size ? dg_program_variables(samples->program) : 0;
+}
 
 /* The size of `work` below, in vectors: the values are computed in double. */
 static inline size_t dg_samples_work_for(int n_formulas, int n_points)
@@ -61,8 +66,5 @@ static inline const vec *dg_samples_get(const dg_samples *samples, size_t block,
     return samples->stored ? samples->stored + block * samples->block_size
                            : dg_samples_evaluate(samples, block, work);
 }
-
-/* velocity . n, where n is the inputs DG_METRIC + 3 row + (0 to dim - 1). */
-const dg_formula *dg_normal_speed(int dim, const dg_formula *const velocity[3], int row);
 
 #endif

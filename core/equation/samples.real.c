@@ -1,5 +1,6 @@
 #include "core/equation/samples.h"
 
+#include "core/base/assert.h"
 #include "core/base/memory.h"
 
 #include <string.h>
@@ -28,9 +29,11 @@ static dg_program *cheaper_program(int n_formulas, const dg_formula *const *form
     for (int f = 0; f < n_formulas; f++)
         if (!(sums[f] = dg_formula_expand(formulas[f])))
             return NULL;
-    dg_program *plain = dg_program_new_on_lattice(n_formulas, formulas, lattice),
-               *expanded = dg_program_new_on_lattice(n_formulas, sums, lattice);
-    const bool expand = !plain || (expanded && dg_program_cost(expanded) < dg_program_cost(plain));
+    dg_program *plain = dg_program_new_on_lattice(n_formulas, formulas, lattice);
+    if (!plain || !memcmp((const void *)sums, (const void *)formulas, n_formulas * sizeof(dg_formula *)))
+        return plain;
+    dg_program *expanded = dg_program_new_on_lattice(n_formulas, sums, lattice);
+    const bool expand = !expanded || dg_program_cost(expanded) < dg_program_cost(plain);
     dg_program_destroy(expand ? plain : expanded);
     return expand ? expanded : plain;
 }
@@ -38,6 +41,7 @@ static dg_program *cheaper_program(int n_formulas, const dg_formula *const *form
 bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *const *formulas, size_t n_blocks,
                      int n_points, const dg_lattice *lattice)
 {
+    dg_assert(n_formulas <= DG_MAX_SAMPLED);
     *samples = (dg_samples){.n_formulas = n_formulas, .n_points = n_points};
     unsigned variables = 0;
     for (int f = 0; f < n_formulas; f++) {
@@ -46,6 +50,8 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
         variables |= dg_formula_variables(formulas[f]);
         samples->factor[f] = 1;
     }
+    if (variables & ~(DG_SPACE_BITS | DG_TIME_BIT))
+        lattice = NULL;
     const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
     samples->program = separable ? dg_program_new_on_lattice(n_formulas, space_parts, lattice)
@@ -122,15 +128,4 @@ const vec *dg_samples_evaluate(const dg_samples *samples, size_t block, vec *wor
     dg_program_finish(samples->program, n_doubles(samples), samples->prepared + block * samples->block_size,
                       outputs);
     return narrow(samples, work, work);
-}
-
-const dg_formula *dg_normal_speed(int dim, const dg_formula *const velocity[3], int row)
-{
-    dg_formula_pool *pool = dg_formula_pool_of(velocity[0]);
-    const dg_formula *sum = dg_formula_constant(pool, 0);
-    for (int c = 0; c < dim; c++)
-        if (!dg_formula_is_zero(velocity[c]))
-            sum = dg_formula_add(
-                sum, dg_formula_multiply(dg_formula_variable(pool, DG_METRIC + 3 * row + c), velocity[c]));
-    return sum;
 }

@@ -29,21 +29,30 @@ typedef struct {
     real b;
 } dg_update;
 
-/* Takes the terms after L into du. */
-static inline dg_update dg_update_begin(const dg_equation *equation, const dg_stage *stage, int32_t batch)
+/* Takes the terms after L into du, unless that is `carried` already. */
+static inline dg_update dg_update_from(const dg_equation *equation, const dg_stage *stage, int32_t batch,
+                                       bool carried)
 {
     const size_t n = equation->space->n_nodes, first = batch * n;
     vec *u = (vec *)equation->u + first, *du = (vec *)equation->du + first;
+    if (carried)
+        return (dg_update){u, du, stage->three_term ? du : u, DG_CARRY_ALL, (real)stage->b};
     const dg_carry carry =
         stage->three_term ? (dg_carry){(real)-stage->a, -1} : (dg_carry){(real)stage->a, 0};
     for (size_t q = 0; stage->n_saved && q < n; q++) {
         vec sum = (real)stage->weight_u * u[q];
         for (int i = 0; i < stage->n_saved; i++)
-            sum = vec_fma(vec_all((real)stage->weight[i]), ((const vec *)stage->saved[i])[first + q], sum);
+            sum = vec_fma(vec_all((real)stage->weight[i]), ((const vec *)equation->saved[i])[first + q], sum);
         du[q] = dg_carry_and_add(carry, u[q], du[q], sum);
     }
     return (dg_update){u, du, stage->three_term ? du : u, stage->n_saved ? DG_CARRY_ALL : carry,
                        (real)stage->b};
+}
+
+/* For an engine. */
+static inline dg_update dg_update_begin(const dg_equation *equation, const dg_stage *stage, int32_t batch)
+{
+    return dg_update_from(equation, stage, batch, equation->carried && equation->carried[batch]);
 }
 
 /* Given a node's whole du, returns its new u. */

@@ -20,7 +20,7 @@ double dg_face_form_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *p
                                    const dg_discretization *discretization)
 {
     const int dim = spec->dim, k = discretization->degree + 1, n = discretization->quadrature_points;
-    const bool curved = !dg_spec_is_box(spec);
+    const bool curved = !dg_spec_is_box(spec) || problem->anisotropy[0];
     const bool diffuses = dg_diffuses(problem);
     const int in_cells = cell_numbers(dim, curved, problem, discretization->geometry) +
                          varies(problem->diffusivity) + !dg_formula_is_zero(problem->source);

@@ -107,18 +107,33 @@ DG_INLINE void fluxes_by_terms(int dim, const dg_transport_form *form, const dg_
         fluxes(dim, false, true, form, arrays);
 }
 
+static void note_source(const dg_transport_form *form, const dg_cell_arrays *arrays)
+{
+    vec sum = {0};
+    for (int q = 0; q < form->element->n_points; q++)
+        sum -= arrays->test_value[0][q];
+    double integrals[DG_LANES];
+    for (int lane = 0; lane < DG_LANES; lane++)
+        integrals[lane] = sum[lane];
+    dg_ledger_note_sources(form->equation->ledger, arrays->batch, integrals);
+}
+
 void dg_transport_cell(const void *context, const dg_cell_arrays *arrays)
 {
     const dg_transport_form *form = context;
     const dg_element *element = form->element;
     if (element->dim == 3)
         fluxes_by_terms(3, form, arrays);
-    else
+    else if (element->dim == 2)
         fluxes_by_terms(2, form, arrays);
+    else
+        fluxes_by_terms(1, form, arrays);
     if (!form->has_source)
         return;
     dg_form_table source;
     dg_form_tables_of(&form->source, arrays->batch, &(vec *){arrays->work}, 1, &source);
     for (int q = 0; q < element->n_points; q++)
         arrays->test_value[0][q] = dg_form_table_at(source, q, -element->weights[q]);
+    if (dg_notes_sources(form->equation))
+        note_source(form, arrays);
 }

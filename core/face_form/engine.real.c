@@ -63,6 +63,17 @@ static void destroy(dg_engine *base)
     free(engine);
 }
 
+/* A capacity that varies needs an entry for each point. */
+static bool init_mass(dg_mass *mass, const dg_equation *equation, dg_regularity regularity)
+{
+    const dg_space *space = equation->space;
+    if (!dg_mass_init(mass, space, equation->capacities ? DG_CELLS_CURVED : regularity, true))
+        return false;
+    for (size_t i = 0; equation->capacities && i < (size_t)space->n_batches * space->n_nodes; i++)
+        mass->metric.stored[i] /= dg_mapped(equation->capacities, (ptrdiff_t)i);
+    return true;
+}
+
 dg_status DG_REAL(dg_face_engine_new)(const dg_equation *equation, dg_engine **engine, dg_error *error)
 {
     MPI_Comm comm = equation->space->mesh->comm;
@@ -74,7 +85,7 @@ dg_status DG_REAL(dg_face_engine_new)(const dg_equation *equation, dg_engine **e
     if (status == DG_OK)
         status = dg_transport_form_init(&made->form, equation, (dg_form_variant){0}, error);
     if (status == DG_OK) {
-        const bool has_mass = dg_mass_init(&made->inverse_mass, equation->space, made->form.regularity, true);
+        const bool has_mass = init_mass(&made->inverse_mass, equation, made->form.regularity);
         status = dg_agree_on_memory(comm, has_mass, error);
     }
     if (status != DG_OK) {

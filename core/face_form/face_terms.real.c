@@ -7,7 +7,7 @@ typedef struct {
     const real *weights;
     const vec *metric;
     vec *work; /* what the coefficients left free */
-    vec tau;
+    vec tau, share;
     dg_form_table speed, diffusivity;
 } face_data;
 
@@ -45,9 +45,9 @@ DG_INLINE void interior_fluxes(int dim, int first, bool advects, bool diffuses, 
             const vec *entries = face.metric + q * face.step;
             const vec slopes = slope_of(dim, first, arrays, DG_INSIDE, entries, q) +
                                slope_of(dim, first, arrays, DG_OUTSIDE, entries, q);
-            const dg_flux penalty =
-                dg_penalty_flux(entries[0] * dg_form_table_at(face.diffusivity, q, face.weights[q]), face.tau,
-                                inside - outside, slopes);
+            const dg_flux penalty = dg_penalty_flux(
+                face.share * entries[0] * dg_form_table_at(face.diffusivity, q, face.weights[q]), face.tau,
+                inside - outside, slopes);
             flux += penalty.value;
             test_slope(dim, first, arrays, DG_INSIDE, entries, q, -penalty.gradient);
             test_slope(dim, first, arrays, DG_OUTSIDE, entries, q, -penalty.gradient);
@@ -78,6 +78,7 @@ DG_INLINE void boundary_fluxes(int dim, int first, const dg_transport_form *form
     const size_t block = arrays->batch - form->faces.kind_first[arrays->kind];
     vec *work = face->work;
     dg_form_table value, transfer = {0};
+    vec total = {0};
     dg_form_tables_of(&samples->value, block, &work, 1, &value);
     if (kind == DG_ROBIN)
         dg_form_tables_of(&samples->transfer, block, &work, 1, &transfer);
@@ -89,7 +90,7 @@ DG_INLINE void boundary_fluxes(int dim, int first, const dg_transport_form *form
         if (form->advects)
             point.speed = dg_form_table_at(face->speed, q, face->weights[q]);
         if (form->diffuses) {
-            point.diffusivity = dg_form_table_at(face->diffusivity, q, 1);
+            point.diffusivity = face->share * dg_form_table_at(face->diffusivity, q, 1);
             point.slope = point.area * slope_of(dim, first, arrays, DG_INSIDE, entries, q);
             point.tau = point.area * face->tau;
         }
@@ -97,9 +98,13 @@ DG_INLINE void boundary_fluxes(int dim, int first, const dg_transport_form *form
             point.transfer = dg_form_table_at(transfer, q, 1);
         const dg_flux flux = dg_boundary_flux(kind, &point);
         arrays->side[DG_INSIDE].test_value[0][q] = flux.value;
+        total += flux.value;
         if (form->diffuses)
             test_slope(dim, first, arrays, DG_INSIDE, entries, q, -point.area * flux.gradient);
     }
+    for (int lane = 0; form->equation->ledger && lane < form->faces.batches[arrays->batch].count; lane++)
+        dg_ledger_note_flux(form->equation->ledger,
+                            dg_face_at(&form->faces, arrays->batch, lane)->side[DG_INSIDE], total[lane]);
 }
 
 DG_INLINE void face_fluxes(int dim, const dg_transport_form *form, const face_data *face,
@@ -112,6 +117,14 @@ DG_INLINE void face_fluxes(int dim, const dg_transport_form *form, const face_da
         interior_by_terms(dim, dim - 1, form, face, arrays);
     else
         interior_by_terms(dim, 0, form, face, arrays);
+}
+
+static vec shares_of(const dg_transport_form *form, int32_t batch)
+{
+    dg_side sides[2][DG_MAX_LANES];
+    for (int side = 0; side < 2; side++)
+        dg_face_sides(&form->faces, batch, side, sides[side]);
+    return dg_penalty_shares(&form->equation->penalties, sides[DG_INSIDE], sides[DG_OUTSIDE]);
 }
 
 void dg_transport_face(const void *context, const dg_face_arrays *arrays)
@@ -130,12 +143,14 @@ void dg_transport_face(const void *context, const dg_face_arrays *arrays)
         dg_form_tables_of(&samples->speed, block, &work, 1, &face.speed);
     if (form->diffuses) {
         dg_form_tables_of(&samples->diffusivity, block, &work, 1, &face.diffusivity);
-        face.tau =
-            (real)dg_penalty(&form->equation->discretization, 1, 1) * dg_face_penalty(metric, arrays->batch);
+        face.tau = dg_face_penalty(metric, arrays->batch);
+        face.share = form->equation->penalties.shares ? shares_of(form, arrays->batch) : vec_all(1);
     }
     face.work = work;
     if (form->element->dim == 3)
         face_fluxes(3, form, &face, arrays);
-    else
+    else if (form->element->dim == 2)
         face_fluxes(2, form, &face, arrays);
+    else
+        face_fluxes(1, form, &face, arrays);
 }

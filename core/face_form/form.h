@@ -5,15 +5,17 @@
 #define DG_FACE_FORM_FORM_H
 
 #include "core/equation/equation.h"
-#include "core/equation/samples.h"
+#include "core/equation/folded.h"
 #include "core/face_form/variant.h"
 #include "core/face_loop/cell_metric.h"
 #include "core/face_loop/face_metric.h"
 #include "core/face_loop/loop.h"
 
-/* On one kind of face. The speed is velocity . n times the area element. The last two are a boundary's. */
+/* On one kind of face. The speed is velocity . n times the area element. The value and the transfer
+ * are a boundary's. */
 typedef struct {
     dg_samples speed, diffusivity, value, transfer;
+    dg_folded_terms slopes[2]; /* with a tensor: [side] */
 } dg_face_samples;
 
 typedef struct {
@@ -26,6 +28,8 @@ typedef struct {
     dg_cell_metric cell_metric;
     dg_face_metric face_metric;
     dg_samples velocity, diffusivity, source; /* in cells; the source times det J */
+    dg_folded_terms tensor;
+    vec *work; /* [thread], to renew a tensor that changes */
     int n_face_kinds;
     dg_face_samples *on_faces;
     dg_loop_state *loop;

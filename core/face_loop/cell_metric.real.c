@@ -158,6 +158,8 @@ const vec *dg_cell_metric_get(const dg_cell_metric *metric, const dg_element *el
     }
     if (dim == 3)
         invert_jacobians(3, element->n_points, stride, work);
+    else if (dim == 1)
+        invert_jacobians(1, element->n_points, stride, work);
     else
         invert_jacobians(2, element->n_points, stride, work);
     return work;

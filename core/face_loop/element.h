@@ -39,13 +39,15 @@ void dg_element_lift(const dg_element *element, int layers, const vec *const *fa
 /* Derivatives of values at the points of a cell, or with a smaller `dim` of a face; and the transpose. */
 static inline void dg_element_gradient(const dg_element *element, int dim, const vec *in, vec *const *out)
 {
-    element->on_points->gradient(element->rule.n, dim, &element->derivative, in, out);
+    if (dim > 0)
+        element->on_points->gradient(element->rule.n, dim, &element->derivative, in, out);
 }
 
 static inline void dg_element_divergence(const dg_element *element, int dim, vec *const *in, bool add,
                                          vec *out)
 {
-    element->on_points->divergence(element->rule.n, dim, &element->derivative_transposed, in, add, out);
+    if (dim > 0)
+        element->on_points->divergence(element->rule.n, dim, &element->derivative_transposed, in, add, out);
 }
 
 #endif

@@ -5,6 +5,7 @@
 
 #include "core/face_loop/faces.h"
 #include "core/face_loop/sampler.h"
+#include "core/geometry/penalty.h"
 #include "core/geometry/regularity.h"
 
 /* A point's entries are the area element, then `rows` x dim slopes for each side, then the unit normal from
@@ -21,13 +22,13 @@ typedef struct {
 #define dg_face_metric_init DG_REAL(dg_face_metric_init)
 #define dg_face_metric_release DG_REAL(dg_face_metric_release)
 
-/* Set `rows` and `has_normal` first, and the rest to zero. False if memory runs out; release the metric
- * either way. */
+/* Set `rows` and `has_normal` first, and the rest to zero. The sampler may be NULL. False if memory runs out;
+ * release the metric either way. */
 bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const dg_rule *rule,
-                         dg_regularity regularity, const double *volumes, const dg_sampler *sampler);
+                         dg_regularity regularity, const dg_penalties *penalties, const dg_sampler *sampler);
 void dg_face_metric_release(dg_face_metric *metric);
 
-/* The face's area over the smaller of its cells' volumes. */
+/* tau, as in geometry/penalty.h. */
 DG_INLINE vec dg_face_penalty(const dg_face_metric *metric, int32_t batch)
 {
     return metric->stored[(batch + 1) * metric->batch_size - 1];

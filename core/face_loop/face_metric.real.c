@@ -1,14 +1,14 @@
 #include "core/face_loop/face_metric.h"
 
 #include "core/base/memory.h"
-#include "core/geometry/face_geometry.h"
+#include "core/geometry/inputs.h"
 
 #include <math.h>
 
 typedef struct {
     dg_face_metric *metric;
     const dg_face_set *faces;
-    const double *volumes;
+    const dg_penalties *penalties;
     const dg_sampler *sampler;
     double *weights;
     int n_points, n_stored;
@@ -18,10 +18,8 @@ typedef struct {
 static void evaluate_side(const builder *b, int32_t batch, int side, bool coarse, dg_mapping *mapping)
 {
     dg_side sides[DG_MAX_LANES];
-    for (int lane = 0; lane < DG_LANES; lane++)
-        sides[lane] = dg_face_at(b->faces, batch, lane)->side[side];
-    dg_mapping_load_sides(mapping, sides);
-    dg_face_evaluate(mapping, &b->axes, coarse ? 0 : DG_WHOLE_FACE);
+    dg_face_sides(b->faces, batch, side, sides);
+    dg_inputs_across(mapping, &b->axes, sides, coarse ? 0 : DG_WHOLE_FACE, DG_METRIC_BITS);
 }
 
 static void store_entry(const builder *b, int32_t batch, int entry, const double *values, real factor)
@@ -56,7 +54,7 @@ static void store_penalty(const builder *b, int32_t batch, const double *areas)
         for (int q = 0; q < b->n_points; q++)
             area += b->weights[q] * areas[q * DG_LANES + lane];
         b->metric->stored[(batch + 1) * b->metric->batch_size - 1][lane] =
-            (real)(area / fmin(b->volumes[sides[DG_INSIDE].cell], b->volumes[sides[DG_OUTSIDE].cell]));
+            (real)dg_penalty_on(b->penalties, sides[DG_INSIDE], sides[DG_OUTSIDE], area);
     }
 }
 
@@ -69,13 +67,14 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
     double *areas = work, *const normal[3] = {work + size, work + 2 * size, work + 3 * size};
 
     evaluate_side(b, batch, DG_INSIDE, false, mapping);
-    b->sampler->sample(b->sampler->context, batch, mapping, (vec *)work);
+    if (b->sampler)
+        b->sampler->sample(b->sampler->context, batch, mapping, (vec *)work);
     dg_area_elements(mapping, dim - 1, areas);
     store_entry(b, batch, 0, areas, 1);
     store_penalty(b, batch, areas);
     if (!b->metric->rows && !b->metric->has_normal)
         return;
-    for (int c = 0; c < (dim == 3 ? 3 : 2); c++) {
+    for (int c = 0; c < dim && c < 3; c++) {
         for (ptrdiff_t i = 0; i < size; i++)
             normal[c][i] = mapping->cofactor[dim - 1][c][i] / areas[i];
         if (b->metric->has_normal)
@@ -91,14 +90,14 @@ static void build_batch(void *context, int32_t batch, dg_mapping *mapping, doubl
 }
 
 bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const dg_rule *rule,
-                         dg_regularity regularity, const double *volumes, const dg_sampler *sampler)
+                         dg_regularity regularity, const dg_penalties *penalties, const dg_sampler *sampler)
 {
     const dg_space *space = faces->space;
     const int dim = space->dim, n_points = dg_power(rule->n, dim - 1);
     const bool affine = regularity <= DG_CELLS_AFFINE;
     builder b = {.metric = metric,
                  .faces = faces,
-                 .volumes = volumes,
+                 .penalties = penalties,
                  .sampler = sampler,
                  .weights = dg_rule_weights(rule, dim - 1),
                  .n_points = n_points,
@@ -108,7 +107,8 @@ bool dg_face_metric_init(dg_face_metric *metric, const dg_face_set *faces, const
     metric->step = affine ? 0 : metric->n_entries;
     metric->batch_size = (ptrdiff_t)b.n_stored * metric->n_entries + 1;
     metric->stored = dg_allocate(faces->n_batches, metric->batch_size * sizeof(vec));
-    const size_t work_size = (size_t)4 * n_points * DG_LANES + sampler->work_size * DG_DOUBLE_LANES;
+    const size_t work_size =
+        (size_t)4 * n_points * DG_LANES + (sampler ? sampler->work_size * DG_DOUBLE_LANES : 0);
     const bool built = b.weights && metric->stored &&
                        dg_mapping_visit(space, rule->n, work_size, faces->n_batches, build_batch, &b);
     free(b.weights);

@@ -54,6 +54,13 @@ static inline const dg_face *dg_face_at(const dg_face_set *faces, int32_t batch,
     return (const dg_face *)faces->computed.items + at->first + (lane < at->count ? lane : 0);
 }
 
+/* One side of each lane's face. */
+static inline void dg_face_sides(const dg_face_set *faces, int32_t batch, int side, dg_side *sides)
+{
+    for (int lane = 0; lane < faces->space->lanes; lane++)
+        sides[lane] = dg_face_at(faces, batch, lane)->side[side];
+}
+
 static inline int dg_face_n_sides(int kind)
 {
     return kind < DG_FACE_BOUNDARY ? 2 : 1;

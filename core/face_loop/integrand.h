@@ -48,4 +48,14 @@ typedef struct {
     dg_stream cell_streams[DG_MAX_STREAMS], face_streams[DG_MAX_STREAMS]; /* what they read, to prefetch */
 } dg_integrand;
 
+/* Where A u goes: into the field `y`, which may be u; or else to `finish`, batch by batch while it is in
+ * cache. That may change `result`, and its own batch of u. */
+typedef struct {
+    vec *y;
+    void (*finish)(const void *context, int32_t batch, vec *result);
+    const void *context;
+    dg_stream streams[DG_MAX_STREAMS]; /* what `finish` reads, to prefetch */
+    bool flush_denormals;
+} dg_loop_output;
+
 #endif

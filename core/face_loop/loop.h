@@ -10,16 +10,6 @@
 
 typedef struct dg_loop_state dg_loop_state;
 
-/* Where A u goes: into the field `y`, which may be u; or else to `finish`, batch by batch while it is in
- * cache. That may change `result`, and its own batch of u. */
-typedef struct {
-    vec *y;
-    void (*finish)(const void *context, int32_t batch, vec *result);
-    const void *context;
-    dg_stream streams[DG_MAX_STREAMS]; /* what `finish` reads, to prefetch */
-    bool flush_denormals;
-} dg_loop_output;
-
 #define dg_loop_new DG_REAL(dg_loop_new)
 #define dg_loop_destroy DG_REAL(dg_loop_destroy)
 #define dg_loop_run DG_REAL(dg_loop_run)

@@ -1,3 +1,5 @@
+#include "core/face_loop/loop.h"
+
 #include "core/base/memory.h"
 #include "core/face_loop/tasks.h"
 

@@ -2,13 +2,14 @@
 #ifndef DG_FACE_LOOP_TASKS_H
 #define DG_FACE_LOOP_TASKS_H
 
-#include "core/face_loop/loop.h"
+#include "core/face_loop/element.h"
+#include "core/face_loop/integrand.h"
 #include "core/face_loop/schedule.h"
 
 /* Tasks, parts and gather steps are read in order, but too seldom for the processor to notice. */
 #define DG_PLANS_AHEAD 16
 
-struct dg_loop_state {
+typedef struct dg_loop_state {
     const dg_element *element;
     const dg_face_set *faces;
     dg_integrand integrand;
@@ -19,7 +20,7 @@ struct dg_loop_state {
     vec *ghost_cells;               /* NULL if the exchange is slim */
     vec *scratch;                   /* [thread][scratch_size] */
     size_t scratch_size;
-};
+} dg_loop_state;
 
 #define dg_task_scratch DG_REAL(dg_task_scratch)
 #define dg_task_trace DG_REAL(dg_task_trace)

@@ -31,7 +31,9 @@ static inline const vec *dg_transfer_apply(const dg_transfer *transfer, int dim,
 {
     if (transfer->identity)
         return in;
-    if (transfer->square)
+    if (dim == 0)
+        *out = *in;
+    else if (transfer->square)
         transfer->square->change(transfer->n, dim, transfer->parts, in, out);
     else
         dg_transfer_sweep(transfer, dim, in, out, work);

@@ -62,6 +62,9 @@ static term unary_slope(term f)
         return dg_formula_multiply(
             dg_formula_constant(f->pool, f->op == DG_OP_ERF ? M_2_SQRTPI : -M_2_SQRTPI),
             dg_node_unary(DG_OP_EXP, negative(square(a))));
+    case DG_OP_ERFCX:
+        return dg_formula_subtract(dg_formula_multiply(dg_formula_add(a, a), f),
+                                   dg_formula_constant(f->pool, M_2_SQRTPI));
     default: /* sign, floor, ceil */
         return dg_formula_constant(f->pool, 0);
     }
@@ -109,9 +112,8 @@ static term binary_derivative(term f, term da, term db)
 /* `known` holds the derivatives of the operands, by id. */
 static term derivative_of(term f, int variable, const term *known)
 {
-    const bool depends = f->variables & (1U << variable);
-    if (!depends || f->op == DG_OP_VARIABLE)
-        return dg_formula_constant(f->pool, depends);
+    if (!(f->variables & dg_variable_bit(variable)) || f->op == DG_OP_VARIABLE)
+        return dg_formula_constant(f->pool, f->op == DG_OP_VARIABLE && f->value == variable);
     if (f->op == DG_OP_IF)
         return dg_node_apply(DG_OP_IF, f->operand[0], known[f->operand[1]->id], known[f->operand[2]->id]);
     if (dg_node_arity(f) == 1)

@@ -15,8 +15,8 @@ const dg_formula *dg_formula_constant(dg_formula_pool *pool, double value)
 
 const dg_formula *dg_formula_variable(dg_formula_pool *pool, int variable)
 {
-    return dg_node_intern(
-        (dg_formula){.pool = pool, .op = DG_OP_VARIABLE, .value = variable, .variables = 1U << variable});
+    return dg_node_intern((dg_formula){
+        .pool = pool, .op = DG_OP_VARIABLE, .value = variable, .variables = dg_variable_bit(variable)});
 }
 
 /* By repeated squaring. */
@@ -118,6 +118,34 @@ const dg_formula *dg_formula_multiply(const dg_formula *a, const dg_formula *b)
     return dg_node_binary(DG_OP_MULTIPLY, a, b);
 }
 
+const dg_formula *dg_formula_divide(const dg_formula *a, const dg_formula *b)
+{
+    return dg_node_binary(DG_OP_DIVIDE, a, b);
+}
+
+const dg_formula *dg_formula_root(const dg_formula *a)
+{
+    return dg_node_unary(DG_OP_SQRT, a);
+}
+
+const dg_formula *dg_formula_equal(const dg_formula *a, const dg_formula *b)
+{
+    return dg_node_binary(DG_OP_EQUAL, a, b);
+}
+
+const dg_formula *dg_formula_if(const dg_formula *condition, const dg_formula *a, const dg_formula *b)
+{
+    return dg_node_apply(DG_OP_IF, condition, a, b);
+}
+
+const dg_formula *dg_formula_dot(int count, const dg_formula *const *a, const dg_formula *const *b)
+{
+    const dg_formula *sum = dg_formula_multiply(a[0], b[0]);
+    for (int i = 1; i < count; i++)
+        sum = dg_formula_add(sum, dg_formula_multiply(a[i], b[i]));
+    return sum;
+}
+
 unsigned dg_formula_variables(const dg_formula *formula)
 {
     return formula ? formula->variables : 0;
@@ -139,7 +167,7 @@ static double value_of(const dg_formula *node, const double *values, const doubl
     if (node->op == DG_OP_CONSTANT)
         return node->value;
     if (node->op == DG_OP_VARIABLE)
-        return node->value == DG_T ? t : node->value < DG_METRIC ? x[(int)node->value] : 0;
+        return node->value == DG_T ? t : node->value <= DG_Z ? x[(int)node->value] : 0;
     double operands[DG_MAX_OPERANDS] = {0};
     for (int o = 0; o < dg_node_arity(node); o++)
         operands[o] = values[node->operand[o]->id];

@@ -30,21 +30,33 @@ dg_status dg_formula_parse(dg_formula_pool *pool, const char *text, int dim, con
 dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_formula *formula,
                             dg_error *error);
 
+/* What `name` was defined as, or NULL. The second tells whether any text has used it. */
+const dg_formula *dg_formula_named(const dg_formula_pool *pool, const char *name);
+bool dg_formula_name_is_used(const dg_formula_pool *pool, const char *name);
+
+/* Whether text gives `name` a meaning of its own, as a function or as a built-in value. */
+bool dg_formula_is_built_in(const char *name);
+
 const dg_formula *dg_formula_constant(dg_formula_pool *pool, double value);
 const dg_formula *dg_formula_variable(dg_formula_pool *pool, int variable);
 const dg_formula *dg_formula_add(const dg_formula *a, const dg_formula *b);
 const dg_formula *dg_formula_subtract(const dg_formula *a, const dg_formula *b);
 const dg_formula *dg_formula_multiply(const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_divide(const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_root(const dg_formula *a);
+const dg_formula *dg_formula_equal(const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_if(const dg_formula *condition, const dg_formula *a, const dg_formula *b);
+const dg_formula *dg_formula_dot(int count, const dg_formula *const *a, const dg_formula *const *b);
 const dg_formula *dg_formula_derivative(const dg_formula *formula, int variable);
 
-/* Bit v is set if the formula contains variable v. */
+/* The set of those that the formula contains: see variables.h. */
 unsigned dg_formula_variables(const dg_formula *formula);
 bool dg_formula_is_zero(const dg_formula *formula);
 
 /* The same for equal expressions, in any pool and any run. */
 uint64_t dg_formula_fingerprint(const dg_formula *formula);
 
-/* The value at one point, with the metric inputs 0. `x` may be NULL if the formula has no input.
+/* The value at one point, with all inputs but x, y and z at 0. `x` may be NULL if the formula has no input.
  * Several threads may call this at once. NaN if memory runs out. */
 double dg_formula_value(const dg_formula *formula, const double x[3], double t);
 

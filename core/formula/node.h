@@ -6,8 +6,6 @@
 #include "core/formula/operations.h"
 #include "core/formula/variables.h"
 
-#define DG_TIME_BIT (1U << DG_T)
-
 struct dg_formula {
     dg_formula_pool *pool;
     const dg_formula *operand[DG_MAX_OPERANDS]; /* NULL beyond the arity */
@@ -54,7 +52,7 @@ static inline const dg_formula *dg_node_binary(dg_op op, const dg_formula *a, co
 /* Appends each node of the formulas once, operands first. False if memory runs out. */
 bool dg_node_collect(int count, const dg_formula *const *formulas, dg_list *nodes);
 
-/* What `name` was defined as, or NULL. */
-const dg_formula *dg_pool_find(const dg_formula_pool *pool, const char *name);
+/* Like dg_formula_named, and notes the use. */
+const dg_formula *dg_pool_use(dg_formula_pool *pool, const char *name);
 
 #endif

@@ -4,6 +4,18 @@
 
 #include <math.h>
 
+/* exp(x^2) erfc(x). The square's rounding error is made good; where erfc underflows, the asymptotic series
+ * 1 - 1/(2 x^2) + 1 3/(2 x^2)^2 - ... has converged. */
+static double erfcx(double x)
+{
+    if (!(x > 25))
+        return x < -27 ? INFINITY : exp(x * x) * erfc(x) * (1 + fma(x, x, -(x * x)));
+    double series = 1;
+    for (int odd = 15; odd > 0; odd -= 2)
+        series = 1 - series * odd / (2 * x * x);
+    return series * (M_2_SQRTPI / 2) / x;
+}
+
 /* vector_NAME is NAME of the maths library on each lane: from glibc's libmvec, by its name in the x86-64
  * vector ABI, where that has it. */
 #define EACH_LANE(expression)                                                                                \
@@ -49,7 +61,7 @@
 COMMON_1(sin) COMMON_1(cos) COMMON_1(exp) COMMON_1(log) COMMON_2(pow)
 RECENT_1(tan) RECENT_1(asin) RECENT_1(acos) RECENT_1(atan) RECENT_2(atan2) RECENT_2(hypot)
 RECENT_1(sinh) RECENT_1(cosh) RECENT_1(tanh) RECENT_1(log10) RECENT_1(erf) RECENT_1(erfc)
-SCALAR_1(sqrt) SCALAR_1(floor) SCALAR_1(ceil) SCALAR_1(fabs)
+SCALAR_1(sqrt) SCALAR_1(floor) SCALAR_1(ceil) SCALAR_1(fabs) SCALAR_1(erfcx)
 
 /* 1 where a comparison holds, else 0. */
 #define TRUTH(comparison) ((vec)((ivec)(comparison) & (ivec)vec_all(1)))
@@ -153,6 +165,7 @@ ON_ARRAYS(pow, 2, vector_pow(a, b))
 ON_ARRAYS(hypot, 2, vector_hypot(a, b))
 ON_ARRAYS(erf, 1, vector_erf(a))
 ON_ARRAYS(erfc, 1, vector_erfc(a))
+ON_ARRAYS(erfcx, 1, vector_erfcx(a))
 
 #define OWN(word, count) {.name = #word, .arity = (count), .on_arrays = word##_arrays}
 #define LIBRARY_1(word) {.name = #word, .arity = 1, .on_arrays = word##_arrays, .unary = (word)}
@@ -179,6 +192,7 @@ const dg_operation dg_operations[DG_N_OPS] = {
     [DG_OP_LOG] = LIBRARY_1(log),            [DG_OP_LOG10] = LIBRARY_1(log10),
     [DG_OP_POW] = LIBRARY_2(pow),            [DG_OP_HYPOT] = LIBRARY_2(hypot),
     [DG_OP_ERF] = LIBRARY_1(erf),            [DG_OP_ERFC] = LIBRARY_1(erfc),
+    [DG_OP_ERFCX] = LIBRARY_1(erfcx),
 };
 /* clang-format on */
 

@@ -47,6 +47,7 @@ typedef enum {
     DG_OP_HYPOT,
     DG_OP_ERF,
     DG_OP_ERFC,
+    DG_OP_ERFCX,
     DG_N_OPS
 } dg_op;
 

@@ -115,9 +115,8 @@ static const dg_formula *refuse_unknown(parser *p, const dg_token *name, bool ca
             p, name->start,
             "unknown function `%s`; write a product with *, and a step or a choice with if(condition, a, b)",
             name->text);
-    return refuse(p, name->start, "unknown name `%s`; %suse x, y, %st, pi or a name defined earlier",
-                  name->text, strcmp(name->text, "u") ? "" : "no formula can depend on the solution, so ",
-                  p->dim == 3 ? "z, " : "");
+    return refuse(p, name->start, "unknown name `%s`; use %.*st, pi or a name defined earlier", name->text,
+                  3 * p->dim, "x, y, z, ");
 }
 
 static dg_op function_named(const char *name)
@@ -126,6 +125,39 @@ static dg_op function_named(const char *name)
     while (op < DG_N_OPS && strcmp(dg_operations[op].name, name) != 0)
         op++;
     return (dg_op)op;
+}
+
+/* A defined name wins over these. */
+enum { RADIUS, LONGITUDE, LATITUDE, N_SPHERICAL };
+
+static int spherical_named(const char *name)
+{
+    static const char *const names[N_SPHERICAL] = {"radius", "longitude", "latitude"};
+    int which = RADIUS;
+    while (which < N_SPHERICAL && strcmp(names[which], name) != 0)
+        which++;
+    return which;
+}
+
+/* The angles are in degrees. North is +z, and longitude 0 is +x. */
+static const dg_formula *spherical_coordinate(parser *p, const dg_token *name)
+{
+    const int which = spherical_named(name->text);
+    if (which >= p->dim)
+        return refuse(p, name->start, "there is no `%s` in %dD; remove it", name->text, p->dim);
+    const dg_formula *x = dg_formula_variable(p->pool, DG_X), *y = dg_formula_variable(p->pool, DG_Y),
+                     *z = dg_formula_variable(p->pool, DG_Z);
+    const dg_formula *across = p->dim == 1 ? dg_node_unary(DG_OP_ABS, x) : dg_node_binary(DG_OP_HYPOT, x, y);
+    if (which == RADIUS)
+        return made(p, p->dim == 3 ? dg_node_binary(DG_OP_HYPOT, across, z) : across);
+    const dg_formula *angle =
+        which == LONGITUDE ? dg_node_binary(DG_OP_ATAN2, y, x) : dg_node_binary(DG_OP_ATAN2, z, across);
+    return made(p, dg_formula_multiply(angle, dg_formula_constant(p->pool, 180 / M_PI)));
+}
+
+bool dg_formula_is_built_in(const char *name)
+{
+    return function_named(name) != DG_N_OPS || spherical_named(name) != N_SPHERICAL;
 }
 
 static const dg_formula *named_value(parser *p, const dg_token *name)
@@ -138,7 +170,9 @@ static const dg_formula *named_value(parser *p, const dg_token *name)
         return made(p, dg_formula_variable(p->pool, coordinate ? (int)(coordinate - coordinates) : DG_T));
     if (!strcmp(name->text, "pi"))
         return made(p, dg_formula_constant(p->pool, M_PI));
-    const dg_formula *defined = dg_pool_find(p->pool, name->text);
+    const dg_formula *defined = dg_pool_use(p->pool, name->text);
+    if (!defined && spherical_named(name->text) != N_SPHERICAL)
+        return spherical_coordinate(p, name);
     if (!defined && function_named(name->text) != DG_N_OPS)
         return refuse(p, name->start, "`%s` is a function; write %s(...)", name->text, name->text);
     return defined ? defined : refuse_unknown(p, name, false);

@@ -11,6 +11,7 @@
 typedef struct {
     const char *name;
     const dg_formula *formula;
+    bool used;
 } definition;
 
 dg_formula_pool *dg_formula_pool_new(void)
@@ -126,10 +127,31 @@ static int compare_definitions(const void *a, const void *b)
     return strcmp(((const definition *)a)->name, ((const definition *)b)->name);
 }
 
-const dg_formula *dg_pool_find(const dg_formula_pool *pool, const char *name)
+static definition *find(const dg_formula_pool *pool, const char *name)
 {
-    const definition *const *found = tfind(&(definition){name, NULL}, &pool->name_tree, compare_definitions);
-    return found ? (*found)->formula : NULL;
+    definition *const *found = tfind(&(definition){.name = name}, &pool->name_tree, compare_definitions);
+    return found ? *found : NULL;
+}
+
+const dg_formula *dg_formula_named(const dg_formula_pool *pool, const char *name)
+{
+    const definition *found = find(pool, name);
+    return found ? found->formula : NULL;
+}
+
+bool dg_formula_name_is_used(const dg_formula_pool *pool, const char *name)
+{
+    const definition *found = find(pool, name);
+    return found && found->used;
+}
+
+const dg_formula *dg_pool_use(dg_formula_pool *pool, const char *name)
+{
+    definition *found = find(pool, name);
+    if (!found)
+        return NULL;
+    found->used = true;
+    return found->formula;
 }
 
 static bool is_name(const char *name)
@@ -148,13 +170,13 @@ dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_fo
             error, "",
             "`%.80s` cannot be a name; use up to %d ASCII letters, digits and _, starting with a letter",
             name, DG_MAX_NAME_LENGTH);
-    if ((strchr("xyzt", name[0]) && !name[1]) || !strcmp(name, "pi") || dg_pool_find(pool, name))
+    if ((strchr("xyzt", name[0]) && !name[1]) || !strcmp(name, "pi") || find(pool, name))
         return dg_refuse(error, "", "`%s` already has a meaning; choose another name", name);
     const size_t size = strlen(name) + 1;
     definition *made = formula ? malloc(sizeof *made + size) : NULL;
     if (!made)
         return dg_out_of_memory(error);
-    *made = (definition){memcpy(made + 1, name, size), formula};
+    *made = (definition){memcpy(made + 1, name, size), formula, false};
     if (!tsearch(made, &pool->name_tree, compare_definitions)) {
         free(made);
         return dg_out_of_memory(error);

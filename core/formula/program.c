@@ -1,6 +1,7 @@
 /* Splits formulas into their parts in time, in space and in both, and runs those. */
 #include "core/formula/program.h"
 
+#include "core/base/assert.h"
 #include "core/base/memory.h"
 #include "core/formula/stored_parts.h"
 
@@ -19,7 +20,7 @@ typedef struct {
 } part;
 
 struct dg_program {
-    int n_uniforms, n_parts;
+    int n_uniforms, n_parts, n_species;
     unsigned variables;
     double cost;
     uniform_step *steps;
@@ -71,11 +72,20 @@ static bool index_thin_parts(dg_program *program, dg_node_set stored, const dg_l
 static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, const dg_lattice *lattice,
                     int *by_id)
 {
-    const dg_formula *variables[DG_N_INPUTS] = {0};
-    for (int i = 0; i < all.count; i++)
-        if (all.nodes[i]->op == DG_OP_VARIABLE && dg_node_varies(all.nodes[i]))
-            variables[(int)all.nodes[i]->value] = all.nodes[i];
+    const dg_formula *variables[DG_N_INPUTS] = {0}, *known[DG_MAX_PREPARED + DG_MAX_SPECIES] = {0};
     const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, by_id);
+    for (int s = 0; s < plan.count; s++)
+        known[s] = plan.nodes[s];
+    for (int i = 0; i < all.count; i++) {
+        const int v = all.nodes[i]->op == DG_OP_VARIABLE ? (int)all.nodes[i]->value : DG_T;
+        if (v >= DG_SPECIES) {
+            known[plan.count + v - DG_SPECIES] = all.nodes[i];
+            program->n_species =
+                v - DG_SPECIES < program->n_species ? program->n_species : v - DG_SPECIES + 1;
+        } else if (v != DG_T) {
+            variables[v] = all.nodes[i];
+        }
+    }
     const dg_node_set inputs = {DG_N_INPUTS, variables}, stored = {plan.count, plan.nodes};
     program->n_parts = plan.count;
     program->cost = plan.cost;
@@ -84,7 +94,8 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
     return index_thin_parts(program, stored, lattice) && list_uniforms(program, all, by_id) &&
            dg_routine_compile(&program->whole, all, inputs, outputs, by_id) &&
            dg_routine_compile(&program->prepare, all, inputs, stored, by_id) &&
-           dg_routine_compile(&program->finish, all, stored, outputs, by_id);
+           dg_routine_compile(&program->finish, all, (dg_node_set){plan.count + program->n_species, known},
+                              outputs, by_id);
 }
 
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas)
@@ -144,15 +155,18 @@ void dg_program_set_time(dg_program *program, double t)
 static void run_on_inputs(const dg_program *program, const dg_routine *routine, ptrdiff_t first, ptrdiff_t n,
                           const double *const *inputs, double *const *outputs)
 {
-    dg_operand sources[DG_N_INPUTS] = {0};
-    for (int v = 0; v < DG_N_INPUTS; v++)
-        if (program->variables >> v & 1)
-            sources[v].values = (const vec *)inputs[v] + first;
+    dg_operand sources[DG_N_INPUTS];
+    for (unsigned rest = program->variables & ~(DG_TIME_BIT | DG_SPECIES_BIT); rest; rest &= rest - 1) {
+        const int v = __builtin_ctz(rest);
+        dg_assert(inputs[v]);
+        sources[v] = (dg_operand){(const vec *)inputs[v] + first, NULL};
+    }
     dg_routine_run(routine, n, program->uniforms, sources, outputs, (dg_prefetch){0});
 }
 
 void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs)
 {
+    dg_assert(!program->n_species);
     run_on_inputs(program, &program->whole, 0, (ptrdiff_t)n / DG_LANES, inputs, outputs);
 }
 
@@ -167,6 +181,11 @@ size_t dg_program_prepared_size(const dg_program *program, size_t n)
     for (int s = 0; s < program->n_parts; s++)
         size += vectors_of(&program->parts[s], n) * DG_LANES;
     return size;
+}
+
+unsigned dg_program_variables(const dg_program *program)
+{
+    return program->variables;
 }
 
 double dg_program_cost(const dg_program *program)
@@ -194,7 +213,16 @@ void dg_program_prepare(const dg_program *program, size_t n, const double *const
 
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs)
 {
-    dg_operand stored[DG_MAX_PREPARED];
+    dg_assert(!program->n_species);
+    dg_program_react(program, n, prepared, NULL, outputs);
+}
+
+void dg_program_react(const dg_program *program, size_t n, const double *prepared,
+                      const double *const *species, double *const *outputs)
+{
+    dg_operand stored[DG_MAX_PREPARED + DG_MAX_SPECIES];
+    for (int s = 0; species && s < program->n_species; s++)
+        stored[program->n_parts + s] = (dg_operand){(const vec *)species[s], NULL};
     /* Callers keep blocks of points one after another, so the next call most likely reads what follows. */
     dg_prefetch next = {(const vec *)prepared, 0};
     for (int s = 0; s < program->n_parts; s++) {

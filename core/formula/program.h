@@ -13,14 +13,14 @@
 #include "core/formula/formula.h"
 #include "core/formula/lattice.h"
 
-#define DG_MAX_PREPARED 24
+#define DG_MAX_PREPARED DG_N_INPUTS
 
 typedef struct dg_program dg_program;
 
 /* Output i is formulas[i]; all are from one pool. The time starts as 0. NULL if memory runs out. */
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas);
 
-/* The same, for formulas without metric inputs whose two steps always get the points of this lattice. */
+/* The same, for formulas in x, y, z and t whose two steps always get the points of this lattice. */
 dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
                                       const dg_lattice *lattice);
 
@@ -28,7 +28,8 @@ void dg_program_destroy(dg_program *program);
 
 void dg_program_set_time(dg_program *program, double t);
 
-/* inputs[v] is read only if a formula contains variable v. Outputs must not overlap inputs. */
+/* For formulas without species. inputs[v] is read only if a formula contains variable v. Outputs must not
+ * overlap inputs. */
 void dg_program_run(const dg_program *program, size_t n, const double *const *inputs, double *const *outputs);
 
 /* The same in two steps, for points that are visited at many times. `prepared` holds
@@ -37,6 +38,13 @@ void dg_program_run(const dg_program *program, size_t n, const double *const *in
 size_t dg_program_prepared_size(const dg_program *program, size_t n);
 void dg_program_prepare(const dg_program *program, size_t n, const double *const *inputs, double *prepared);
 void dg_program_finish(const dg_program *program, size_t n, const double *prepared, double *const *outputs);
+
+/* The second step for formulas that contain the solution. species[s] is read if they contain species s. */
+void dg_program_react(const dg_program *program, size_t n, const double *prepared,
+                      const double *const *species, double *const *outputs);
+
+/* The set of variables in its formulas. */
+unsigned dg_program_variables(const dg_program *program);
 
 /* Roughly the cycles that dg_program_finish takes for a vector, reading `prepared` included. */
 double dg_program_cost(const dg_program *program);

@@ -10,7 +10,7 @@ typedef enum { STORE_LARGEST_PARTS, STORE_COSTLY_PARTS, STORE_THIN_PARTS, STORE_
 
 static bool is_stored(const dg_formula *node, policy rule, const dg_lattice *lattice)
 {
-    if (node->variables & DG_TIME_BIT)
+    if (node->variables & (DG_TIME_BIT | DG_SPECIES_BIT))
         return false;
     return node->op == DG_OP_VARIABLE || rule == STORE_LARGEST_PARTS ||
            (rule <= STORE_COSTLY_PARTS && dg_is_costly(node->op)) ||

@@ -1,5 +1,5 @@
-/* Chooses the parts of formulas to store, of those that do not depend on time. Reading a stored array costs
- * about as much as a sine, so it can pay to store fewer and to compute more. */
+/* Chooses the parts of formulas to store, of those that depend neither on time nor on the solution. Reading a
+ * stored array costs about as much as a sine, so it can pay to store fewer and to compute more. */
 #ifndef DG_FORMULA_STORED_PARTS_H
 #define DG_FORMULA_STORED_PARTS_H
 

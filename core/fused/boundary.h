@@ -7,7 +7,8 @@
 typedef struct {
     const dg_plan *plan;
     int count;
-    dg_side_tables *sides; /* [boundary] */
+    dg_side_tables *sides;                                   /* [boundary] */
+    real weights[(DG_MAX_DEGREE + 1) * (DG_MAX_DEGREE + 1)]; /* on a face */
 } dg_boundaries;
 
 #define dg_boundaries_init DG_REAL(dg_boundaries_init)

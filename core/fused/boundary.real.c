@@ -25,17 +25,20 @@ static const dg_side_batch *batches_of(const dg_plan *plan, int boundary)
 static void fill_batch(void *context, int32_t batch, dg_mapping *mapping, double *work)
 {
     task *t = context;
-    dg_side_tables_fill(t->sides, batch, &t->batches[batch], &t->batches[batch], &t->axes, mapping, work);
+    dg_side_tables_fill(t->sides, batch, &t->batches[batch], &t->batches[batch], DG_WHOLE_FACE, &t->axes,
+                        mapping, work);
 }
 
 bool dg_boundaries_init(dg_boundaries *boundaries, const dg_equation *equation, const dg_plan *plan)
 {
     const dg_space *space = equation->space;
     const int count = space->mesh->n_boundaries;
-    *boundaries = (dg_boundaries){plan, 0, dg_allocate_zeros(count, sizeof(dg_side_tables))};
+    *boundaries = (dg_boundaries){plan, .sides = dg_allocate_zeros(count, sizeof(dg_side_tables))};
     if (!boundaries->sides)
         return false;
     boundaries->count = count;
+    for (int q = 0; q < space->n_face_nodes; q++)
+        boundaries->weights[q] = (real)dg_rule_weight(&space->rule, space->dim - 1, q);
     task t;
     dg_face_axes_init(space, &space->rule, &t.axes);
     for (int b = 0; b < count; b++) {
@@ -75,6 +78,9 @@ static void run_batch(const dg_boundaries *boundaries, int boundary, int32_t num
     const bool diffusion = plan->n_components == 2;
     const dg_side_scale scale = sides->scale[number];
     const dg_side_values values = dg_side_tables_get(sides, number, work);
+    const dg_equation *equation = sides->equation;
+    const vec share = dg_penalty_shares(&equation->penalties, batch->sides, batch->sides);
+    vec total = {0};
     vec *slot = slots + (ptrdiff_t)batch->fluxes * plan->slot_size;
     dg_gather_run(&plan->gathers, batch->traces, slots, plan->n_components, slot);
     for (ptrdiff_t q = 0; q < n; q++) {
@@ -82,16 +88,21 @@ static void run_batch(const dg_boundaries *boundaries, int boundary, int32_t num
         const dg_boundary_point point = {.u = slot[q],
                                          .slope = diffusion ? scale.slope * slot[n + q] : vec_all(0),
                                          .speed = dg_side_value(&values, DG_SIDE_SPEED, q),
-                                         .diffusivity = dg_side_value(&values, DG_SIDE_DIFFUSIVITY, q),
+                                         .diffusivity =
+                                             share * dg_side_value(&values, DG_SIDE_DIFFUSIVITY, q),
                                          .tau = sides->tau[number] * area,
                                          .area = area,
                                          .value = dg_side_value(&values, DG_SIDE_VALUE, q),
                                          .transfer = dg_side_value(&values, DG_SIDE_TRANSFER, q)};
         const dg_flux flux = dg_boundary_flux(kind, &point);
+        total += boundaries->weights[q] * flux.value;
         slot[q] = dt * scale.flux * flux.value;
         if (diffusion)
             slot[n + q] = dt * scale.flux * scale.slope * flux.gradient;
     }
+    for (int lane = DG_LANES - 1; equation->ledger && lane >= 0;
+         lane--) /* a spare lane repeats an earlier one */
+        dg_ledger_note_flux(equation->ledger, batch->sides[lane], total[lane]);
 }
 
 void dg_boundaries_run(const dg_boundaries *boundaries, real dt, vec *slots, vec *work)

@@ -13,10 +13,10 @@
 /* Tables are [node] in a cell and [end][line] on the two faces of a direction. Uniform speeds are [line], and
  * a uniform diffusivity has one entry; neither has tables on faces. */
 enum {
-    DG_SPEED,                     /* one for each direction */
-    DG_FACE_SPEED = DG_SPEED + 3, /* likewise */
-    DG_DIFFUSIVITY = DG_FACE_SPEED + 3,
-    DG_FACE_DIFFUSIVITY, /* likewise */
+    DG_SPEED,                           /* one for each direction */
+    DG_FACE_SPEED = DG_SPEED + 3,       /* likewise */
+    DG_DIFFUSIVITY = DG_FACE_SPEED + 3, /* likewise on a box; curved cells have their tensor in the metric */
+    DG_FACE_DIFFUSIVITY = DG_DIFFUSIVITY + 3, /* likewise */
     DG_SOURCE = DG_FACE_DIFFUSIVITY + 3,
     DG_N_TABLES
 };
@@ -25,6 +25,7 @@ typedef struct {
     dg_variation advection, diffusion;
     /* Samples with several formulas, as a curved cell's speeds are, fill the following tables too. */
     dg_samples samples[DG_N_TABLES];
+    bool isotropic; /* one table of the diffusivity serves all directions */
     int n_used, used[DG_N_TABLES];
     size_t work_size; /* in vectors */
 } dg_cell_tables;
@@ -42,15 +43,15 @@ typedef struct {
 #define dg_cell_tables_get DG_REAL(dg_cell_tables_get)
 
 /* False if memory runs out; release the coefficients either way. */
-bool dg_cell_tables_init(dg_cell_tables *coefficients, const dg_equation *equation);
-void dg_cell_tables_release(dg_cell_tables *coefficients);
+bool dg_cell_tables_init(dg_cell_tables *cell_tables, const dg_equation *equation);
+void dg_cell_tables_release(dg_cell_tables *cell_tables);
 
-void dg_cell_tables_set_time(dg_cell_tables *coefficients, double t);
+void dg_cell_tables_set_time(dg_cell_tables *cell_tables, double t);
 
 /* Sets the tables that are in use, with `scale` in their factors. Thread-safe. */
-void dg_cell_tables_get(const dg_cell_tables *coefficients, int32_t batch, double scale, vec *work,
+void dg_cell_tables_get(const dg_cell_tables *cell_tables, int32_t batch, double scale, vec *work,
                         dg_table tables[DG_N_TABLES]);
 
-void dg_cell_tables_footprint(const dg_cell_tables *coefficients, int32_t batch, dg_footprint *footprint);
+void dg_cell_tables_footprint(const dg_cell_tables *cell_tables, int32_t batch, dg_footprint *footprint);
 
 #endif

@@ -1,7 +1,8 @@
 /* A stage on one batch of curved cells, with diffusion.
  *
- * A face exports N . grad(u), so its neighbour needs none of its geometry. The term <dv/dn, S> has parts
- * along the face; those are integrated on the face and join F, which leaves two numbers a point to lift. */
+ * A face exports N . grad(u), or with a tensor its conormal slope (equation/coefficients.h), so its neighbour
+ * needs none of its geometry. The term <dv/dn, S> has parts along the face; those are integrated on the face
+ * and join F, which leaves two numbers a point to lift. */
 #include "core/equation/flux.h"
 #include "core/fused/pass.h"
 
@@ -78,6 +79,7 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
     const vec_mask given = vec_mask_of(plan->given), coarse = vec_mask_of(plan->coarse);
     const dg_table speed = pass->tables[DG_FACE_SPEED + face / 2],
                    nu = pass->tables[varying ? DG_FACE_DIFFUSIVITY + face / 2 : DG_DIFFUSIVITY];
+    const vec nu_factor = nu.factor * pass->share[face];
     const real outward = face % 2 ? speed.factor : -speed.factor;
     for (ptrdiff_t q = 0; q < n;) {
         const dg_face_run run = dg_face_run_at(f.dim, f.k, b->metric, face, (int)q);
@@ -86,7 +88,7 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
             const dg_face_point m = metric_at(&run.table[i], &factor, coarse);
             const vec outside = vec_permute(opposite[q], outer[q], route),
                       other_slope = vec_permute(opposite[n + q], outer[n + q], route);
-            dg_flux flux = dg_penalty_flux(nu.factor * nu.values[varying * (end + q)], tau * m.area,
+            dg_flux flux = dg_penalty_flux(nu_factor * nu.values[varying * (end + q)], tau * m.area,
                                            own[q] - outside, own[n + q] - other_slope);
             if (advection)
                 flux.value += dg_upwind_flux(outward * speed.values[end + q], own[q], outside);
@@ -172,12 +174,14 @@ DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec 
 {
     const int k = f.k, rows = (int)f.n_lines / k;
     const vec *u = b->pass->update.u + layer * f.n_lines;
-    vec *const flux[3] = {rate, f.dim == 3 ? b->pass->work : across, across};
+    vec *const flux[3] = {f.dim == 1 ? across : rate, f.dim == 3 ? b->pass->work : across, across};
     dg_halves sum;
     sweep(f, b, &b->pass->matrices->derivative, 0, u, false, flux[0]);
     if (f.dim == 3)
         sweep(f, b, &b->pass->matrices->derivative, 1, u, false, flux[1]);
     layer_fluxes(f, b, layer, advection, flux);
+    if (f.dim == 1)
+        rate[0] = vec_all(0);
     for (int row = 0; row < rows; row++) {
         integrate_line(f, b, 0, layer * rows + row, flux[0] + row * k, &sum);
         dg_merge(k, &sum, false, rate + row * k, 1);
@@ -222,7 +226,8 @@ DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
         const dg_face_point factor = *run.factor;
         for (int i = 0; i < run.length; i++, q++) {
             const dg_face_point m = metric_at(&run.table[i], &factor, coarse);
-            const vec slope = vec_fma(m.along[0], along[q], m.across * slot[n + q]);
+            const vec across = m.across * slot[n + q],
+                      slope = f.dim == 1 ? across : vec_fma(m.along[0], along[q], across);
             vec_store(&out[q], slot[q], streams);
             vec_store(&out[n + q], f.dim == 3 ? vec_fma(m.along[1], along[n + q], slope) : slope, streams);
         }
@@ -268,8 +273,8 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     {                                                                                                        \
         advance_batch(form_of(dim, (K) ? (K) : pass->k), pass);                                              \
     }
-#define KERNELS(K) KERNEL(2, K) KERNEL(3, K)
-#define ENTRY(K) [K] = {{advance_2_##K, advance_3_##K}},
+#define KERNELS(K) KERNEL(1, K) KERNEL(2, K) KERNEL(3, K)
+#define ENTRY(K) [K] = {{advance_1_##K, advance_2_##K, advance_3_##K}},
 
 DG_EACH_SIZE(KERNELS)
 const dg_curved_kernels DG_SIZED(dg_curved_kernels)[] = {DG_EACH_SIZE(ENTRY)};

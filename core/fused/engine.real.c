@@ -1,6 +1,5 @@
 #include "core/fused/engine.h"
 
-#include "core/equation/flux.h"
 #include "core/fused/boundary.h"
 #include "core/fused/fresh_slots.h"
 #include "core/fused/hanging.h"
@@ -19,7 +18,7 @@ typedef struct {
     dg_line_matrices matrices;
     dg_plan plan;
     dg_fresh_slots fresh;
-    dg_cell_tables coefficients;
+    dg_cell_tables cell_tables;
     dg_metric metric;
     dg_boundaries boundaries;
     dg_hanging hanging;
@@ -33,7 +32,7 @@ typedef struct {
 
 /* A thread's scratch arrays, in the order in which they lie in its work. */
 typedef struct {
-    vec *gathered, *kernel, *coefficients;
+    vec *gathered, *kernel, *cell_tables;
 } scratch;
 
 static scratch scratch_of(const fused_engine *e)
@@ -41,7 +40,9 @@ static scratch scratch_of(const fused_engine *e)
     const dg_space *space = e->equation->space;
     scratch s = {.gathered = e->work + omp_get_thread_num() * e->work_size};
     s.kernel = s.gathered + (size_t)2 * space->dim * e->plan.slot_size;
-    s.coefficients = s.kernel + dg_kernel_work(space);
+    s.cell_tables = s.kernel + dg_kernel_work(space);
+    dg_assert(omp_get_thread_num() < e->n_threads &&
+              s.cell_tables + e->cell_tables.work_size <= s.gathered + e->work_size);
     return s;
 }
 
@@ -53,13 +54,16 @@ static dg_pass pass_of(const fused_engine *e, const scratch *s)
                     .k = space->k,
                     .matrices = &e->matrices,
                     .metric = &e->metric,
-                    .advection = e->coefficients.advection,
-                    .diffusion = e->coefficients.diffusion,
-                    .penalty = (real)dg_penalty(&e->equation->discretization, 1, 1),
+                    .advection = e->cell_tables.advection,
+                    .diffusion = e->cell_tables.diffusion,
                     .traces = e->traces,
                     .exports = e->exports,
                     .work = s->kernel};
-    for (int d = 0; dg_mesh_is_box(space->mesh) && d < space->dim; d++)
+    for (int face = 0; face < 2 * space->dim; face++) {
+        pass.penalty[face] = vec_all((real)e->equation->penalties.uniform);
+        pass.share[face] = vec_all(1);
+    }
+    for (int d = 0; e->metric.refinement && d < space->dim; d++)
         pass.inverse_size[d] = (real)((double)spec->cells[d] / (spec->upper[d] - spec->lower[d]));
     return pass;
 }
@@ -75,6 +79,18 @@ static void aim(const fused_engine *e, int32_t batch, dg_pass *pass)
     pass->batch = batch;
     pass->streams = streams(e, batch);
     pass->faces = dg_plan_faces(&e->plan, batch);
+}
+
+static void adjust_penalties(const dg_equation *equation, dg_pass *pass)
+{
+    const dg_penalties *penalties = &equation->penalties;
+    for (int face = 0; face < 2 * pass->dim; face++)
+        for (int lane = 0; lane < DG_LANES; lane++) {
+            const dg_side own = {dg_space_cells(equation->space, pass->batch)[lane], (uint8_t)face, 0},
+                          other = dg_side_across(equation->space->mesh, own.cell, face);
+            pass->penalty[face][lane] = (real)(penalties->uniform * dg_penalty_raise(penalties, own, other));
+            pass->share[face][lane] = (real)dg_penalty_share(penalties, own, other);
+        }
 }
 
 static void find_outer_traces(const dg_plan *plan, vec *gathered, dg_pass *pass)
@@ -111,7 +127,7 @@ static void find_footprint(const fused_engine *e, int32_t batch, dg_footprint *f
         __builtin_prefetch((const char *)dg_plan_faces(&e->plan, batch + 1) + byte);
     footprint->count = 0;
     footprint->size = 0;
-    dg_cell_tables_footprint(&e->coefficients, batch, footprint);
+    dg_cell_tables_footprint(&e->cell_tables, batch, footprint);
     add_fresh_slots(e, batch, footprint);
     dg_footprint_add(footprint, (const vec *)e->equation->u + batch * n, n);
     dg_footprint_add(footprint, (const vec *)e->equation->du + batch * n, n);
@@ -130,16 +146,34 @@ static void add_source(int n_nodes, dg_table source, dg_update *update)
     update->carry = DG_CARRY_ALL;
 }
 
+/* The table holds the source over any capacity that varies. */
+static void note_source(const fused_engine *e, int32_t batch, const vec *values, vec *work)
+{
+    const dg_equation *equation = e->equation;
+    const double *masses = dg_batch_masses(equation, batch, (double *)work);
+    vec sum = {0};
+    for (ptrdiff_t q = 0; q < equation->space->n_nodes; q++)
+        sum = vec_fma(vec_from_doubles(masses + q * DG_LANES), values[q], sum);
+    double integrals[DG_LANES];
+    for (int lane = 0; lane < DG_LANES; lane++)
+        integrals[lane] = sum[lane] * e->cell_tables.samples[DG_SOURCE].factor[0] / equation->capacity;
+    dg_ledger_note_sources(equation->ledger, batch, integrals);
+}
+
 static void advance_batch(const fused_engine *e, const dg_stage *stage, const scratch *s, int32_t batch,
                           dg_pass *pass)
 {
     aim(e, batch, pass);
     find_outer_traces(&e->plan, s->gathered, pass);
-    dg_cell_tables_get(&e->coefficients, batch, stage->dt, s->coefficients, pass->tables);
+    dg_cell_tables_get(&e->cell_tables, batch, stage->dt, s->cell_tables, pass->tables);
     find_footprint(e, batch + (batch + 1 < e->equation->space->n_batches), &pass->next);
     pass->update = dg_update_begin(e->equation, stage, batch);
     if (pass->tables[DG_SOURCE].values)
         add_source(e->equation->space->n_nodes, pass->tables[DG_SOURCE], &pass->update);
+    if (pass->tables[DG_SOURCE].values && dg_notes_sources(e->equation))
+        note_source(e, batch, pass->tables[DG_SOURCE].values, s->kernel);
+    if (e->equation->penalties.shares || (e->equation->penalties.raises && e->metric.refinement))
+        adjust_penalties(e->equation, pass);
     e->advance(pass);
 }
 
@@ -203,10 +237,23 @@ static void run(fused_engine *e, const dg_stage *stage)
     e->traces = written;
 }
 
+/* The traces hold the tensor too, so they are taken anew. */
+static void renew_tensor(fused_engine *e, double t)
+{
+    dg_samples_set_time(&e->metric.in_cells.samples, t);
+    dg_samples_set_time(&e->metric.on_faces.samples, t);
+    dg_samples_set_time(&e->hanging.slope_terms.samples, t);
+#pragma omp parallel num_threads(e->n_threads)
+    dg_metric_renew(&e->metric, scratch_of(e).gathered);
+    run(e, NULL);
+}
+
 static void stage_engine(dg_engine *engine, const dg_stage *stage)
 {
     fused_engine *e = (fused_engine *)engine;
-    dg_cell_tables_set_time(&e->coefficients, stage->time);
+    if (e->metric.in_cells.changes)
+        renew_tensor(e, stage->time);
+    dg_cell_tables_set_time(&e->cell_tables, stage->time);
     dg_boundaries_set_time(&e->boundaries, stage->time);
     dg_side_tables_set_time(&e->hanging.fine, stage->time);
     run(e, stage);
@@ -225,7 +272,7 @@ static void destroy_engine(dg_engine *engine)
     dg_hanging_release(&e->hanging);
     dg_boundaries_release(&e->boundaries);
     dg_metric_release(&e->metric);
-    dg_cell_tables_release(&e->coefficients);
+    dg_cell_tables_release(&e->cell_tables);
     dg_fresh_slots_release(&e->fresh);
     dg_plan_release(&e->plan);
     free(e->traces);
@@ -237,12 +284,12 @@ static void destroy_engine(dg_engine *engine)
 static void choose_kernels(fused_engine *e)
 {
     const dg_space *space = e->equation->space;
-    const dg_cell_tables *c = &e->coefficients;
+    const dg_cell_tables *c = &e->cell_tables;
     const dg_line_kernels lines = DG_FOR_SIZE(dg_line_kernels, space->k);
-    e->advance = dg_mesh_is_box(space->mesh) ? lines.box[c->advection][c->diffusion] : lines.curved_advection;
+    e->advance = e->metric.refinement ? lines.box[c->advection][c->diffusion] : lines.curved_advection;
     e->renew = DG_REAL(dg_line_export);
     if (e->metric.tensor) {
-        e->advance = DG_FOR_SIZE(dg_curved_kernels, space->k).in_dimension[space->dim - 2];
+        e->advance = DG_FOR_SIZE(dg_curved_kernels, space->k).in_dimension[space->dim - 1];
         e->renew = DG_REAL(dg_curved_export);
     }
 }
@@ -251,8 +298,9 @@ static bool allocate_slots_and_work(fused_engine *e)
 {
     const dg_space *space = e->equation->space;
     const size_t for_cells =
-        (size_t)2 * space->dim * e->plan.slot_size + dg_kernel_work(space) + e->coefficients.work_size;
-    e->work_size = for_cells + dg_hanging_work(space) + DG_CACHE_LINE;
+        (size_t)2 * space->dim * e->plan.slot_size + dg_kernel_work(space) + e->cell_tables.work_size;
+    e->work_size =
+        for_cells + dg_hanging_work(space) + dg_samples_work(&e->metric.in_cells.samples) + DG_CACHE_LINE;
     e->work = dg_allocate_spread(e->n_threads, e->work_size * sizeof(vec));
     e->traces = dg_allocate_spread(e->plan.n_slots, e->plan.slot_size * sizeof(vec));
     e->exports = dg_allocate_spread(e->plan.n_slots, e->plan.slot_size * sizeof(vec));
@@ -262,15 +310,14 @@ static bool allocate_slots_and_work(fused_engine *e)
 static bool init_engine(fused_engine *e, const dg_equation *equation)
 {
     const dg_space *space = equation->space;
-    const bool diffusion = dg_diffusivity_variation(&equation->problem) != DG_ABSENT;
+    const bool diffusion = dg_diffusivity_variation(&space->mesh->spec, &equation->problem) != DG_ABSENT;
     e->base = (dg_engine){stage_engine, refresh_engine, destroy_engine, 0};
     e->equation = equation;
     e->n_threads = omp_get_max_threads();
     e->exceeds_cache = (double)space->n_batches * space->n_nodes * sizeof(vec) > CACHED_FIELD * e->n_threads;
     dg_line_matrices_init(&space->rule, &e->matrices);
-    if (!dg_plan_init(&e->plan, space, diffusion ? 2 : 1, diffusion && !dg_mesh_is_box(space->mesh)) ||
-        !dg_cell_tables_init(&e->coefficients, equation) ||
-        !dg_metric_init(&e->metric, equation, diffusion) ||
+    if (!dg_plan_init(&e->plan, space, diffusion ? 2 : 1, diffusion && !dg_is_boxed(equation)) ||
+        !dg_cell_tables_init(&e->cell_tables, equation) || !dg_metric_init(&e->metric, equation, diffusion) ||
         !dg_fresh_slots_init(&e->fresh, &e->plan, e->metric.tensor != NULL) ||
         !dg_boundaries_init(&e->boundaries, equation, &e->plan) ||
         !dg_hanging_init(&e->hanging, equation, &e->plan, &e->matrices))

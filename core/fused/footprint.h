@@ -4,12 +4,15 @@
 #ifndef DG_FUSED_FOOTPRINT_H
 #define DG_FUSED_FOOTPRINT_H
 
+#include "core/base/assert.h"
 #include "core/base/memory.h"
 #include "core/kernels/simd.h"
 
 #include <stddef.h>
 
-#define DG_MAX_RANGES 128 /* each face of a batch can name a slot for each lane */
+/* Each face of a batch can name a slot for each lane, and its own. The tables, the fields and the metric are
+ * the rest. */
+#define DG_MAX_RANGES (6 * (DG_MAX_LANES + 1) + 32)
 
 typedef struct {
     const vec *start, *end;
@@ -24,6 +27,7 @@ typedef struct {
 
 DG_INLINE void dg_footprint_add(dg_footprint *footprint, const void *start, size_t n_vectors)
 {
+    dg_assert(footprint->count < DG_MAX_RANGES);
     dg_touch_pages(start, n_vectors * sizeof(vec));
     footprint->ranges[footprint->count++] = (dg_range){start, (const vec *)start + n_vectors};
     footprint->size += (ptrdiff_t)n_vectors;

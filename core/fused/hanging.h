@@ -5,6 +5,7 @@
 #ifndef DG_FUSED_HANGING_H
 #define DG_FUSED_HANGING_H
 
+#include "core/equation/folded.h"
 #include "core/fused/lines.h"
 #include "core/fused/side_tables.h"
 
@@ -17,9 +18,10 @@ typedef struct {
     int32_t n_batches;    /* of coarse faces */
     dg_side_tables fine;  /* [batch][subface] */
     dg_side_scale *scale; /* [batch]: of the coarse side */
-    /* Diffusion on a curved mesh: [batch][subface][direction][point], which turn the coarse cell's
+    /* Diffusion on a curved mesh: [batch][subface][point][direction], which turn the coarse cell's
      * derivatives along the fine face and out of the coarse one into N . grad(u). */
     vec *slopes;
+    dg_folded_terms slope_terms;
     real interpolation[2][DG_MAX_HANGING_ENTRIES], projection[2][DG_MAX_HANGING_ENTRIES]; /* [half] */
 } dg_hanging;
 
@@ -33,7 +35,7 @@ bool dg_hanging_init(dg_hanging *hanging, const dg_equation *equation, const dg_
 void dg_hanging_release(dg_hanging *hanging);
 
 /* For all threads of a parallel region, which do not wait for each other. Fills the slots with dt times the
- * fluxes, at the time last set in `fine`. */
+ * fluxes, at the time last set in `fine` and `slope_terms`. */
 void dg_hanging_run(const dg_hanging *hanging, real dt, vec *slots, vec *work);
 
 /* The size of `work`, in vectors. */

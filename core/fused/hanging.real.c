@@ -1,7 +1,9 @@
 #include "core/fused/hanging.h"
 
 #include "core/base/memory.h"
+#include "core/equation/coefficients.h"
 #include "core/equation/flux.h"
+#include "core/fused/variation.h"
 #include "core/halo/gather_run.h"
 
 #include <string.h>
@@ -17,23 +19,29 @@ static const dg_side_batch *family_of(const dg_hanging *h, int32_t batch)
     return (const dg_side_batch *)h->plan->hanging.items + (size_t)batch * (1 + h->n_subfaces);
 }
 
-/* The mapping holds the fine side. A fine face's coordinates run twice as fast as the coarse one's. */
+static vec *slopes_of(const dg_hanging *h, size_t number)
+{
+    return h->slopes + number * h->plan->space->dim * h->plan->space->n_face_nodes;
+}
+
+/* The mapping holds the fine side, whose normal serves the coarse one too. */
 static void fill_slopes(const task *t, int32_t batch, int subface, dg_mapping *mapping, double *work)
 {
-    const dg_hanging *h = t->hanging;
-    const int dim = mapping->dim;
-    const ptrdiff_t n = mapping->n_points;
-    double *const normal[3] = {work + n * DG_LANES, work + 2 * n * DG_LANES, work + 3 * n * DG_LANES};
-    for (int c = 0; c < dim; c++)
-        memcpy(normal[c], mapping->cofactor[dim - 1][c], sizeof(double) * n * DG_LANES);
-    dg_mapping_load_sides(mapping, family_of(h, batch)->sides);
-    dg_face_evaluate(mapping, &t->axes, subface);
-    vec *slopes = h->slopes + ((ptrdiff_t)batch * h->n_subfaces + subface) * dim * n;
-    for (int d = 0; d < dim; d++) {
-        dg_face_slopes(mapping, normal, d, work);
-        for (ptrdiff_t q = 0; q < n; q++)
-            slopes[d * n + q] = (real)(d < dim - 1 ? 2 : 1) * vec_from_doubles(work + q * DG_LANES);
-    }
+    dg_hanging *h = t->hanging;
+    const size_t number = (size_t)batch * h->n_subfaces + subface;
+    dg_inputs_across(mapping, &t->axes, family_of(h, batch)->sides, subface,
+                     dg_samples_inputs(&h->slope_terms.samples));
+    dg_folded_fill(&h->slope_terms, number, mapping->inputs, (vec *)work, slopes_of(h, number), mapping->dim);
+}
+
+static bool init_slopes(dg_hanging *h, const dg_equation *equation)
+{
+    const dg_space *space = equation->space;
+    const size_t count = (size_t)h->n_batches * h->n_subfaces;
+    const dg_formula *slopes[3];
+    dg_conormal_slopes(&equation->problem, space->dim, false, true, slopes);
+    h->slopes = dg_allocate(count, sizeof(vec) * space->dim * space->n_face_nodes);
+    return h->slopes && dg_folded_init(&h->slope_terms, space->dim, slopes, count, space->n_face_nodes);
 }
 
 static void fill_batch(void *context, int32_t batch, dg_mapping *mapping, double *work)
@@ -43,7 +51,7 @@ static void fill_batch(void *context, int32_t batch, dg_mapping *mapping, double
     const dg_side_batch *coarse = family_of(h, batch);
     h->scale[batch] = dg_side_scale_of(h->fine.equation, coarse);
     for (int s = 0; s < h->n_subfaces; s++) {
-        dg_side_tables_fill(&h->fine, (size_t)batch * h->n_subfaces + s, coarse + 1 + s, coarse, &t->axes,
+        dg_side_tables_fill(&h->fine, (size_t)batch * h->n_subfaces + s, coarse + 1 + s, coarse, s, &t->axes,
                             mapping, work);
         if (h->slopes)
             fill_slopes(t, batch, s, mapping, work);
@@ -77,11 +85,9 @@ bool dg_hanging_init(dg_hanging *hanging, const dg_equation *equation, const dg_
     task t = {.hanging = hanging};
     dg_face_axes_init(space, &space->rule, &t.axes);
     init_transfers(hanging, &space->rule, &t.axes);
-    const bool has_slopes = plan->n_components == 2 && !dg_mesh_is_box(space->mesh);
-    if (has_slopes)
-        hanging->slopes = dg_allocate(n_batches, sizeof(vec) * n_subfaces * space->dim * space->n_face_nodes);
+    const bool has_slopes = plan->n_components == 2 && !dg_is_boxed(equation);
     hanging->scale = dg_allocate(n_batches, sizeof(dg_side_scale));
-    return hanging->scale && (hanging->slopes || !has_slopes) &&
+    return hanging->scale && (!has_slopes || init_slopes(hanging, equation)) &&
            dg_side_tables_init(&hanging->fine, equation, NULL, (size_t)n_batches * n_subfaces) &&
            dg_mapping_visit(space, space->k, (size_t)4 * space->n_face_nodes * DG_LANES, n_batches,
                             fill_batch, &t);
@@ -92,6 +98,7 @@ void dg_hanging_release(dg_hanging *hanging)
     dg_side_tables_release(&hanging->fine);
     free(hanging->scale);
     free(hanging->slopes);
+    dg_samples_release(&hanging->slope_terms.samples);
 }
 
 /* Applies a k x k matrix to the middle index of in[outer][k][inner]. */
@@ -131,11 +138,11 @@ static void apply_slopes(const dg_hanging *h, const vec *slopes, vec *coarse, ve
 {
     const ptrdiff_t n = h->plan->space->n_face_nodes, last = h->plan->space->dim - 1;
     for (ptrdiff_t q = 0; q < n; q++)
-        coarse[n + q] *= slopes[last * n + q];
+        coarse[n + q] *= slopes[q * (last + 1) + last];
     for (int t = 0; t < last; t++) {
         sweep_face(h, &h->matrices->derivative, t, coarse, false, work);
         for (ptrdiff_t q = 0; q < n; q++)
-            coarse[n + q] = vec_fma(slopes[t * n + q], work[q], coarse[n + q]);
+            coarse[n + q] = vec_fma(slopes[q * (last + 1) + t], work[q], coarse[n + q]);
     }
 }
 
@@ -145,11 +152,11 @@ static void test_slopes(const dg_hanging *h, const vec *slopes, vec *coarse, vec
     const ptrdiff_t n = h->plan->space->n_face_nodes, last = h->plan->space->dim - 1;
     for (int t = 0; t < last; t++) {
         for (ptrdiff_t q = 0; q < n; q++)
-            work[q] = -slopes[t * n + q] * coarse[n + q];
+            work[q] = -slopes[q * (last + 1) + t] * coarse[n + q];
         sweep_face(h, &h->matrices->weak, t, work, true, coarse);
     }
     for (ptrdiff_t q = 0; q < n; q++)
-        coarse[n + q] *= slopes[last * n + q];
+        coarse[n + q] *= slopes[q * (last + 1) + last];
 }
 
 /* Replaces both sides' traces on a subface by their fluxes. */
@@ -160,12 +167,15 @@ static void subface_fluxes(const dg_hanging *h, int32_t batch, size_t number, re
     const dg_side_values values = dg_side_tables_get(&h->fine, number, work);
     const dg_side_scale scale = h->fine.scale[number];
     const vec to_fine = dt * scale.flux, to_coarse = dt * h->scale[batch].flux, tau = h->fine.tau[number];
+    const dg_side_batch *family = family_of(h, batch);
+    const vec share = dg_penalty_shares(&h->fine.equation->penalties,
+                                        family[1 + number % h->n_subfaces].sides, family->sides);
     /* On a box, the coarse cell's outward derivative points against N, and its cell is twice as long. */
     const vec coarse_slope = h->slopes ? vec_all(1) : (real)-0.5 * scale.slope;
     for (ptrdiff_t q = 0; q < n; q++) {
         vec value = dg_upwind_flux(dg_side_value(&values, DG_SIDE_SPEED, q), fine[q], coarse[q]);
         if (h->plan->n_components == 2) {
-            const dg_flux flux = dg_penalty_flux(dg_side_value(&values, DG_SIDE_DIFFUSIVITY, q),
+            const dg_flux flux = dg_penalty_flux(share * dg_side_value(&values, DG_SIDE_DIFFUSIVITY, q),
                                                  tau * h->fine.area[number * n + q], fine[q] - coarse[q],
                                                  scale.slope * fine[n + q] + coarse_slope * coarse[n + q]);
             value += flux.value;
@@ -186,8 +196,9 @@ static void run_batch(const dg_hanging *h, int32_t batch, real dt, vec *slots, v
     dg_gather_run(&plan->gathers, family->traces, slots, plan->n_components, whole);
     for (int s = 0; s < h->n_subfaces; s++) {
         const size_t number = (size_t)batch * h->n_subfaces + s;
-        const vec *slopes =
-            h->slopes ? h->slopes + number * plan->space->dim * plan->space->n_face_nodes : NULL;
+        vec *slopes = h->slopes ? slopes_of(h, number) : NULL;
+        if (h->slope_terms.changes)
+            dg_folded_renew(&h->slope_terms, number, rest, slopes, plan->space->dim);
         vec *fine = slots + family[1 + s].fluxes * size;
         dg_gather_run(&plan->gathers, family[1 + s].traces, slots, plan->n_components, fine);
         transfer(h, h->interpolation, s, whole, false, coarse, rest);

@@ -15,6 +15,7 @@ typedef struct {
 /* What the lines of one direction share. */
 typedef struct {
     vec speed, diffusivity; /* factors on the tables */
+    vec face_diffusivity[2];
     vec_route route[2];
     vec_mask given[2], upper;
     const vec *outer[2];
@@ -43,7 +44,7 @@ DG_INLINE direction direction_of(form f, const dg_pass *pass, int d, int n_lines
     direction dir = {.carry = d == (pass->dim == 3 ? 2 : 0) ? pass->update.carry : DG_CARRY_ALL,
                      .volumes = volumes};
     const vec scale = f.curved ? vec_all(1) : pass->inverse_size[d] * pass->metric->refinement[pass->batch];
-    const dg_table *diffusivity = &pass->tables[DG_DIFFUSIVITY];
+    const dg_table *diffusivity = &pass->tables[DG_DIFFUSIVITY + d];
     if (f.advection)
         dir.speed = pass->tables[DG_SPEED + d].factor * scale;
     if (f.diffusion)
@@ -56,6 +57,9 @@ DG_INLINE direction direction_of(form f, const dg_pass *pass, int d, int n_lines
         dir.route[end] = vec_route_of(pass->faces[face].from);
         dir.given[end] = vec_mask_of(pass->faces[face].given);
         dir.outer[end] = pass->outer[face];
+        if (f.diffusion == DG_VARYING)
+            dir.face_diffusivity[end] =
+                pass->tables[DG_FACE_DIFFUSIVITY + d].factor * scale * scale * pass->share[face];
     }
     aim_exports(f, pass, d, n_lines, &dir);
     return dir;
@@ -95,7 +99,7 @@ DG_INLINE void varying_flux(form f, const dg_pass *pass, const direction *dir, l
     for (int i = 0; i < f.k; i++) {
         const ptrdiff_t node = l.start + i * l.stride;
         if (f.diffusion == DG_VARYING)
-            flux[i] *= -dir->diffusivity * pass->tables[DG_DIFFUSIVITY].values[node];
+            flux[i] *= -dir->diffusivity * pass->tables[DG_DIFFUSIVITY + l.d].values[node];
         if (f.advection == DG_VARYING) {
             const vec speed = dir->speed * pass->tables[DG_SPEED + l.d].values[node];
             flux[i] = f.diffusion == DG_VARYING ? vec_fma(speed, pass->update.u[node], flux[i])
@@ -135,8 +139,8 @@ DG_INLINE dg_flux end_flux(form f, const dg_pass *pass, const direction *dir, li
         const vec diffusivity =
             f.diffusion == DG_UNIFORM
                 ? dir->diffusivity
-                : dir->diffusivity * pass->tables[DG_FACE_DIFFUSIVITY + l.d].values[point];
-        flux = dg_penalty_flux(diffusivity, vec_all(pass->penalty), value.at[end] - outside,
+                : dir->face_diffusivity[end] * pass->tables[DG_FACE_DIFFUSIVITY + l.d].values[point];
+        flux = dg_penalty_flux(diffusivity, pass->penalty[2 * l.d + end], value.at[end] - outside,
                                slope.at[end] - other);
         flux.gradient = vec_select(dir->given[end], other, flux.gradient);
     }

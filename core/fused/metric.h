@@ -2,11 +2,12 @@
  *
  * A box stores only how often each cell was split. A shell cell is r(zeta) P(xi, eta), so its metric is that
  * of its column at r = 1, which all radial layers and patches share, times powers of r and of the cell's
- * height. Other cells store theirs point by point. */
+ * height. Other cells store theirs point by point, with any capacity and tensor folded in. */
 #ifndef DG_FUSED_METRIC_H
 #define DG_FUSED_METRIC_H
 
 #include "core/equation/equation.h"
+#include "core/equation/folded.h"
 #include "core/fused/footprint.h"
 
 /* At a point of a face, with N the outward area vector. N . grad(u) is `across` times the outward derivative
@@ -24,7 +25,8 @@ typedef struct {
     vec *inverse_det;     /* [number][point] */
     vec *tensor;          /* diffusion: [number][point][entry], cofactor[d] . cofactor[e] / det */
     dg_face_point *faces; /* diffusion: [number][face][point] */
-    vec *tau;             /* diffusion: [batch][face] */
+    dg_folded_terms in_cells, on_faces; /* the last two, with a tensor */
+    vec *tau;                           /* diffusion: [batch][face] */
 } dg_metric;
 
 /* A curved batch's 1 / det J, as a table times a factor for each layer. A layer is the points that share
@@ -48,6 +50,7 @@ typedef struct {
 
 #define dg_metric_init DG_REAL(dg_metric_init)
 #define dg_metric_release DG_REAL(dg_metric_release)
+#define dg_metric_renew DG_REAL(dg_metric_renew)
 #define dg_metric_volumes DG_REAL(dg_metric_volumes)
 #define dg_metric_footprint DG_REAL(dg_metric_footprint)
 #define dg_metric_of_batch DG_REAL(dg_metric_of_batch)
@@ -55,6 +58,10 @@ typedef struct {
 /* False if memory runs out; release the metric either way. */
 bool dg_metric_init(dg_metric *metric, const dg_equation *equation, bool diffusion);
 void dg_metric_release(dg_metric *metric);
+
+/* For a tensor that changes: brings the metric to the time of its samples. For all threads of a parallel
+ * region. `work` holds dg_samples_work vectors. */
+void dg_metric_renew(const dg_metric *metric, vec *work);
 
 void dg_metric_volumes(const dg_metric *metric, int32_t batch, dg_volumes *result);
 void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result);

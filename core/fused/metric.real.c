@@ -1,12 +1,15 @@
 #include "core/fused/metric.h"
 
 #include "core/base/memory.h"
-#include "core/equation/flux.h"
-#include "core/geometry/face_geometry.h"
+#include "core/equation/coefficients.h"
+#include "core/fused/variation.h"
+#include "core/geometry/inputs.h"
 #include "core/mesh/atlas.h"
 
 #include <math.h>
 #include <string.h>
+
+enum { FACE_STRIDE = sizeof(dg_face_point) / sizeof(vec) };
 
 /* What makes a shell batch's columns. */
 typedef struct {
@@ -16,6 +19,7 @@ typedef struct {
 
 typedef struct {
     dg_metric *metric;
+    const dg_equation *equation;
     dg_face_axes axes;
     int32_t *example; /* shell: [number], a batch that has these columns */
 } task;
@@ -49,7 +53,7 @@ static void store(const dg_mapping *mapping, const double *values, real sign, ve
 
 static void store_face(int face, const dg_mapping *mapping, double *work, dg_face_point *to)
 {
-    const int d = face / 2, stride = sizeof *to / sizeof(vec);
+    const int d = face / 2, stride = FACE_STRIDE;
     for (int e = 0; e < mapping->dim; e++) {
         dg_face_slopes(mapping, mapping->cofactor[d], e, work);
         store(mapping, work, e == d || face % 2 ? 1 : -1, e == d ? &to->across : &to->along[e - (e > d)],
@@ -57,6 +61,64 @@ static void store_face(int face, const dg_mapping *mapping, double *work, dg_fac
     }
     dg_area_elements(mapping, d, work);
     store(mapping, work, 1, &to->area, stride);
+}
+
+static vec *tensor_of(const dg_metric *metric, size_t number)
+{
+    return metric->tensor + number * n_points(metric) * dg_symmetric_entries(metric->space->dim);
+}
+
+static dg_face_point *face_of(const dg_metric *metric, size_t number, int face)
+{
+    return metric->faces + number * n_face_points(metric) + (size_t)face * metric->space->n_face_nodes;
+}
+
+static void fold_tensor(const task *t, int32_t batch, dg_mapping *mapping, double *work)
+{
+    dg_metric *metric = t->metric;
+    const int dim = mapping->dim;
+    dg_inputs_in_cells(mapping, (const dg_shape *[]){&t->axes.whole, &t->axes.whole, &t->axes.whole},
+                       dg_samples_inputs(&metric->in_cells.samples));
+    dg_folded_fill(&metric->in_cells, batch, mapping->inputs, (vec *)work, tensor_of(metric, batch),
+                   dg_symmetric_entries(dim));
+    for (int face = 0; face < 2 * dim; face++) {
+        dg_face_point *points = face_of(metric, batch, face);
+        dg_inputs_on_face(mapping, &t->axes, dg_space_cells(metric->space, batch), face,
+                          dg_samples_inputs(&metric->on_faces.samples));
+        dg_folded_fill(&metric->on_faces, (size_t)batch * 2 * dim + face, mapping->inputs, (vec *)work,
+                       (vec *)points, FACE_STRIDE);
+        dg_area_elements(mapping, dim - 1, work);
+        store(mapping, work, 1, &points->area, FACE_STRIDE);
+    }
+}
+
+void dg_metric_renew(const dg_metric *metric, vec *work)
+{
+    const int dim = metric->space->dim;
+#pragma omp for schedule(static)
+    for (int32_t batch = 0; batch < metric->space->n_batches; batch++) {
+        dg_folded_renew(&metric->in_cells, batch, work, tensor_of(metric, batch), dg_symmetric_entries(dim));
+        for (int face = 0; metric->on_faces.changes && face < 2 * dim; face++)
+            dg_folded_renew(&metric->on_faces, (size_t)batch * 2 * dim + face, work,
+                            (vec *)face_of(metric, batch, face), FACE_STRIDE);
+    }
+}
+
+/* In the order of dg_face_point. */
+static bool init_tensor(dg_metric *metric, const dg_equation *equation)
+{
+    const dg_space *space = metric->space;
+    const int dim = space->dim;
+    const dg_formula *entries[6], *slopes[3];
+    const dg_formula *zero = dg_formula_constant(dg_formula_pool_of(equation->problem.diffusivity), 0);
+    dg_conductances(&equation->problem, dim, equation->discretization.quadrature, entries);
+    dg_conormal_slopes(&equation->problem, dim, false, false, slopes);
+    const dg_formula *const on_faces[3] = {dim > 1 ? slopes[0] : zero, dim > 2 ? slopes[1] : zero,
+                                           slopes[dim - 1]};
+    return dg_folded_init(&metric->in_cells, dg_symmetric_entries(dim), entries, space->n_batches,
+                          space->n_nodes) &&
+           dg_folded_init(&metric->on_faces, 3, on_faces, (size_t)space->n_batches * 2 * dim,
+                          space->n_face_nodes);
 }
 
 static void fill_entry(void *context, int32_t number, dg_mapping *mapping, double *work)
@@ -71,21 +133,21 @@ static void fill_entry(void *context, int32_t number, dg_mapping *mapping, doubl
     evaluate(t, -1, mapping);
     for (int i = 0; i < mapping->n_points * DG_LANES; i++)
         work[i] = 1 / mapping->det[i];
+    for (int i = 0; t->equation->capacities && i < mapping->n_points * DG_LANES; i++)
+        work[i] /= t->equation->capacities[number * dg_batch_size(metric->space) + i];
     store(mapping, work, 1, metric->inverse_det + number * n_points(metric), 1);
-    if (!metric->tensor)
+    if (metric->in_cells.samples.n_formulas)
+        fold_tensor(t, number, mapping, work);
+    if (!metric->tensor || metric->in_cells.samples.n_formulas)
         return;
     for (int d = 0; d < dim; d++)
         for (int e = 0; e <= d; e++) {
             dg_face_slopes(mapping, mapping->cofactor[d], e, work);
-            store(mapping, work, 1,
-                  metric->tensor + number * n_points(metric) * n_entries + dg_symmetric_entry(d, e),
-                  n_entries);
+            store(mapping, work, 1, tensor_of(metric, number) + dg_symmetric_entry(d, e), n_entries);
         }
     for (int face = 0; face < 2 * dim; face++) {
         evaluate(t, face, mapping);
-        store_face(face, mapping, work,
-                   metric->faces + number * n_face_points(metric) +
-                       (size_t)face * metric->space->n_face_nodes);
+        store_face(face, mapping, work, face_of(metric, number, face));
     }
 }
 
@@ -149,12 +211,9 @@ static void set_penalties(const dg_equation *equation, dg_metric *metric, int32_
         }
         for (int lane = 0; lane < DG_LANES; lane++) {
             const int32_t cell = dg_space_cells(space, batch)[lane];
-            const dg_link *link = dg_mesh_link(space->mesh, cell, face);
-            const double volume =
-                fmin(equation->volumes[cell],
-                     equation->volumes[link->kind == DG_CONFORMING ? link->neighbour : cell]);
             metric->tau[(size_t)batch * 2 * space->dim + face][lane] =
-                (real)dg_penalty(&equation->discretization, area[lane], volume);
+                (real)dg_penalty_on(&equation->penalties, (dg_side){cell, (uint8_t)face, 0},
+                                    dg_side_across(space->mesh, cell, face), area[lane]);
         }
     }
 }
@@ -174,7 +233,8 @@ static bool init_curved(task *t, const dg_equation *equation, bool diffusion)
         metric->tau = dg_allocate(space->n_batches, sizeof(vec) * 2 * space->dim);
     }
     if (!metric->inverse_det || (diffusion && !(metric->tensor && metric->faces && metric->tau)) ||
-        !dg_mapping_visit(space, space->k, (size_t)space->n_nodes * DG_LANES, count, fill_entry, t))
+        (diffusion && equation->problem.anisotropy[0] && !init_tensor(metric, equation)) ||
+        !dg_mapping_visit(space, space->k, DG_MAX_SAMPLED * dg_batch_size(space), count, fill_entry, t))
         return false;
 #pragma omp parallel for schedule(static)
     for (int32_t batch = 0; batch < (diffusion ? space->n_batches : 0); batch++)
@@ -196,10 +256,10 @@ static bool init_box(dg_metric *metric)
 bool dg_metric_init(dg_metric *metric, const dg_equation *equation, bool diffusion)
 {
     const dg_space *space = equation->space;
-    *metric = (dg_metric){.space = space, .shell = space->mesh->spec.type == DG_MESH_HYPERSHELL};
-    if (dg_mesh_is_box(space->mesh))
+    *metric = (dg_metric){.space = space, .shell = dg_shares_columns(&space->mesh->spec, &equation->problem)};
+    if (dg_is_boxed(equation))
         return init_box(metric);
-    task t = {.metric = metric};
+    task t = {.metric = metric, .equation = equation};
     dg_face_axes_init(space, &space->rule, &t.axes);
     const bool made = init_curved(&t, equation, diffusion);
     free(t.example);
@@ -215,6 +275,8 @@ void dg_metric_release(dg_metric *metric)
     free(metric->tensor);
     free(metric->faces);
     free(metric->tau);
+    dg_samples_release(&metric->in_cells.samples);
+    dg_samples_release(&metric->on_faces.samples);
 }
 
 /* r^(dim - 2) */
@@ -274,8 +336,8 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
     const size_t number = number_of(metric, batch);
     result->shell = metric->shell;
     dg_metric_volumes(metric, batch, &result->volumes);
-    result->tensor = metric->tensor + number * n_points(metric) * dg_symmetric_entries(dim);
-    result->faces = metric->faces + number * n_face_points(metric);
+    result->tensor = tensor_of(metric, number);
+    result->faces = face_of(metric, number, 0);
     result->tau = metric->tau + (size_t)batch * 2 * dim;
     if (metric->shell)
         set_shell_factors(metric, metric->radii[2 * (size_t)batch], metric->radii[2 * (size_t)batch + 1],

@@ -15,9 +15,11 @@ typedef struct {
     const dg_metric *metric;
     dg_variation advection, diffusion;
     real inverse_size[3]; /* of a box's cells before refinement */
-    real penalty;         /* on a box: tau times the cell's size */
-    const vec *traces;    /* the slots that the last stage wrote */
-    vec *exports;         /* and those for the next */
+    /* [face], as in geometry/penalty.h: on a box, tau times the cell's size; and the share of the
+     * diffusivity. They are the same on all faces unless the diffusivity varies. */
+    vec penalty[6], share[6];
+    const vec *traces; /* the slots that the last stage wrote */
+    vec *exports;      /* and those for the next */
     vec *work;
 
     int32_t batch;
@@ -39,9 +41,9 @@ typedef struct {
 } dg_line_kernels;
 extern const dg_line_kernels DG_REAL(dg_line_kernels_fixed)[], DG_REAL(dg_line_kernels_any)[];
 
-/* The curved kernel serves diffusion, which couples the directions of a curved cell. [dim - 2] */
+/* The curved kernel serves diffusion, which couples the directions of a curved cell. [dim - 1] */
 typedef struct {
-    dg_kernel *in_dimension[2];
+    dg_kernel *in_dimension[3];
 } dg_curved_kernels;
 extern const dg_curved_kernels DG_REAL(dg_curved_kernels_fixed)[], DG_REAL(dg_curved_kernels_any)[];
 

@@ -6,7 +6,7 @@
 #include "core/equation/equation.h"
 #include "core/equation/samples.h"
 #include "core/fused/plan.h"
-#include "core/geometry/face_geometry.h"
+#include "core/geometry/inputs.h"
 
 /* Converts between a kernel's terms and those of flux.h, where the normal carries the area element. Both
  * are 1 on a curved mesh. */
@@ -45,10 +45,10 @@ bool dg_side_tables_init(dg_side_tables *sides, const dg_equation *equation, con
 void dg_side_tables_release(dg_side_tables *sides);
 
 /* Loads and evaluates the mapping on the sides of `inside`, and samples there. `outside` is what lies across,
- * or `inside` again. `work` holds an array of the mapping. */
+ * or `inside` again, and `subface` its part. `work` holds an array of the mapping. */
 void dg_side_tables_fill(dg_side_tables *sides, size_t batch, const dg_side_batch *inside,
-                         const dg_side_batch *outside, const dg_face_axes *axes, dg_mapping *mapping,
-                         double *work);
+                         const dg_side_batch *outside, int subface, const dg_face_axes *axes,
+                         dg_mapping *mapping, double *work);
 
 void dg_side_tables_set_time(dg_side_tables *sides, double t);
 

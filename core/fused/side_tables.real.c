@@ -1,7 +1,8 @@
 #include "core/fused/side_tables.h"
 
 #include "core/base/memory.h"
-#include "core/equation/flux.h"
+#include "core/equation/coefficients.h"
+#include "core/fused/variation.h"
 
 #include <math.h>
 
@@ -12,7 +13,8 @@ bool dg_side_tables_init(dg_side_tables *sides, const dg_equation *equation, con
     const int n_points = equation->space->n_face_nodes;
     const dg_formula *zero = dg_formula_constant(dg_formula_pool_of(problem->diffusivity), 0);
     const dg_formula *const formulas[DG_N_SIDE_FORMULAS] = {
-        dg_normal_speed(equation->space->dim, problem->velocity, 0), problem->diffusivity,
+        dg_face_speed(problem, equation->space->dim),
+        dg_face_diffusivity(problem, equation->space->mesh, -1, !condition),
         condition ? condition->value : zero,
         condition && condition->kind == DG_ROBIN ? condition->transfer : zero};
     *sides = (dg_side_tables){.equation = equation,
@@ -38,10 +40,10 @@ dg_side_scale dg_side_scale_of(const dg_equation *equation, const dg_side_batch 
 {
     const dg_mesh *mesh = equation->space->mesh;
     dg_side_scale scale = {vec_all(1), vec_all(1)};
-    for (int lane = 0; dg_mesh_is_box(mesh) && lane < DG_LANES; lane++) {
+    for (int lane = 0; dg_is_boxed(equation) && lane < DG_LANES; lane++) {
         const dg_side side = batch->sides[lane];
         const int d = side.face / 2;
-        const double volume = equation->volumes[side.cell];
+        const double volume = equation->penalties.volumes[side.cell];
         const double size = ldexp((mesh->spec.upper[d] - mesh->spec.lower[d]) / (double)mesh->spec.cells[d],
                                   -mesh->cells[side.cell].level);
         scale.slope[lane] = (real)(volume / (size * size));
@@ -51,18 +53,17 @@ dg_side_scale dg_side_scale_of(const dg_equation *equation, const dg_side_batch 
 }
 
 void dg_side_tables_fill(dg_side_tables *sides, size_t batch, const dg_side_batch *inside,
-                         const dg_side_batch *outside, const dg_face_axes *axes, dg_mapping *mapping,
-                         double *work)
+                         const dg_side_batch *outside, int subface, const dg_face_axes *axes,
+                         dg_mapping *mapping, double *work)
 {
     const dg_equation *equation = sides->equation;
     const int last = mapping->dim - 1;
-    dg_mapping_load_sides(mapping, inside->sides);
-    dg_face_evaluate(mapping, axes, DG_WHOLE_FACE);
-    double *const *normal = mapping->cofactor[last];
-    const double *const inputs[DG_N_INPUTS] = {mapping->x[0], mapping->x[1], mapping->x[2],
-                                               normal[0],     normal[1],     normal[2]};
+    unsigned variables = 0;
     for (int f = 0; f < DG_N_SIDE_FORMULAS; f++)
-        dg_samples_fill(&sides->samples[f], batch, inputs, (vec *)work);
+        variables |= dg_samples_inputs(&sides->samples[f]);
+    dg_inputs_on_sides(mapping, axes, inside->sides, outside->sides, subface, variables);
+    for (int f = 0; f < DG_N_SIDE_FORMULAS; f++)
+        dg_samples_fill(&sides->samples[f], batch, mapping->inputs, (vec *)work);
 
     double area[DG_LANES] = {0};
     dg_area_elements(mapping, last, work);
@@ -72,11 +73,9 @@ void dg_side_tables_fill(dg_side_tables *sides, size_t batch, const dg_side_batc
         for (int lane = 0; lane < DG_LANES; lane++)
             area[lane] += weight * work[q * DG_LANES + lane];
     }
-    for (int lane = 0; lane < DG_LANES; lane++) {
-        const double volume =
-            fmin(equation->volumes[inside->sides[lane].cell], equation->volumes[outside->sides[lane].cell]);
-        sides->tau[batch][lane] = (real)dg_penalty(&equation->discretization, area[lane], volume);
-    }
+    for (int lane = 0; lane < DG_LANES; lane++)
+        sides->tau[batch][lane] =
+            (real)dg_penalty_on(&equation->penalties, inside->sides[lane], outside->sides[lane], area[lane]);
     sides->scale[batch] = dg_side_scale_of(equation, inside);
 }
 

@@ -1,20 +1,36 @@
 #include "core/fused/variation.h"
 
-#define SPACE ((1U << DG_X) | (1U << DG_Y) | (1U << DG_Z))
+#define SPACE (~DG_TIME_BIT)
 
-dg_variation dg_diffusivity_variation(const dg_problem *problem)
+bool dg_fits_box_kernel(const dg_mesh_spec *spec, const dg_problem *problem)
 {
-    if (dg_formula_is_zero(problem->diffusivity))
+    return dg_spec_is_box(spec) && spec->dim > 1 && !dg_formula_variables(problem->capacity) &&
+           dg_is_diagonal(problem, spec->dim);
+}
+
+bool dg_shares_columns(const dg_mesh_spec *spec, const dg_problem *problem)
+{
+    return spec->type == DG_MESH_HYPERSHELL && !spec->symmetry && !dg_formula_variables(problem->capacity) &&
+           !problem->anisotropy[0];
+}
+
+/* In 1D the kernel for diffusion serves every problem. On curved cells a tensor's n . K n depends on the
+ * face. */
+dg_variation dg_diffusivity_variation(const dg_mesh_spec *spec, const dg_problem *problem)
+{
+    if (dg_formula_is_zero(problem->diffusivity) && spec->dim > 1)
         return DG_ABSENT;
-    return dg_formula_variables(problem->diffusivity) & SPACE ? DG_VARYING : DG_UNIFORM;
+    const unsigned variables = dg_formula_variables(problem->diffusivity) | dg_anisotropy_variables(problem);
+    return variables & SPACE || (problem->anisotropy[0] && !dg_fits_box_kernel(spec, problem)) ? DG_VARYING
+                                                                                               : DG_UNIFORM;
 }
 
 /* No kernel is compiled for a problem with neither term, nor for the rare uniform speeds with a diffusivity
  * that varies. The next more general one serves them. */
 dg_variation dg_speed_variation(const dg_mesh_spec *spec, const dg_problem *problem)
 {
-    const dg_variation diffusion = dg_diffusivity_variation(problem);
-    bool uniform = dg_spec_is_box(spec) && diffusion != DG_VARYING;
+    const dg_variation diffusion = dg_diffusivity_variation(spec, problem);
+    bool uniform = dg_fits_box_kernel(spec, problem) && diffusion != DG_VARYING;
     for (int d = 0; d < spec->dim; d++)
         uniform &= !(dg_formula_variables(problem->velocity[d]) & 1U << d);
     if (diffusion && !dg_advects(problem, spec->dim))
@@ -38,8 +54,8 @@ double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *probl
     const int dim = spec->dim, k = discretization->degree + 1;
     const double nodes = dg_power(k, dim), face = dg_power(k, dim - 1), faces = 2 * dim * face;
     const dg_variation advection = dg_speed_variation(spec, problem),
-                       diffusion = dg_diffusivity_variation(problem);
-    const bool curved = !dg_spec_is_box(spec);
+                       diffusion = dg_diffusivity_variation(spec, problem);
+    const bool curved = !dg_fits_box_kernel(spec, problem);
 
     double numbers = faces * (!diffusion ? 1 : curved ? 4 : 2); /* two sets of traces */
     for (int d = 0; advection && d < dim; d++)
@@ -47,7 +63,8 @@ double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *probl
             numbers_for(problem->velocity[d], curved) * (advection == DG_UNIFORM ? face : nodes + 2 * face);
     numbers += numbers_for(problem->diffusivity, false) * (nodes + faces);
     numbers += numbers_for(problem->source, false) * nodes;
-    if (curved && spec->type != DG_MESH_HYPERSHELL)
+    numbers += dg_anisotropy_variables(problem) & SPACE ? dim * nodes + faces : 0;
+    if (curved && !dg_shares_columns(spec, problem))
         numbers += nodes + (diffusion ? 0.5 * dim * (dim + 1) * nodes + 4 * faces : 0);
     return numbers * dg_number_bytes(discretization->precision);
 }

@@ -16,13 +16,12 @@ void dg_face_axes_init(const dg_space *space, const dg_rule *rule, dg_face_axes 
     }
 }
 
-void dg_face_evaluate(dg_mapping *mapping, const dg_face_axes *axes, int subface)
+void dg_face_grid(const dg_face_axes *axes, int dim, int subface, const dg_shape *grid[3])
 {
-    const dg_shape *grid[3] = {&axes->end[1], &axes->end[1], &axes->end[1]};
-    for (int t = 0; t < mapping->dim - 1; t++)
-        grid[t] = subface == DG_WHOLE_FACE ? &axes->whole : &axes->half[subface >> t & 1];
-    dg_mapping_points(mapping, grid);
-    dg_mapping_metric(mapping, grid);
+    for (int t = 0; t < 3; t++)
+        grid[t] = t >= dim - 1               ? &axes->end[1]
+                  : subface == DG_WHOLE_FACE ? &axes->whole
+                                             : &axes->half[subface >> t & 1];
 }
 
 static vec dot(int dim, double *const a[3], double *const b[3], int i)

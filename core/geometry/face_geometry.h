@@ -13,9 +13,9 @@ typedef struct {
 
 void dg_face_axes_init(const dg_space *space, const dg_rule *rule, dg_face_axes *axes);
 
-/* Sets the mapping's points and metric on the face or on a subface. Its cofactor[dim - 1] is then the
- * outward area vector: the normal times the area element of the whole face. */
-void dg_face_evaluate(dg_mapping *mapping, const dg_face_axes *axes, int subface);
+/* The grid on a face or on a subface, in a side's frame. There cofactor[dim - 1] is the outward area vector:
+ * the normal times the area element of the whole face. */
+void dg_face_grid(const dg_face_axes *axes, int dim, int subface, const dg_shape *grid[3]);
 
 /* lengths[point][lane] of the area vectors cofactor[d]. */
 void dg_area_elements(const dg_mapping *mapping, int d, double *lengths);

@@ -6,47 +6,69 @@
 #include "core/mesh/atlas.h"
 #include "core/mesh/turned_periods.h"
 
+#include <math.h>
 #include <string.h>
 
-#define N_ARRAYS 18 /* x, cofactor, det, support, work */
+#define N_ARRAYS (DG_N_INPUTS + 5) /* the inputs, support and work */
+#define STRAIGHT_INSET 1e-6
+#define NEAREST_TO_AXIS 1e-40 /* a face on the axis has no area, but must keep a direction */
 
 static dg_rule support_nodes(const dg_space *space)
 {
     const int exact = space->mesh->shape_degree;
-    return dg_rule_of(DG_LOBATTO, (exact && exact < space->degree ? exact : space->degree) + 1);
+    return dg_rule_of(DG_LOBATTO,
+                      (exact && exact < space->geometry_degree ? exact : space->geometry_degree) + 1);
 }
 
+static void share_out(dg_mapping *mapping, double *arrays, size_t size)
+{
+    for (int v = 0; v < DG_N_INPUTS; v++)
+        mapping->inputs[v] = arrays + v * size;
+    for (int d = 0; d < 3; d++) {
+        mapping->x[d] = arrays + (DG_X + d) * size;
+        mapping->inner[d] = arrays + (DG_INNER + d) * size;
+        mapping->normal[d] = arrays + (DG_NORMAL + d) * size;
+        mapping->support[d] = arrays + (DG_N_INPUTS + d) * size;
+        for (int c = 0; c < 3; c++)
+            mapping->cofactor[d][c] = arrays + (DG_METRIC + 3 * d + c) * size;
+    }
+    for (int i = 0; i < 7; i++)
+        mapping->outside[i] = arrays + (DG_OUTSIDE_X + i) * size;
+    mapping->det = arrays + DG_DET * size;
+    mapping->region = arrays + DG_REGION * size;
+    mapping->work[0] = arrays + (DG_N_INPUTS + 3) * size;
+    mapping->work[1] = arrays + (DG_N_INPUTS + 4) * size;
+}
+
+/* A box's faces are exact. A curved face misses the interface that it stands for, so there the inner points
+ * lie as deep as the first Gauss points. */
 static dg_mapping *new_mapping(const dg_space *space, int max_points)
 {
-    const size_t size =
-        (size_t)dg_power(max_points > space->k ? max_points : space->k, space->dim) * space->lanes;
+    const int k = space->geometry_degree + 1;
+    const size_t size = (size_t)dg_power(max_points > k ? max_points : k, space->dim) * space->lanes;
+    const dg_mesh_spec *spec = &space->mesh->spec;
     dg_mapping *mapping = malloc(sizeof *mapping);
-    double *next = dg_allocate(N_ARRAYS * size, sizeof(double));
-    if (!mapping || !next) {
+    double *arrays = dg_allocate(N_ARRAYS * size, sizeof(double));
+    if (!mapping || !arrays) {
         free(mapping);
-        free(next);
+        free(arrays);
         return NULL;
     }
     *mapping = (dg_mapping){.mesh = space->mesh,
                             .dim = space->dim,
                             .lanes = space->lanes,
                             .nodes = support_nodes(space),
-                            .det = next};
-    for (int d = 0; d < 3; d++) {
-        mapping->x[d] = next += size;
-        mapping->support[d] = next += size;
-        for (int c = 0; c < 3; c++)
-            mapping->cofactor[d][c] = next += size;
-    }
-    mapping->work[0] = next + size;
-    mapping->work[1] = next + 2 * size;
+                            .inset = spec->type == DG_MESH_CARTESIAN && !spec->map[0]
+                                         ? STRAIGHT_INSET
+                                         : dg_rule_of(DG_GAUSS, space->k).point[0]};
+    share_out(mapping, arrays, size);
     return mapping;
 }
 
 static void destroy_mapping(dg_mapping *mapping)
 {
     if (mapping)
-        free(mapping->det);
+        free(mapping->x[0]);
     free(mapping);
 }
 
@@ -109,6 +131,7 @@ void dg_mapping_load_cells(dg_mapping *mapping, const int32_t *cells)
 {
     for (int lane = 0; lane < mapping->lanes; lane++) {
         place(mapping, &mapping->mesh->cells[cells[lane]], -1, lane, mapping->support);
+        mapping->cells[lane] = cells[lane];
         mapping->handedness[lane] = 1;
     }
     subtract_origin(mapping, dg_power(mapping->nodes.n, mapping->dim), 0);
@@ -145,6 +168,7 @@ void dg_mapping_load_sides(dg_mapping *mapping, const dg_side *sides)
     const int k = mapping->nodes.n, layer = dg_power(k, mapping->dim - 1), lanes = mapping->lanes;
     for (int lane = 0; lane < lanes; lane++) {
         const dg_side side = sides[lane];
+        mapping->cells[lane] = side.cell;
         place(mapping, &mapping->mesh->cells[side.cell], -1, lane, mapping->x);
         dg_unwrap_side(mapping->mesh, &mapping->mesh->cells[side.cell], side.face, k * layer,
                        (double *const[]){mapping->x[0] + lane, mapping->x[1] + lane, mapping->x[2] + lane},
@@ -193,6 +217,31 @@ static void box_coordinate(dg_mapping *mapping, int c, int n, const double *xi, 
     }
 }
 
+static void fill_regions(const dg_mapping *mapping, const int32_t *cells, double *regions)
+{
+    const dg_imported_mesh *imported = mapping->mesh->spec.imported;
+    for (int lane = 0; imported && imported->n_regions > 1 && lane < mapping->lanes; lane++) {
+        const double region = imported->regions[mapping->mesh->cells[cells[lane]].patch];
+        for (int q = 0; q < mapping->n_points; q++)
+            regions[q * mapping->lanes + lane] = region;
+    }
+}
+
+void dg_mapping_inner_points(dg_mapping *mapping, const dg_shape *const axes[3])
+{
+    dg_shape moved[3];
+    for (int d = 0; d < mapping->dim; d++) {
+        double points[DG_MAX_POINTS];
+        for (int i = 0; i < axes[d]->n; i++)
+            points[i] = fmin(fmax(axes[d]->point[i], mapping->inset), 1 - mapping->inset);
+        dg_lagrange_shape(mapping->nodes.n, mapping->nodes.point, axes[d]->n, points, &moved[d]);
+    }
+    count_points(mapping, mapping->dim, axes);
+    for (int c = 0; c < mapping->dim; c++)
+        interpolate(mapping, mapping->dim, (const dg_shape *[]){moved, moved + 1, moved + 2}, c,
+                    mapping->inner[c]);
+}
+
 void dg_mapping_points(dg_mapping *mapping, const dg_shape *const axes[3])
 {
     count_points(mapping, mapping->dim, axes);
@@ -201,6 +250,7 @@ void dg_mapping_points(dg_mapping *mapping, const dg_shape *const axes[3])
             box_coordinate(mapping, c, axes[c]->n, axes[c]->point, stride);
         else
             interpolate(mapping, mapping->dim, axes, c, mapping->x[c]);
+    fill_regions(mapping, mapping->cells, mapping->region);
 }
 
 /* Turns the tangents dx/d(xi_d), which `cofactor` holds at entry i, into cofactors and determinant. */
@@ -227,6 +277,19 @@ static void box_tangent(dg_mapping *mapping, int d, int c)
     }
 }
 
+static void revolve(dg_mapping *mapping, const dg_shape *const axes[3])
+{
+    const int dim = mapping->dim;
+    interpolate(mapping, dim, axes, 0, mapping->work[1]);
+    for (int i = 0; i < mapping->n_points * mapping->lanes; i++) {
+        const double r = fmax(mapping->work[1][i], NEAREST_TO_AXIS);
+        const double girth = mapping->mesh->spec.symmetry == DG_AXIAL ? 2 * M_PI * r : 4 * M_PI * r * r;
+        mapping->det[i] *= girth;
+        for (int e = 0; e < dim * dim; e++)
+            mapping->cofactor[e / dim][e % dim][i] *= girth;
+    }
+}
+
 void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3])
 {
     const int dim = mapping->dim, lanes = mapping->lanes;
@@ -243,9 +306,13 @@ void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3])
         for (ptrdiff_t q = 0; q < mapping->n_points; q++)
             if (dim == 3)
                 invert_jacobian(3, mapping, q * lanes + l, sign);
-            else
+            else if (dim == 2)
                 invert_jacobian(2, mapping, q * lanes + l, sign);
+            else
+                invert_jacobian(1, mapping, q * lanes + l, sign);
     }
+    if (mapping->mesh->spec.symmetry)
+        revolve(mapping, axes);
 }
 
 bool dg_leads_face(const dg_mesh *mesh, int32_t cell, int face)
@@ -260,10 +327,12 @@ void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face,
     const dg_mesh *mesh = mapping->mesh;
     const int dim = mapping->dim, lanes = mapping->lanes;
     uint8_t orientation[DG_MAX_LANES] = {0};
+    int32_t neighbours[DG_MAX_LANES] = {0};
     for (int lane = 0; lane < lanes; lane++) {
         const dg_link *link = dg_mesh_link(mesh, cells[lane], face);
         const bool follows = link->kind == DG_CONFORMING && !dg_leads_face(mesh, cells[lane], face) &&
                              !dg_cell_face_is_turned(mesh, &mesh->cells[cells[lane]], face);
+        neighbours[lane] = dg_side_across(mesh, cells[lane], face).cell;
         orientation[lane] = follows ? link->orientation : 0;
         place(mapping, &mesh->cells[follows ? link->neighbour : cells[lane]], follows ? link->face : face,
               lane, mapping->support);
@@ -272,6 +341,8 @@ void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face,
 
     const dg_shape *const axes[3] = {axis, axis, axis};
     count_points(mapping, dim - 1, axes);
+    fill_regions(mapping, cells, mapping->region);
+    fill_regions(mapping, neighbours, mapping->outside[DG_OUTSIDE_REGION - DG_OUTSIDE_X]);
     for (int c = 0; c < dim; c++) {
         interpolate(mapping, dim - 1, axes, c, mapping->x[c]);
         memcpy(mapping->work[1], mapping->x[c], sizeof(double) * mapping->n_points * lanes);

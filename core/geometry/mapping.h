@@ -24,6 +24,9 @@ typedef struct {
      * towards larger xi_d. */
     double *cofactor[3][3];
     double *det; /* of the Jacobian; in a side's frame too it is positive unless the cell is folded */
+    double *inner[3], *region;
+    double *normal[3], *outside[7];    /* for inputs.h to fill */
+    const double *inputs[DG_N_INPUTS]; /* all of those, as a formula program takes them */
 
     const dg_mesh *mesh;
     int dim, lanes;
@@ -32,6 +35,8 @@ typedef struct {
     double origin[3][DG_MAX_LANES];
     double far_corner[3][DG_MAX_LANES]; /* of a box */
     double handedness[DG_MAX_LANES];    /* -1 where a frame mirrors the cell */
+    int32_t cells[DG_MAX_LANES];
+    double inset; /* of the inner points, in reference coordinates */
     bool axis_aligned;
     double *work[2];
 } dg_mapping;
@@ -46,14 +51,26 @@ void dg_mapping_load_sides(dg_mapping *mapping, const dg_side *sides);
 /* Shell cells, turned into the first patch and stretched to the radii 1 and 2. */
 void dg_mapping_load_columns(dg_mapping *mapping, const int32_t *cells);
 
-/* On the grid of the axes, the first sets x, and the second sets cofactor and det. */
+/* On the grid of the axes, the first sets x and the region, and the second sets cofactor and det. With a
+ * symmetry those two carry the factor 2 pi r or 4 pi r^2, so every integral is the whole body's. */
 void dg_mapping_points(dg_mapping *mapping, const dg_shape *const axes[3]);
 void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3]);
 
-/* Sets x on one face of owned cells, with `axis` along each of its coordinates. The two cells of a
- * conforming face get the same bits, so they agree on a coefficient that jumps there; on a periodic face
- * that is turned, each keeps its own points. It replaces what was loaded. */
+/* Sets `inner`: the grid's points, but those on a face or next to it moved into the cell. */
+void dg_mapping_inner_points(dg_mapping *mapping, const dg_shape *const axes[3]);
+
+/* Sets x and both cells' regions on one face of owned cells, with `axis` along each of its coordinates. The
+ * two cells of a conforming face get the same bits, so they agree on a coefficient that jumps there; on a
+ * periodic face that is turned, each keeps its own points. It replaces what was loaded. */
 void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face, const dg_shape *axis);
+
+/* The side across a conforming face of an owned cell; for any other face, the cell's own side. */
+static inline dg_side dg_side_across(const dg_mesh *mesh, int32_t cell, int face)
+{
+    const dg_link *link = dg_mesh_link(mesh, cell, face);
+    return link->kind == DG_CONFORMING ? (dg_side){link->neighbour, link->face, link->orientation}
+                                       : (dg_side){cell, (uint8_t)face, 0};
+}
 
 /* Whether this side of a conforming face is the one whose points both sides use. No partition changes it. */
 bool dg_leads_face(const dg_mesh *mesh, int32_t cell, int face);

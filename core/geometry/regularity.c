@@ -13,10 +13,13 @@ typedef struct {
     int found; /* the least regular so far */
 } survey;
 
-/* Whether each point's area vectors are those of point q % period. */
+/* Whether each point's area vectors and determinant are those of point q % period. */
 static bool repeats(const dg_mapping *mapping, int period)
 {
     const int lanes = mapping->lanes;
+    for (int i = period * lanes; i < mapping->n_points * lanes; i++)
+        if (fabs(mapping->det[i] - mapping->det[i % (period * lanes)]) > 3 * TOLERANCE * mapping->det[i])
+            return false;
     for (int d = 0; d < mapping->dim; d++)
         for (int i = period * lanes; i < mapping->n_points * lanes; i++) {
             double size = 0, change = 0;

@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/geometry/mapping.h"
+#include "core/kernels/simd.h"
 #include "core/mesh/atlas.h"
 #include "core/mesh/point.h"
 
@@ -74,4 +75,30 @@ dg_status dg_cell_volumes(const dg_space *space, const dg_rule *rule, double **v
         free(s.volumes);
     *volumes = status == DG_OK ? s.volumes : NULL;
     return status;
+}
+
+static void weigh_points(void *context, int32_t batch, dg_mapping *mapping, double *work)
+{
+    (void)work;
+    const survey *s = context;
+    dg_mapping_load_cells(mapping, dg_space_cells(s->space, batch));
+    dg_mapping_metric(mapping, (const dg_shape *[]){&s->axis, &s->axis, &s->axis});
+    double *volumes = s->volumes + (size_t)batch * mapping->n_points * mapping->lanes;
+    for (ptrdiff_t q = 0, i = 0; q < mapping->n_points; q++)
+        for (int lane = 0; lane < mapping->lanes; lane += DG_LANES, i += DG_LANES)
+            *(vec *)(volumes + i) = s->weights[q] * vec_from_doubles(mapping->det + i);
+}
+
+double *dg_point_volumes(const dg_space *space)
+{
+    survey s = {.space = space,
+                .weights = dg_rule_weights(&space->rule, space->dim),
+                .volumes = dg_allocate(space->n_batches, sizeof(double) * space->n_nodes * space->lanes)};
+    dg_mapping_axis(space, space->k, space->rule.point, &s.axis);
+    const bool done =
+        s.weights && s.volumes && dg_mapping_visit(space, space->k, 0, space->n_batches, weigh_points, &s);
+    free(s.weights);
+    if (!done)
+        free(s.volumes);
+    return done ? s.volumes : NULL;
 }

@@ -8,4 +8,8 @@
  * free(). Refuses a mesh with a folded cell. */
 dg_status dg_cell_volumes(const dg_space *space, const dg_rule *rule, double **volumes, dg_error *error);
 
+/* Not collective. The weight times det J at each point of the space's rule, laid out like a field of doubles,
+ * to be released with free(); NULL if memory runs out. */
+double *dg_point_volumes(const dg_space *space);
+
 #endif

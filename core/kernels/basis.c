@@ -147,3 +147,14 @@ void dg_invert(int k, double *matrix)
     for (int i = 0; i < k * k; i++)
         matrix[i] = (double)rows[i / k][k + i % k];
 }
+
+void dg_lift_shares(const dg_rule *rule, double *shares)
+{
+    dg_shape end;
+    dg_lagrange_shape(rule->n, rule->point, 1, &(double){0}, &end);
+    double sum = 0;
+    for (int i = 0; i < rule->n; i++)
+        sum += shares[i] = end.value[i] * end.value[i] / rule->weight[i];
+    for (int i = 0; i < rule->n; i++)
+        shares[i] /= sum;
+}

@@ -16,6 +16,10 @@ void dg_basis_shape(dg_basis basis, int degree, int n, const double *points, dg_
 /* The Lagrange polynomials of any k distinct nodes. */
 void dg_lagrange_shape(int k, const double *nodes, int n, const double *points, dg_shape *shape);
 
+/* l_i(0)^2 / w_i for the Lagrange polynomials of a rule's points, scaled to a sum of 1: each point's share in
+ * what a flux through the lower end does. */
+void dg_lift_shares(const dg_rule *rule, double *shares);
+
 /* Inverts a k x k matrix in place, such as a shape's values at k points. */
 void dg_invert(int k, double *matrix);
 

@@ -12,8 +12,10 @@ DG_INLINE vec dg_cofactors(int dim, vec t[3][3], vec cofactors[3][3])
     for (int entry = 0; entry < dim * dim; entry++) {
         const int d = entry / dim, c = entry % dim;
         const int d1 = (d + 1) % dim, d2 = (d + 2) % dim, c1 = (c + 1) % dim, c2 = (c + 2) % dim;
-        cofactors[d][c] =
-            dim == 3 ? t[d1][c1] * t[d2][c2] - t[d1][c2] * t[d2][c1] : (c == d ? t[d1][c1] : -t[d1][c1]);
+        cofactors[d][c] = dim == 3   ? t[d1][c1] * t[d2][c2] - t[d1][c2] * t[d2][c1]
+                          : dim == 1 ? vec_all(1)
+                          : c == d   ? t[d1][c1]
+                                     : -t[d1][c1];
         if (d == 0)
             det += t[0][c] * cofactors[d][c];
     }

@@ -46,6 +46,8 @@ void dg_tensor_evaluate(int dim, const dg_shape *const shapes[3], int derivative
         if (shapes[d]->n < shapes[first]->n)
             first = d; /* going to a face first leaves the least to do */
     }
+    for (int lane = 0; dim == 0 && lane < lanes; lane++) /* the face of a cell in 1D */
+        out[lane] = in[lane];
     for (int step = 0; step < dim; step++) {
         const int d = (first + step) % dim;
         int inner = lanes, outer = 1;
@@ -60,4 +62,10 @@ void dg_tensor_evaluate(int dim, const dg_shape *const shapes[3], int derivative
         in = to;
         extent[d] = shape->n;
     }
+}
+
+void dg_tensor_apply(int dim, int d, const dg_shape *shape, int lanes, const double *in, double *out)
+{
+    const int k = shape->k;
+    contract(k, k, shape->value, dg_power(k, dim - 1 - d), dg_power(k, d) * lanes, in, out);
 }

@@ -46,7 +46,10 @@ static dg_status begin(const dg_domain *domain, int n_components, const dg_opera
         .space = space,
         .discretization = {.degree = space->degree, .penalty = options.penalty, .geometry = options.geometry},
         .rule = dg_rule_of(domain->quadrature, options.quadrature_points)};
-    return dg_cell_volumes(space, &made->equation.rule, &made->equation.volumes, error);
+    status = dg_cell_volumes(space, &made->equation.rule, &made->volumes, error);
+    made->equation.penalties = (dg_penalties){
+        2 * space->dim, dg_uniform_penalty(&made->equation.discretization), .volumes = made->volumes};
+    return status;
 }
 
 static dg_status conclude(dg_status status, dg_operator **op)
@@ -182,7 +185,7 @@ void dg_operator_destroy(dg_operator *op)
     if (op->state)
         op->release(op->state);
     free(op->state);
-    free(op->equation.volumes);
+    free(op->volumes);
     free(op->conditions);
     free(op);
 }

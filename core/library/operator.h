@@ -9,6 +9,7 @@
 /* An operator is this, and a state that belongs to its kind and precision. */
 struct dg_operator {
     dg_equation equation; /* without fields; only advection and the Laplacian have a problem */
+    double *volumes;
     dg_condition *conditions;
     int n_components;
     void *state;

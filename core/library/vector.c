@@ -97,7 +97,7 @@ static void change_basis(const grid_pass *pass, const double *in, double *out, d
 static void load_batch(const grid_pass *pass, int32_t batch, dg_mapping *mapping, double *work)
 {
     dg_grid_geometry(pass->space, batch, (const dg_axis *[]){&pass->axis, &pass->axis, &pass->axis},
-                     pass->density != NULL, mapping);
+                     pass->density ? DG_METRIC_BITS : 0, mapping);
     for (int c = 0; pass->in && c < pass->n_components; c++) {
         dg_field_read(pass->space, pass->in, batch * pass->n_components + c, work);
         change_basis(pass, work, work + (2 + c) * pass->size, work + pass->size);

@@ -10,7 +10,6 @@
 
 typedef struct {
     dg_weak_form form;
-    real penalty; /* times the face metric's */
     dg_element *element;
     dg_face_set faces;
     dg_cell_metric cell_metric;

@@ -1,7 +1,6 @@
 #include "core/library/weak_form.h"
 
 #include "core/base/memory.h"
-#include "core/equation/flux.h"
 
 /* The context is where the positions go, or NULL. */
 static void store_positions(void *context, int32_t batch, const dg_mapping *mapping, vec *work)
@@ -35,7 +34,7 @@ static bool init_geometry(dg_user_form *user, const dg_equation *equation, dg_re
                                (dg_metric_content)equation->discretization.geometry,
                                &(dg_sampler){store_positions, user->cell_x, 0}) &&
            dg_face_metric_init(&user->face_metric, &user->faces, &equation->rule, regularity,
-                               equation->volumes, &(dg_sampler){store_positions, user->face_x, 0});
+                               &equation->penalties, &(dg_sampler){store_positions, user->face_x, 0});
 }
 
 static bool init_loop(dg_user_form *user)
@@ -88,7 +87,7 @@ dg_status DG_REAL(dg_start_weak_form)(dg_operator *op, const dg_weak_form *form,
         return status;
     dg_user_form *user = op->state;
     user->form = *form;
-    user->penalty = (real)dg_penalty(&equation->discretization, 1, 1);
+
     user->element = dg_element_new(equation->space, &equation->rule);
     const bool made = user->element && dg_face_set_init(&user->faces, equation->space, !has_faces(form)) &&
                       init_geometry(user, equation, regularity) && init_loop(user);

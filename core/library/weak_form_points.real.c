@@ -163,7 +163,7 @@ void dg_user_face(const void *context, const dg_face_arrays *arrays)
     const int dim = user->element->dim, n = user->element->n_face_points,
               n_sides = dg_face_n_sides(arrays->kind);
     const vec *entries = metric->stored + arrays->batch * metric->batch_size;
-    const vec penalty = user->penalty * dg_face_penalty(metric, arrays->batch);
+    const vec penalty = dg_face_penalty(metric, arrays->batch);
     dg_face_points points = {.dim = dim,
                              .n_points = n,
                              .boundary = n_sides == 2 ? -1 : arrays->kind - DG_FACE_BOUNDARY,

@@ -101,7 +101,7 @@ bool dg_atlas_attach(dg_mesh *mesh)
     for (int d = 0; d < 3; d++)
         atlas->patches.extent[d] = (int32_t)dg_patch_extent(spec, d);
 
-    mesh->shape_degree = imported ? spec->imported->degree : dg_mesh_is_box(mesh);
+    mesh->shape_degree = imported ? spec->imported->degree : spec->type == DG_MESH_CARTESIAN && !spec->map[0];
     if (spec->type != DG_MESH_CARTESIAN) {
         mesh->n_boundaries = imported ? join_imported(spec->imported, atlas) : join_shell(spec->dim, atlas);
         return true;

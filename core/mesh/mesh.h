@@ -11,6 +11,9 @@
 
 typedef enum { DG_MESH_CARTESIAN, DG_MESH_HYPERSHELL, DG_MESH_IMPORTED } dg_mesh_type;
 
+/* With a symmetry, x is the radius of a body of revolution, or of a ball. */
+typedef enum { DG_PLANAR, DG_AXIAL, DG_SPHERICAL } dg_symmetry;
+
 typedef struct dg_imported_mesh dg_imported_mesh;
 
 /* `levels` times, split the cells at whose centre `where` is positive. */
@@ -33,6 +36,7 @@ typedef struct {
     const dg_refine_rule *rules;
     int extra_levels; /* every cell is split this many times after the rules */
     double max_cells; /* more are refused before they are made; 0 for all that the mesh has room for */
+    dg_symmetry symmetry;
 } dg_mesh_spec;
 
 /* A patch is a logically rectangular part of the mesh: the whole box, one of a shell's 2 dim patches, or
@@ -75,10 +79,10 @@ typedef struct {
     dg_atlas *atlas;
 } dg_mesh;
 
-/* Whether every cell is a box along the axes. */
+/* Whether every cell is a box along the axes, with the same metric at all its points. */
 static inline bool dg_spec_is_box(const dg_mesh_spec *spec)
 {
-    return spec->type == DG_MESH_CARTESIAN && !spec->map[0];
+    return spec->type == DG_MESH_CARTESIAN && !spec->map[0] && !spec->symmetry;
 }
 
 static inline bool dg_mesh_is_box(const dg_mesh *mesh)

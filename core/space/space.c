@@ -144,6 +144,19 @@ static bool form_batches(dg_space *space)
     return allocated;
 }
 
+static bool relate_basis_to_rule(dg_space *space, dg_quadrature quadrature)
+{
+    if (space->basis == (quadrature == DG_GAUSS ? DG_BASIS_GAUSS : DG_BASIS_LOBATTO))
+        return true;
+    if (!(space->to_points = dg_allocate(2, sizeof(dg_shape))))
+        return false;
+    space->from_points = space->to_points + 1;
+    dg_basis_shape(space->basis, space->degree, space->k, space->rule.point, space->to_points);
+    *space->from_points = *space->to_points;
+    dg_invert(space->k, space->from_points->value);
+    return true;
+}
+
 dg_status dg_space_new(const dg_mesh *mesh, int degree, dg_basis basis, dg_quadrature quadrature,
                        dg_precision precision, dg_space **space, dg_error *error)
 {
@@ -160,11 +173,12 @@ dg_status dg_space_new(const dg_mesh *mesh, int degree, dg_basis basis, dg_quadr
                        .k = degree + 1,
                        .n_nodes = dg_power(degree + 1, mesh->dim),
                        .n_face_nodes = dg_power(degree + 1, mesh->dim - 1),
+                       .geometry_degree = degree,
                        .basis = basis,
                        .rule = dg_rule_of(quadrature, degree + 1),
                        .precision = precision,
                        .lanes = precision == DG_FLOAT ? 2 * DG_DOUBLE_LANES : DG_DOUBLE_LANES};
-    if (!form_batches(made)) {
+    if (!form_batches(made) || !relate_basis_to_rule(made, quadrature)) {
         dg_space_destroy(made);
         return dg_out_of_memory(error);
     }
@@ -178,31 +192,7 @@ void dg_space_destroy(dg_space *space)
         return;
     free(space->batch_cells);
     free(space->n_filled);
+    free(space->to_points);
     free(space->cell_place);
     free(space);
-}
-
-void *dg_field_new(const dg_space *space)
-{
-    return dg_allocate_spread(space->n_batches, (size_t)space->n_nodes * DG_SIMD_BYTES);
-}
-
-void dg_field_read(const dg_space *space, const void *field, int32_t batch, double *values)
-{
-    const size_t size = (size_t)space->n_nodes * space->lanes;
-    if (space->precision == DG_DOUBLE)
-        memcpy(values, (const double *)field + batch * size, size * sizeof(double));
-    else
-        for (size_t i = 0; i < size; i++)
-            values[i] = ((const float *)field)[batch * size + i];
-}
-
-void dg_field_write(const dg_space *space, void *field, int32_t batch, const double *values)
-{
-    const size_t size = (size_t)space->n_nodes * space->lanes;
-    if (space->precision == DG_DOUBLE)
-        memcpy((double *)field + batch * size, values, size * sizeof(double));
-    else
-        for (size_t i = 0; i < size; i++)
-            ((float *)field)[batch * size + i] = (float)values[i];
 }

@@ -10,13 +10,16 @@
 
 typedef struct {
     const dg_mesh *mesh;
-    int dim, degree, k; /* k = degree + 1 */
-    int n_nodes;        /* k^dim */
-    int n_face_nodes;   /* k^(dim - 1) */
+    int dim, degree, k;  /* k = degree + 1 */
+    int n_nodes;         /* k^dim */
+    int n_face_nodes;    /* k^(dim - 1) */
+    int geometry_degree; /* of a curved cell: the degree, unless it is raised before the first mapping */
     dg_basis basis;
     dg_rule rule; /* the k-point rule of the mass matrix */
     dg_precision precision;
     int lanes;
+    dg_shape *to_points,
+        *from_points; /* between the basis and that rule's points; NULL if they are its nodes */
     int32_t n_batches;
     int32_t n_frontier; /* the first batches, and only they, have cells that touch a ghost */
     /* [batch][lane]: the cell. Spare lanes repeat the batch's first cell, so they hold valid numbers. */
@@ -39,12 +42,5 @@ static inline int dg_number_bytes(dg_precision precision)
 {
     return precision == DG_FLOAT ? sizeof(float) : sizeof(double);
 }
-
-/* A field of zeros, to be released with free(); NULL if memory runs out. */
-void *dg_field_new(const dg_space *space);
-
-/* One batch of a field, to and from doubles [node][lane]. */
-void dg_field_read(const dg_space *space, const void *field, int32_t batch, double *values);
-void dg_field_write(const dg_space *space, void *field, int32_t batch, const double *values);
 
 #endif

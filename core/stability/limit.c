@@ -11,7 +11,7 @@
 #define WINDOW_RATIO 1.25 /* how much the limit may differ between its ends */
 
 struct dg_step_limit {
-    const dg_equation *equation;
+    const dg_system *system;
     const dg_time_settings *settings;
     dg_watch *watch;
     double courant, reach, trace;
@@ -61,21 +61,36 @@ static double allowed(const dg_step_limit *limit, const dg_rates *rates, double 
     return limit->settings->step > 0 ? dt : fmin(dt, limit->settings->cfl * bounds_of(limit, rates).stable);
 }
 
-static dg_rates larger(dg_rates a, const dg_rates *b)
+static bool moves_like_an_earlier(const dg_system *system, int species)
 {
-    for (int term = 0; term < DG_N_TERMS; term++)
-        a.rate[term] = fmax(a.rate[term], b->rate[term]);
-    a.drift = fmax(a.drift, b->drift);
-    return a;
+    const dg_problem *own = &system->equations[species].problem;
+    const int n_boundaries = system->space->mesh->n_boundaries;
+    for (int s = 0; s < species; s++) {
+        const dg_problem *other = &system->equations[s].problem;
+        bool same = dg_diffuse_alike(own, other, n_boundaries) && own->capacity == other->capacity;
+        for (int c = 0; c < 3; c++)
+            same &= own->velocity[c] == other->velocity[c];
+        for (int b = 0; b < n_boundaries; b++)
+            same &= own->conditions[b].transfer == other->conditions[b].transfer;
+        if (same)
+            return true;
+    }
+    return false;
 }
 
+/* The fastest species counts for each term. */
 static dg_status survey_at(const dg_step_limit *limit, double t, dg_rates *rates, dg_error *error)
 {
-    dg_survey survey = {0};
-    const dg_status status =
-        dg_survey_take(limit->equation, &limit->equation->problem, t, duration(limit), &survey, error);
-    *rates = survey.rates;
-    return status;
+    *rates = (dg_rates){0};
+    for (int s = 0; s < limit->system->n_species; s++) {
+        const dg_equation *equation = &limit->system->equations[s];
+        dg_survey survey = {0};
+        if (!moves_like_an_earlier(limit->system, s) &&
+            dg_survey_take(equation, &equation->problem, t, duration(limit), &survey, error))
+            return error->status;
+        *rates = dg_larger_rates(*rates, &survey.rates);
+    }
+    return DG_OK;
 }
 
 /* Replaces a formula by its part f(x), if its part g(t) is that of the term's other formulas. */
@@ -91,13 +106,14 @@ static bool separate(dg_step_limit *limit, dg_term term, const dg_formula **form
     return true;
 }
 
-static dg_status survey_shape(dg_step_limit *limit, dg_error *error)
+static dg_status survey_shape(dg_step_limit *limit, const dg_equation *equation, dg_error *error)
 {
-    const dg_mesh *mesh = limit->equation->space->mesh;
-    dg_problem shape = limit->equation->problem;
+    const dg_mesh *mesh = equation->space->mesh;
+    dg_problem shape = equation->problem;
     dg_condition *conditions = dg_allocate(mesh->n_boundaries, sizeof *conditions);
     dg_status status = dg_agree_on_memory(mesh->comm, conditions, error);
-    limit->separable = status == DG_OK && separate(limit, DG_DIFFUSIVITY, &shape.diffusivity);
+    limit->separable = status == DG_OK && !(dg_anisotropy_variables(&shape) & DG_TIME_BIT) &&
+                       separate(limit, DG_DIFFUSIVITY, &shape.diffusivity);
     for (int c = 0; limit->separable && c < mesh->dim; c++)
         limit->separable = separate(limit, DG_VELOCITY, &shape.velocity[c]);
     for (int i = 0; conditions && limit->separable && i < mesh->n_boundaries; i++) {
@@ -106,8 +122,10 @@ static dg_status survey_shape(dg_step_limit *limit, dg_error *error)
             limit->separable = separate(limit, DG_TRANSFER, &conditions[i].transfer);
     }
     shape.conditions = conditions;
+    dg_survey survey = {0};
     if (limit->separable)
-        status = dg_survey_take(limit->equation, &shape, 0, 0, &limit->shape, error);
+        status = dg_survey_take(equation, &shape, 0, 0, &survey, error);
+    dg_survey_merge(&limit->shape, &survey);
     free(conditions);
     return status;
 }
@@ -139,7 +157,7 @@ static dg_status scale_over(const dg_step_limit *limit, double t, double dt, dg_
     for (int i = 0; i <= n && status == DG_OK; i++) {
         dg_rates now = {0};
         status = scale_to(limit, dg_watch_time(t, to, i, n), &now, error);
-        *rates = larger(*rates, &now);
+        *rates = dg_larger_rates(*rates, &now);
     }
     return status;
 }
@@ -166,7 +184,7 @@ static void keep_window(dg_step_limit *limit, double from, double to, const dg_r
     const double stray = limit->settings->step > 0 ? 0 : dg_watch_coefficients(limit->watch, from, to);
     limit->window[0] = from;
     limit->window[1] = to;
-    limit->rates = larger(ends[0], &ends[1]);
+    limit->rates = dg_larger_rates(ends[0], &ends[1]);
     for (int term = 0; term < DG_N_TERMS; term++)
         limit->rates.rate[term] *= 1 + fmin(stray, 1);
 }
@@ -243,14 +261,15 @@ dg_status dg_step_limit_apply(dg_step_limit *limit, double t, double *dt, double
     return status;
 }
 
-dg_status dg_step_limit_new(const dg_equation *equation, const dg_time_settings *settings, dg_watch *watch,
+dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *settings, dg_watch *watch,
                             dg_step_limit **limit, dg_error *error)
 {
-    const dg_discretization *discretization = &equation->discretization;
+    const dg_discretization *discretization = &system->equations->discretization;
     dg_step_limit *l = malloc(sizeof *l);
-    dg_status status = dg_agree_on_memory(equation->space->mesh->comm, l, error);
+    dg_status status = dg_agree_on_memory(system->space->mesh->comm, l, error);
     if (status == DG_OK && l) {
-        *l = (dg_step_limit){.equation = equation,
+        *l = (dg_step_limit){.system = system,
+                             .separable = true,
                              .settings = settings,
                              .watch = watch,
                              .trace = dg_spectrum_trace(discretization)};
@@ -258,7 +277,9 @@ dg_status dg_step_limit_new(const dg_equation *equation, const dg_time_settings 
             l->courant = dg_spectrum_courant(discretization, settings->scheme);
             l->reach = dg_scheme_reach(settings->scheme, 0);
         }
-        status = survey_shape(l, error);
+        for (int s = 0; status == DG_OK && l->separable && s < system->n_species; s++)
+            if (!moves_like_an_earlier(system, s))
+                status = survey_shape(l, &system->equations[s], error);
     }
     if (status != DG_OK)
         free(l);

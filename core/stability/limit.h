@@ -19,7 +19,7 @@ typedef struct {
 } dg_step_bounds;
 
 /* Collective. All three arguments must outlive it. */
-dg_status dg_step_limit_new(const dg_equation *equation, const dg_time_settings *settings, dg_watch *watch,
+dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *settings, dg_watch *watch,
                             dg_step_limit **limit, dg_error *error);
 void dg_step_limit_destroy(dg_step_limit *limit);
 

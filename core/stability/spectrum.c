@@ -1,7 +1,5 @@
 #include "core/stability/spectrum.h"
 
-#include "core/equation/flux.h"
-
 #include <complex.h>
 #include <math.h>
 
@@ -65,7 +63,7 @@ double dg_spectrum_courant(const dg_discretization *discretization, dg_scheme sc
 static void diffusion_matrix(const dg_discretization *discretization, double matrix[MAX_K][MAX_K])
 {
     const int k = discretization->degree + 1;
-    const double tau = dg_penalty(discretization, 1, 1);
+    const double tau = dg_uniform_penalty(discretization);
     const dg_rule rule = dg_rule_of(discretization->quadrature, k);
     dg_shape inside, ends;
     dg_lagrange_shape(k, rule.point, k, rule.point, &inside);

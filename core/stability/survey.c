@@ -14,16 +14,18 @@ bool dg_survey_accepts(const dg_survey *survey, dg_term term, double duration)
     return term == DG_VELOCITY || low >= 0 || rate * duration * -low / fmax(-low, survey->high[term]) < 1e-8;
 }
 
-static dg_status refuse(const dg_mesh *mesh, const dg_findings *own, dg_term term, double t, dg_error *error)
+static dg_status refuse(const dg_mesh *mesh, const dg_problem *problem, const dg_findings *own, dg_term term,
+                        double t, dg_error *error)
 {
     static const char *const names[DG_N_TERMS] = {"velocity", "diffusivity", "transfer"};
     const double low = own->survey.low[term];
     const dg_point_text place = dg_describe_point(mesh->dim, own->lowest_at[term]);
-    char subject[sizeof error->subject];
+    char side[sizeof error->subject] = "";
     if (term == DG_TRANSFER)
-        snprintf(subject, sizeof subject, "boundary.%s", mesh->boundary_names[own->lowest_boundary]);
-    else
-        snprintf(subject, sizeof subject, "equation.%s", names[term]);
+        snprintf(side, sizeof side, "boundary.%.100s", mesh->boundary_names[own->lowest_boundary]);
+    const dg_subject key =
+        *side ? dg_subject_of(problem, NULL, side) : dg_subject_of(problem, "equation", names[term]);
+    const char *subject = key.text;
     if (!isfinite(low))
         return dg_refuse(error, subject,
                          "the %s is not finite at %s and t = %.6g; make its formula hold on the whole mesh",
@@ -31,6 +33,13 @@ static dg_status refuse(const dg_mesh *mesh, const dg_findings *own, dg_term ter
     if (!isfinite(own->survey.rates.rate[term]) || low == 0)
         return dg_refuse(error, subject, "the %s is too large for any step at t = %.6g; rescale the problem",
                          names[term], t);
+    if (term == DG_DIFFUSIVITY && problem->anisotropy[0])
+        return dg_refuse(
+            error, subject,
+            "the diffusivity is not positive at %s and t = %.6g: its tensor has a negative eigenvalue, which "
+            "makes the solution grow; "
+            "keep the diagonal and any dispersivity at 0 or above, and the other entries smaller",
+            place.text, t);
     return dg_refuse(
         error, subject,
         "the %s is negative (%.3g) at %s and t = %.6g, which makes the solution grow; keep it at 0 or above",
@@ -54,7 +63,7 @@ dg_status dg_survey_take(const dg_equation *equation, const dg_problem *problem,
     for (dg_term term = 0; duration > 0 && term < DG_N_TERMS; term++)
         if (!dg_survey_accepts(survey, term, duration)) {
             const bool here = own.survey.low[term] == survey->low[term];
-            return dg_agree(mesh->comm, here ? refuse(mesh, &own, term, t, error) : DG_OK, error);
+            return dg_agree(mesh->comm, here ? refuse(mesh, problem, &own, term, t, error) : DG_OK, error);
         }
     return DG_OK;
 }

@@ -204,17 +204,16 @@ static bool add_problem(dg_watch *watch, const dg_mesh *mesh, const dg_problem *
     return added && !isnan(range);
 }
 
-dg_status dg_watch_new(const dg_equation *equation, double start, double end, dg_watch **watch,
-                       dg_error *error)
+dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error)
 {
-    const dg_mesh *mesh = equation->space->mesh;
-    const size_t n_formulas = 5 + 2 * (size_t)mesh->n_boundaries;
+    const dg_mesh *mesh = system->space->mesh;
+    const size_t n_formulas = (5 + 2 * (size_t)mesh->n_boundaries) * system->n_species;
     dg_watch *w = *watch = malloc(sizeof *w);
     if (w)
         *w = (dg_watch){start, end, 0, dg_allocate(n_formulas * (1 + MOST_PARTS), sizeof(subject))};
     dg_status status = dg_agree_on_memory(mesh->comm, w && w->subjects, error);
-    if (status == DG_OK && w && w->subjects)
-        status = dg_agree_on_memory(mesh->comm, add_problem(w, mesh, &equation->problem), error);
+    for (int s = 0; status == DG_OK && w && w->subjects && s < system->n_species; s++)
+        status = dg_agree_on_memory(mesh->comm, add_problem(w, mesh, &system->equations[s].problem), error);
     if (status != DG_OK) {
         dg_watch_destroy(w);
         *watch = NULL;

@@ -5,13 +5,12 @@
 #ifndef DG_STABILITY_WATCH_H
 #define DG_STABILITY_WATCH_H
 
-#include "core/equation/equation.h"
+#include "core/system/system.h"
 
 typedef struct dg_watch dg_watch;
 
 /* Collective. No formula is ever evaluated outside the times from `start` to `end`. */
-dg_status dg_watch_new(const dg_equation *equation, double start, double end, dg_watch **watch,
-                       dg_error *error);
+dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error);
 void dg_watch_destroy(dg_watch *watch);
 
 /* How much the formulas turn between two times, as the angle omega (to - from) of a sine that would. */

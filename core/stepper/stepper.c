@@ -163,11 +163,18 @@ static void step_2n(dg_stepper *stepper, double t, double dt)
  * dt times the largest rate, and no shorter step would mend those. */
 static double excess_error(dg_stepper *stepper, double to, double dt)
 {
-    const dg_step_error size = dg_super_step_error(&stepper->super_step, to, dt);
+    dg_step_error sizes[DG_MAX_SPECIES];
+    dg_super_step_errors(&stepper->super_step, to, dt, sizes);
     const double epsilon = stepper->system->space->precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON;
-    const double rounding = epsilon * (2 + dt * stepper->bounds.decay) * size.solution;
-    stepper->next.scale = fmax(stepper->next.scale, size.solution);
-    return size.error == 0 ? 0 : size.error / (stepper->settings.tolerance * stepper->next.scale + rounding);
+    double *scales = stepper->next.scale, worst = 0;
+    for (int s = 0; s < stepper->system->n_species; s++) {
+        const double rounding = epsilon * (2 + dt * stepper->bounds.decay) * sizes[s].solution;
+        scales[s] = fmax(scales[s], sizes[s].solution);
+        const double excess =
+            sizes[s].error == 0 ? 0 : sizes[s].error / (stepper->settings.tolerance * scales[s] + rounding);
+        worst = excess > worst || isnan(excess) ? excess : worst;
+    }
+    return worst;
 }
 
 /* Shortens the step until its error passes. One that is not a number passes and keeps the step, so that a
@@ -209,6 +216,8 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
     if (status != DG_OK)
         return error->status = DG_FAILED;
     const double dt = next_step(stepper, target);
+    if (dt > 0 && dg_system_begin_step(stepper->system, clock->time, dt, error))
+        return error->status;
     if (dt > 0 && stepper->settings.scheme == DG_RKL2)
         status = step_legendre(stepper, target, error);
     else if (dt > 0)
@@ -217,6 +226,7 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
         stepper->super_step.prepared = false;
     if (status != DG_OK)
         return status;
+    dg_system_end_step(stepper->system);
     dg_clock_tick(clock, target);
     stepper->next.steps += dt > 0;
     stepper->state = stepper->next;
@@ -231,8 +241,7 @@ static dg_status check_settings(const dg_equation *equation, const dg_time_setti
     if (settings->step == 0 && diffuses && equation->discretization.penalty < least)
         return dg_refuse(
             error, "discretization.penalty",
-            "with a penalty below %.3g diffusion makes the solution grow, whatever the step; use 1 "
-            "or more",
+            "with a penalty below %.3g diffusion makes the solution grow, whatever the step; use auto",
             least);
     if (settings->scheme == DG_RKL2 && !diffuses && dg_advects(&equation->problem, equation->space->dim))
         return dg_refuse(error, "time.scheme",
@@ -242,15 +251,17 @@ static dg_status check_settings(const dg_equation *equation, const dg_time_setti
 
 static dg_status start(dg_stepper *stepper, const dg_stepper_state *resume, dg_error *error)
 {
-    const dg_equation *equation = &stepper->system->equation;
+    const dg_system *system = stepper->system;
     const dg_time_settings *settings = &stepper->settings;
     const double t = settings->start;
     stepper->state = resume ? *resume : (dg_stepper_state){.clock = dg_clock_start(t, 0), .window = {t, t}};
-    dg_status status = check_settings(equation, settings, error);
+    dg_status status = DG_OK;
+    for (int s = 0; status == DG_OK && s < system->n_species; s++)
+        status = check_settings(&system->equations[s], settings, error);
     if (status == DG_OK)
-        status = dg_watch_new(equation, settings->start, settings->end, &stepper->watch, error);
+        status = dg_watch_new(system, settings->start, settings->end, &stepper->watch, error);
     if (status == DG_OK)
-        status = dg_step_limit_new(equation, settings, stepper->watch, &stepper->limit, error);
+        status = dg_step_limit_new(system, settings, stepper->watch, &stepper->limit, error);
     if (status == DG_OK)
         status = plan(stepper, error);
     if (status == DG_OK && stepper->state.steps == 0)
@@ -277,7 +288,6 @@ void dg_stepper_destroy(dg_stepper *stepper)
 {
     if (!stepper)
         return;
-    dg_super_step_release(&stepper->super_step);
     dg_step_limit_destroy(stepper->limit);
     dg_watch_destroy(stepper->watch);
     free(stepper);

@@ -13,9 +13,10 @@
 typedef struct {
     dg_clock clock;
     int64_t steps, stages;
-    double window[2]; /* the times between which the step limit holds, if coefficients vary */
-    double proposal;  /* rkl2: the step that the error estimate asks for */
-    double scale;     /* rkl2: the size of the solution, to which the tolerance is relative */
+    double window[2];             /* the times between which the step limit holds, if coefficients vary */
+    double proposal;              /* rkl2: the step that the error estimate asks for */
+    double scale[DG_MAX_SPECIES]; /* rkl2: the size of each species, to which the tolerance is relative */
+    double mass_moved[DG_MAX_SPECIES]; /* between cells, to keep the bounds */
 } dg_stepper_state;
 
 typedef enum {
@@ -38,7 +39,7 @@ typedef struct {
 typedef struct dg_stepper dg_stepper;
 
 /* `resume` is NULL, or the state at a checkpoint; the settings may differ from those it was made with.
- * It does not read the solution, and the system need not be runnable until the first step. Refuses a
+ * It does not read the solution, and the system need not be started until the first step. Refuses a
  * coefficient that is not finite, and a negative diffusivity or transfer, naming the point. */
 dg_status dg_stepper_new(dg_system *system, const dg_time_settings *settings, const dg_stepper_state *resume,
                          dg_stepper **stepper, dg_error *error);

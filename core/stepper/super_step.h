@@ -1,16 +1,13 @@
-/* The steps of rkl2 on a system, with the two fields that they keep: u and its slope at the start.
- * All functions but the last are collective. */
+/* The steps of rkl2 on a system. All functions are collective. */
 #ifndef DG_STEPPER_SUPER_STEP_H
 #define DG_STEPPER_SUPER_STEP_H
 
 #include "core/system/system.h"
 
-/* Start with the system and zeros. */
+/* Start with the system and false. */
 typedef struct {
     dg_system *system;
-    void *start, *slope;
-    double *work;  /* for each thread, four batches */
-    bool prepared; /* the system's du is the slope at the current time */
+    bool prepared; /* du is the slope at the current time */
 } dg_super_step;
 
 /* Root mean squares over the nodes. */
@@ -24,9 +21,8 @@ dg_status dg_super_step_begin(dg_super_step *step, double t, dg_error *error);
 /* Goes from the state that was kept to t + dt in s stages, with s - 1 evaluations. May be repeated. */
 void dg_super_step_try(dg_super_step *step, int s, double t, double dt);
 
-/* The error of that try, which ended at time `to`. Evaluates the operator once, and sets `prepared`. */
-dg_step_error dg_super_step_error(dg_super_step *step, double to, double dt);
-
-void dg_super_step_release(dg_super_step *step);
+/* The errors [species] of that try, which ended at time `to`. Evaluates the operator once, and sets
+ * `prepared`. */
+void dg_super_step_errors(dg_super_step *step, double to, double dt, dg_step_error *errors);
 
 #endif

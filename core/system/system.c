@@ -1,153 +1,226 @@
 #include "core/system/system.h"
 
-#include "core/face_form/bytes.h"
-#include "core/face_form/engine.h"
-#include "core/fused/engine.h"
-#include "core/fused/variation.h"
-#include "core/geometry/mapping.h"
+#include "core/base/assert.h"
+#include "core/base/memory.h"
+#include "core/equation/contrast.h"
+#include "core/equation/grid.h"
+#include "core/geometry/thin_shell.h"
 #include "core/geometry/volumes.h"
+#include "core/system/carry.h"
+#include "core/system/loops.h"
+#include "core/system/species.h"
 
-#include <math.h>
-#include <stdlib.h>
+#include <string.h>
 
-static dg_status start_engine(dg_system *system, dg_error *error)
+/* A face loop that stores points makes its metric from degree + 1 of them. */
+static int choose_geometry_degree(const dg_mesh *mesh, int n_species, const dg_problem *problems,
+                                  const dg_discretization *d)
 {
-    const dg_equation *equation = &system->equation;
-    if (equation->discretization.loop == DG_LOOP_FACE)
-        return equation->space->precision == DG_FLOAT
-                   ? dg_face_engine_new_float(equation, &system->engine, error)
-                   : dg_face_engine_new_double(equation, &system->engine, error);
-    return equation->space->precision == DG_FLOAT
-               ? dg_fused_engine_new_float(equation, &system->engine, error)
-               : dg_fused_engine_new_double(equation, &system->engine, error);
+    if (d->geometry_degree)
+        return d->geometry_degree;
+    for (int s = 0; d->geometry >= DG_GEOMETRY_JACOBIANS && s < n_species; s++)
+        if (dg_advects(&problems[s], mesh->dim))
+            return dg_degree_for_tangential_flow(&mesh->spec, d->degree);
+    return d->degree;
 }
 
-static dg_status make_runnable(dg_system *system, dg_error *error)
+static dg_status pose(dg_system *system, const dg_problem *problems, dg_discretization d, dg_error *error)
 {
-    const MPI_Comm comm = system->space->mesh->comm;
-    system->equation.u = dg_field_new(system->space);
-    system->equation.du = dg_field_new(system->space);
-    dg_status status = dg_agree_on_memory(comm, system->equation.u && system->equation.du, error);
-    if (status == DG_OK)
-        status = start_engine(system, error);
-    if (status == DG_OK)
-        MPI_Allreduce(&system->engine->ghost_bytes, &system->ghost_bytes_per_stage, 1, MPI_INT64_T, MPI_SUM,
-                      comm);
-    return status;
+    dg_space *space = system->space;
+    const dg_rule rule = dg_rule_of(d.quadrature, d.quadrature_points);
+    space->geometry_degree = d.geometry_degree =
+        choose_geometry_degree(space->mesh, system->n_species, problems, &d);
+    if (dg_cell_volumes(space, &rule, &system->volumes, error))
+        return error->status;
+    for (int s = 0; s < system->n_species; s++) {
+        const dg_formula *capacity = problems[s].capacity;
+        system->equations[s] = (dg_equation){
+            space,
+            problems[s],
+            d,
+            rule,
+            .penalties = {2 * space->dim, dg_uniform_penalty(&d), .volumes = system->volumes},
+            .capacity =
+                capacity && !dg_formula_variables(capacity) ? dg_formula_value(capacity, NULL, 0) : 1};
+    }
+    return DG_OK;
 }
 
-dg_status dg_system_new(const dg_mesh *mesh, const dg_problem *problem,
-                        const dg_discretization *discretization, bool runnable, dg_system **system,
-                        dg_error *error)
+dg_status dg_system_new(const dg_mesh *mesh, int n_species, const dg_problem *problems,
+                        const dg_discretization *discretization, dg_system **system, dg_error *error)
 {
+    dg_assert(n_species >= 1 && n_species <= DG_MAX_SPECIES);
     const dg_discretization *d = discretization;
     dg_system *made = calloc(1, sizeof *made);
-    dg_status status =
-        made ? dg_space_new(mesh, d->degree, d->basis, d->quadrature, d->precision, &made->space, error)
-             : dg_out_of_memory(error);
+    if (made && (made->equations = calloc(n_species, sizeof(dg_equation))))
+        made->n_species = n_species;
+    dg_status status = made && made->equations ? dg_space_new(mesh, d->degree, d->basis, d->quadrature,
+                                                              d->precision, &made->space, error)
+                                               : dg_out_of_memory(error);
     status = dg_agree(mesh->comm, status, error);
-    if (made && status == DG_OK) {
-        made->equation =
-            (dg_equation){made->space, *problem, *d, .rule = dg_rule_of(d->quadrature, d->quadrature_points)};
-        status = dg_cell_volumes(made->space, &made->equation.rule, &made->equation.volumes, error);
-        if (status == DG_OK && runnable)
-            status = make_runnable(made, error);
-    }
+    if (made && status == DG_OK)
+        status = pose(made, problems, *d, error);
     if (status != DG_OK)
         dg_system_destroy(made);
     *system = status == DG_OK ? made : NULL;
     return status;
 }
 
+dg_status dg_system_start(dg_system *system, dg_error *error)
+{
+    const dg_space *space = system->space;
+    system->weights = dg_rule_weights(&space->rule, space->dim);
+    const bool weighed = dg_mesh_is_box(space->mesh) || (system->point_volumes = dg_point_volumes(space));
+    if (dg_agree_on_memory(space->mesh->comm, system->weights && weighed, error))
+        return error->status;
+    bool has_node_terms = false;
+    for (int s = 0; s < system->n_species; s++) {
+        dg_equation *equation = &system->equations[s];
+        equation->weights = system->weights;
+        equation->point_volumes = system->point_volumes;
+        if (dg_species_start(equation, error) || dg_engine_new(equation, &system->engines[s], error))
+            return error->status;
+        system->ghost_bytes_per_stage += system->engines[s]->ghost_bytes;
+        has_node_terms |= dg_has_node_terms(&equation->problem);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &system->ghost_bytes_per_stage, 1, MPI_INT64_T, MPI_SUM, space->mesh->comm);
+    return has_node_terms
+               ? dg_node_terms_new(system->n_species, system->equations, &system->node_terms, error)
+               : DG_OK;
+}
+
 void dg_system_destroy(dg_system *system)
 {
     if (!system)
         return;
-    if (system->engine)
-        system->engine->destroy(system->engine);
-    free(system->equation.u);
-    free(system->equation.du);
-    free(system->equation.volumes);
+    dg_node_terms_destroy(system->node_terms);
+    for (int s = 0; s < system->n_species; s++) {
+        if (system->engines[s])
+            system->engines[s]->destroy(system->engines[s]);
+        dg_species_release(&system->equations[s]);
+    }
+    free(system->equations);
+    free(system->volumes);
+    free(system->point_volumes);
+    free(system->weights);
     dg_space_destroy(system->space);
     free(system);
 }
 
-double dg_system_memory(const dg_mesh_spec *spec, double n_cells, const dg_problem *problem,
+double dg_system_memory(const dg_mesh_spec *spec, double n_cells, int n_species, const dg_problem *problems,
                         const dg_discretization *discretization)
 {
-    const double topology = 300; /* bytes a cell: links, batches and plans */
-    const double number = dg_number_bytes(discretization->precision);
-    const double fields = 2 * number * dg_power(discretization->degree + 1, spec->dim);
-    const double loop = discretization->loop == DG_LOOP_FACE
-                            ? dg_face_form_bytes_per_cell(spec, problem, discretization)
-                            : dg_fused_bytes_per_cell(spec, problem, discretization);
-    return n_cells * (topology + fields + loop);
+    const double topology = 200, plans = 100; /* bytes a cell */
+    const double nodes = dg_power(discretization->degree + 1, spec->dim),
+                 number = dg_number_bytes(discretization->precision);
+    double bytes = topology + (dg_spec_is_box(spec) ? 0 : nodes * sizeof(double));
+    for (const dg_problem *problem = problems; problem < problems + n_species; problem++)
+        bytes += plans + (2 + problem->advective) * number * nodes +
+                 (dg_formula_variables(problem->capacity) ? nodes * sizeof(double) : 0) +
+                 dg_engine_bytes_per_cell(spec, problem, discretization);
+    return n_cells * bytes;
+}
+
+/* A jump may pass a point at any time in the step, so both its ends count. */
+static dg_status follow_contrasts(dg_equation *equation, double t, double dt, dg_error *error)
+{
+    const dg_mesh *mesh = equation->space->mesh;
+    const size_t count = ((size_t)mesh->n_owned + mesh->n_ghosts) * 2 * mesh->dim;
+    double *shares = equation->penalties.shares;
+    memset(shares, 0, count * sizeof *shares);
+    if (dg_measure_contrasts(equation, t, shares, error) ||
+        dg_measure_contrasts(equation, t + dt, shares, error))
+        return error->status;
+    dg_contrasts_to_shares(count, equation->contrast_cap, shares);
+    return DG_OK;
+}
+
+dg_status dg_system_begin_step(dg_system *system, double t, double dt, dg_error *error)
+{
+    for (int s = 0; s < system->n_species; s++)
+        if (system->equations[s].contrast_cap > 0 && follow_contrasts(&system->equations[s], t, dt, error))
+            return error->status;
+    return DG_OK;
+}
+
+/* Of a source f(x) g(t); else 0. */
+static double known_source(const dg_equation *equation, double t)
+{
+    return equation->source_integral == 0
+               ? 0
+               : equation->source_integral * dg_formula_value(equation->source_in_time, NULL, t);
 }
 
 void dg_system_stage(dg_system *system, const dg_stage *stage)
 {
-    system->engine->stage(system->engine, stage);
-    if (stage->three_term) {
-        void *previous = system->equation.u;
-        system->equation.u = system->equation.du;
-        system->equation.du = previous;
+    if (system->node_terms)
+        dg_node_terms_stage(system->node_terms, stage);
+    for (int s = 0; s < system->n_species; s++) {
+        dg_equation *equation = &system->equations[s];
+        const dg_stage own = dg_stage_of(equation, stage);
+        system->engines[s]->stage(system->engines[s], &own);
+        dg_ledger_stage(equation->ledger, stage, known_source(equation, stage->time));
+        if (stage->three_term) {
+            void *previous = equation->u;
+            equation->u = equation->du;
+            equation->du = previous;
+        }
     }
+}
+
+void dg_system_end_step(dg_system *system)
+{
+    for (int s = 0; s < system->n_species; s++)
+        dg_ledger_end_step(system->equations[s].ledger);
+}
+
+dg_status dg_system_save(dg_system *system, dg_error *error)
+{
+    for (dg_equation *e = system->equations; e < system->equations + system->n_species; e++) {
+        if (!e->saved[0] && !e->saved[1]) {
+            e->saved[0] = dg_field_new(system->space);
+            e->saved[1] = dg_field_new(system->space);
+            if (dg_agree_on_memory(system->space->mesh->comm, e->saved[0] && e->saved[1], error))
+                return error->status;
+        }
+        dg_field_copy(system->space, e->saved[0], e->u);
+        dg_field_copy(system->space, e->saved[1], e->du);
+        dg_ledger_save(e->ledger);
+    }
+    return DG_OK;
+}
+
+void dg_system_euler_step(dg_system *system, double dt)
+{
+    for (dg_equation *e = system->equations; e < system->equations + system->n_species; e++) {
+        (system->space->precision == DG_FLOAT ? dg_euler_step_float : dg_euler_step_double)(e, dt);
+        dg_ledger_euler_step(e->ledger, dt);
+    }
+    dg_system_refresh(system);
 }
 
 void dg_system_refresh(dg_system *system)
 {
-    system->engine->refresh(system->engine);
-}
-
-static double entry(const dg_space *space, const void *field, size_t i)
-{
-    return space->precision == DG_FLOAT ? ((const float *)field)[i] : ((const double *)field)[i];
+    for (int s = 0; s < system->n_species; s++)
+        system->engines[s]->refresh(system->engines[s]);
 }
 
 bool dg_system_looks_finite(const dg_system *system)
 {
-    const dg_space *space = system->space;
     bool finite = true;
-#pragma omp parallel for schedule(static) reduction(&& : finite)
-    for (int32_t batch = 0; batch < space->n_batches; batch++)
-        for (int lane = 0; lane < space->n_filled[batch]; lane++)
-            finite &= isfinite(entry(space, system->equation.u,
-                                     (size_t)batch * space->n_nodes * space->lanes + lane)) != 0;
+    for (int s = 0; s < system->n_species; s++)
+        finite &= dg_field_looks_finite(system->space, system->equations[s].u);
     return finite;
 }
 
-/* Where a cell's first node lies in a field. */
-static size_t first_node(const dg_space *space, int32_t cell)
+dg_status dg_system_sources(const dg_system *system, double t, double *integrals, dg_error *error)
 {
-    const size_t place = space->cell_place[cell], lanes = space->lanes;
-    return place / lanes * space->n_nodes * lanes + place % lanes;
-}
-
-void dg_system_get_state(const dg_system *system, int32_t first, int32_t count, double *state)
-{
-    const dg_space *space = system->space;
-#pragma omp parallel for schedule(static)
-    for (int32_t i = 0; i < count; i++) {
-        const size_t start = first_node(space, first + i);
-        /* Adding 0 drops the sign of a zero: it can depend on the old du, which a restart does not have. */
-        for (size_t node = 0; node < (size_t)space->n_nodes; node++)
-            state[(size_t)i * space->n_nodes + node] =
-                entry(space, system->equation.u, start + node * space->lanes) + 0.0;
+    for (int s = 0; s < system->n_species; s++) {
+        const dg_equation *equation = &system->equations[s];
+        integrals[s] = known_source(equation, t);
+        if (!equation->source_in_time &&
+            dg_integrate(system->space, &equation->rule, equation->problem.source, t, &integrals[s], error))
+            return error->status;
     }
-}
-
-void dg_system_put_state(dg_system *system, int32_t first, int32_t count, const double *state)
-{
-    const dg_space *space = system->space;
-#pragma omp parallel for schedule(static)
-    for (int32_t i = 0; i < count; i++) {
-        const size_t start = first_node(space, first + i);
-        for (size_t node = 0; node < (size_t)space->n_nodes; node++) {
-            const double value = state[(size_t)i * space->n_nodes + node];
-            if (space->precision == DG_FLOAT)
-                ((float *)system->equation.u)[start + node * space->lanes] = (float)value;
-            else
-                ((double *)system->equation.u)[start + node * space->lanes] = value;
-        }
-    }
+    return system->node_terms ? dg_node_terms_integrate(system->node_terms, t, integrals, error) : DG_OK;
 }

@@ -1,39 +1,53 @@
-/* A transport problem on a mesh, with its solution. Functions are collective unless they say otherwise,
- * and every figure is the same to the bit on any ranks and threads. */
+/* The species on a mesh, with their solution. Functions are collective unless they say otherwise, and every
+ * figure is the same to the bit on any ranks and threads. */
 #ifndef DG_SYSTEM_SYSTEM_H
 #define DG_SYSTEM_SYSTEM_H
 
 #include "core/equation/engine.h"
+#include "core/system/node_terms.h"
 
 typedef struct {
-    dg_equation equation;
     dg_space *space;
-    dg_engine *engine;
-    int64_t ghost_bytes_per_stage; /* sent by all ranks together */
+    int n_species;
+    dg_equation *equations; /* [species] */
+    dg_engine *engines[DG_MAX_SPECIES];
+    dg_node_terms *node_terms;                 /* NULL if there are none */
+    int64_t ghost_bytes_per_stage;             /* sent by all ranks together */
+    double *volumes, *point_volumes, *weights; /* what the equations share */
 } dg_system;
 
-/* The mesh and all that the problem points to must outlive the system. The solution starts as zero.
- * With `runnable` false there is only the space and the geometry's check: no fields and no engine. */
-dg_status dg_system_new(const dg_mesh *mesh, const dg_problem *problem,
-                        const dg_discretization *discretization, bool runnable, dg_system **system,
-                        dg_error *error);
+/* The space, and the check of the geometry. The mesh and all that the problems point to must outlive the
+ * system. */
+dg_status dg_system_new(const dg_mesh *mesh, int n_species, const dg_problem *problems,
+                        const dg_discretization *discretization, dg_system **system, dg_error *error);
 void dg_system_destroy(dg_system *system);
 
+/* Adds all that stages need; the penalties must be final. The solution starts as zero. Refuses a capacity
+ * that is not positive and a point source outside the mesh. */
+dg_status dg_system_start(dg_system *system, dg_error *error);
+
 /* Not collective. About how many bytes all ranks together need for a mesh of n_cells. */
-double dg_system_memory(const dg_mesh_spec *spec, double n_cells, const dg_problem *problem,
+double dg_system_memory(const dg_mesh_spec *spec, double n_cells, int n_species, const dg_problem *problems,
                         const dg_discretization *discretization);
 
+/* A step is the first of these, stages, and the last. Only the first can send a message outside a stage. */
+dg_status dg_system_begin_step(dg_system *system, double t, double dt, dg_error *error);
 void dg_system_stage(dg_system *system, const dg_stage *stage);
+void dg_system_end_step(dg_system *system);
 
-/* Not collective, and cheap enough for every step: it reads one node of each cell, to which a stage spreads
- * what is not finite. */
-bool dg_system_looks_finite(const dg_system *system);
+/* Copies u and du, which must hold L(u), to the saved fields of time/stage.h. */
+dg_status dg_system_save(dg_system *system, dg_error *error);
 
-/* Not collective. The coefficients of `count` owned cells, as [cell][node], without loss. */
-void dg_system_get_state(const dg_system *system, int32_t first, int32_t count, double *state);
-void dg_system_put_state(dg_system *system, int32_t first, int32_t count, const double *state);
+/* Starts the step anew from those: du = dt L(u), u += du. */
+void dg_system_euler_step(dg_system *system, double dt);
 
 /* To be called after u was changed by anything but a stage. */
 void dg_system_refresh(dg_system *system);
+
+/* Not collective. See dg_field_looks_finite. */
+bool dg_system_looks_finite(const dg_system *system);
+
+/* Each species' integral of all its sources, at the present state. */
+dg_status dg_system_sources(const dg_system *system, double t, double *integrals, dg_error *error);
 
 #endif

@@ -39,7 +39,7 @@ dg_stage dg_legendre_slope(double t)
  *     Y_j = mu Y_(j-1) + nu Y_(j-2) + (1 - mu - nu) Y_0 + w (L(Y_(j-1)) - (1 - b_(j-1)) L(Y_0))
  *
  * The registers hold u = Y_(j-1) and du = Y_(j-1) - Y_(j-2). */
-dg_stage dg_legendre_stage(int s, int j, double t, double dt, const void *start, const void *slope)
+dg_stage dg_legendre_stage(int s, int j, double t, double dt)
 {
     const double mu = (2. * j - 1) / j * b(j) / b(j - 1), nu = -(j - 1.) / j * b(j) / b(j - 2);
     const double w = 2 * mu * dt / dg_legendre_reach(s);
@@ -49,8 +49,7 @@ dg_stage dg_legendre_stage(int s, int j, double t, double dt, const void *start,
                       .b = 1,
                       .n_saved = 2,
                       .weight_u = mu + nu - 1,
-                      .weight = {-(mu + nu - 1), -(1 - b(j - 1)) * w},
-                      .saved = {start, slope}};
+                      .weight = {-(mu + nu - 1), -(1 - b(j - 1)) * w}};
 }
 
 double dg_legendre_adapt(double excess)

@@ -16,9 +16,9 @@ int dg_legendre_stages(double reach);
 /* The stage that leaves L(t, u) in du, and u as it is. */
 dg_stage dg_legendre_slope(double t);
 
-/* Stage j, from 2 to s, of the step from t to t + dt. `start` and `slope` are copies of u and L(t, u) at t.
- * Stage 1 needs no operator: du = dg_legendre_first(s) dt slope, then u += du. */
-dg_stage dg_legendre_stage(int s, int j, double t, double dt, const void *start, const void *slope);
+/* Stage j, from 2 to s, of the step from t to t + dt.
+ * Stage 1 needs no operator: du = dg_legendre_first(s) dt L(t, u), then u += du. */
+dg_stage dg_legendre_stage(int s, int j, double t, double dt);
 double dg_legendre_first(int s);
 
 /* The local error of a step, from the change of u and the sum of its slopes at both ends: the distance from

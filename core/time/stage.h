@@ -3,7 +3,8 @@
  *     du = a du + dt L(time, u) + weight_u u + sum_i weight[i] saved[i]
  *     u  = u + b du
  *
- * The terms after L are there only if n_saved > 0. With a = 0 the old du, if finite, has no effect.
+ * The terms after L are there only if n_saved > 0; saved[0] and saved[1] are u and L(u) at the start of
+ * the step. With a = 0 the old du, if finite, has no effect.
  *
  * In the three-term form the second register holds the previous u instead, and a du stands for
  * a (u - previous). The new u overwrites the previous one and the registers swap their names, so a stage
@@ -18,7 +19,6 @@ typedef struct {
     bool three_term;
     int n_saved;
     double weight_u, weight[2];
-    const void *saved[2]; /* fields like u */
 } dg_stage;
 
 #endif

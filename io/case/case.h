@@ -13,6 +13,10 @@ typedef enum {
     DG_FIELD_ERROR,
     DG_FIELD_VELOCITY,
     DG_FIELD_RANK,
+    DG_FIELD_GRADIENT,
+    DG_FIELD_FLUX,
+    DG_FIELD_REGION,
+    DG_FIELD_LEVEL,
     DG_N_FIELDS
 } dg_field;
 
@@ -38,7 +42,7 @@ typedef struct {
 
 /* NaN where the case sets no bound. */
 typedef struct {
-    double l2_error, linf_error, mass_drift, order;
+    double l2_error, linf_error, mass_drift, order, l1_error, budget_error;
 } dg_case_expect;
 
 /* It owns all that it points to. The caller may change numbers, such as mesh.extra_levels. */
@@ -46,6 +50,8 @@ typedef struct {
     dg_mesh_spec mesh;
     const char *mesh_file; /* of a Gmsh mesh */
     dg_problem problem;    /* `conditions` is NULL until dg_case_bind */
+    int n_species;
+    dg_problem *problems; /* [species]; without `species` the one has no name */
     dg_discretization discretization;
     dg_time_settings time;
     dg_case_output output;
@@ -53,5 +59,14 @@ typedef struct {
     dg_case_expect expect;
     struct dg_case_source *source;
 } dg_case;
+
+/* Whether every species has an exact solution. */
+static inline bool dg_case_has_exact(const dg_case *c)
+{
+    for (int s = 0; s < c->n_species; s++)
+        if (!c->problems[s].exact)
+            return false;
+    return true;
+}
 
 #endif

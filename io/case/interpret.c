@@ -36,7 +36,9 @@ dg_status dg_case_open(const char *path, const char *bytes, size_t size, int n_o
     if (!c || !(c->source = calloc(1, sizeof *c->source)) || !(c->source->pool = dg_formula_pool_new()))
         return dg_out_of_memory(error);
     c->source->keys = dg_case_keys;
-    c->expect = (dg_case_expect){NAN, NAN, NAN, NAN};
+    c->expect = (dg_case_expect){NAN, NAN, NAN, NAN, NAN, NAN};
+    c->n_species = 1;
+    c->problems = &c->problem;
     c->source->tree.error = error;
     c->source->path = dg_tree_print(dg_tree_of(c), "%s", path);
     return c->source->path && load(c, bytes, size, n_overrides, overrides) && dg_read_mesh_kind(c)

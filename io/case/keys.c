@@ -18,7 +18,8 @@ static const char *const loops[] = {"fused", "face", NULL};
 static const char *const bases[] = {"gauss", "lobatto", "hermite", NULL};
 static const char *const geometries[] = {"support_points", "quadrature_points", "jacobians", "coefficients",
                                          NULL};
-const char *const dg_field_names[DG_N_FIELDS + 1] = {"u", "exact", "error", "velocity", "rank", NULL};
+const char *const dg_field_names[DG_N_FIELDS + 1] = {"u",        "exact", "error",  "velocity", "rank",
+                                                     "gradient", "flux",  "region", "level",    NULL};
 
 /* clang-format off */
 
@@ -46,8 +47,8 @@ static const dg_key discretization_keys[] = {
      .least = 1, .most = DG_MAX_DEGREE},
     {KEY("quadrature", discretization.quadrature, dg_read_choice), .fallback = "gauss",
      .flags = DG_IDENTITY, .choices = quadratures},
-    {KEY("penalty", discretization.penalty, dg_read_real), .fallback = "1",
-     .flags = DG_POSITIVE | DG_IDENTITY},
+    {KEY("penalty", discretization.penalty, dg_read_real), .fallback = "auto",
+     .flags = DG_POSITIVE | DG_MAY_BE_AUTO | DG_IDENTITY},
     {KEY("precision", discretization.precision, dg_read_choice), .fallback = "double",
      .flags = DG_IDENTITY, .choices = precisions},
     {KEY("loop", discretization.loop, dg_read_choice), .fallback = "auto",
@@ -85,8 +86,10 @@ static const dg_key checkpoint_keys[] = {
 
 static const dg_key expect_keys[] = {
     {KEY("l2_error", expect.l2_error, dg_read_real)},
+    {KEY("l1_error", expect.l1_error, dg_read_real)},
     {KEY("linf_error", expect.linf_error, dg_read_real)},
     {KEY("mass_drift", expect.mass_drift, dg_read_real)},
+    {KEY("budget_error", expect.budget_error, dg_read_real)},
     {KEY("order", expect.order, dg_read_real), .flags = DG_POSITIVE},
     END};
 

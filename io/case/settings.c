@@ -43,6 +43,11 @@ bool dg_read_discretization(dg_case *c, dg_entry *entry, const dg_key *key, void
         d->basis = collocated_basis(d);
     if ((int)d->geometry == DG_AUTO)
         d->geometry = DG_GEOMETRY_COEFFICIENTS;
+    d->automatic_penalty = d->penalty == 0;
+    if (d->automatic_penalty) { /* where nothing is raised it is 1, which old checkpoints name */
+        d->penalty = 1;
+        dg_entry_find(entry, "penalty")->meaning = "1";
+    }
     dg_entry_find(entry, "basis")->meaning = dg_key_named(key->keys, "basis")->choices[d->basis];
     points->meaning = dg_tree_print(tree, "%d", d->quadrature_points);
     return points->meaning != NULL;
@@ -75,7 +80,8 @@ bool dg_read_expect(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
         return false;
     for (const dg_entry *bound = entry->first; bound; bound = bound->next) {
         const double *value = (const double *)((char *)field + dg_key_named(key->keys, bound->key)->offset);
-        const bool of_error = value == &c->expect.l2_error || value == &c->expect.linf_error;
+        const bool of_error =
+            value == &c->expect.l1_error || value == &c->expect.l2_error || value == &c->expect.linf_error;
         if (*value < 0)
             return dg_entry_refuse(dg_tree_of(c), bound,
                                    "is negative, so no run can meet it; give 0 or more");

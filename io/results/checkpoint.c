@@ -4,130 +4,133 @@
 #include "io/case/record.h"
 #include "io/file/files.h"
 #include "io/file/h5_write.h"
+#include "io/results/state_array.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <zlib.h>
 
-#define FORMAT 1
-#define CELLS_AT_ONCE 256
+#define FORMAT 2
 #define FRAME_COLUMNS (sizeof(dg_frame) / sizeof(double))
+#define SUM_COLUMNS (sizeof(dg_exact_sum) / sizeof(int64_t))
 
-/* The attributes of one number, each of 8 bytes. */
+/* All the attributes. */
+typedef struct {
+    dg_checkpoint checkpoint;
+    double opening_mass[DG_MAX_SPECIES];
+    int format, n_species;
+    char *identity, *names;
+    dg_exact_sum *totals; /* [species][account] */
+    size_t n_totals;
+} header;
+
+enum { WHOLE = 1, EACH_SPECIES = 2, SINCE_2 = 4 };
+
+/* The attributes that are numbers of 8 bytes. One that a format lacks is read as 0. */
 static const struct {
     const char *name;
     size_t offset;
-    bool whole;
+    unsigned flags;
 } numbers[] = {
-    {"time", offsetof(dg_checkpoint, stepper.clock.time), false},
-    {"step", offsetof(dg_checkpoint, stepper.clock.step), false},
-    {"clock_origin", offsetof(dg_checkpoint, stepper.clock.origin), false},
-    {"clock_count", offsetof(dg_checkpoint, stepper.clock.count), true},
-    {"steps", offsetof(dg_checkpoint, stepper.steps), true},
-    {"stages", offsetof(dg_checkpoint, stepper.stages), true},
-    {"window_start", offsetof(dg_checkpoint, stepper.window[0]), false},
-    {"window_end", offsetof(dg_checkpoint, stepper.window[1]), false},
-    {"proposed_step", offsetof(dg_checkpoint, stepper.proposal), false},
-    {"solution_scale", offsetof(dg_checkpoint, stepper.scale), false},
-    {"seconds_setup", offsetof(dg_checkpoint, seconds.setup), false},
-    {"seconds_stepping", offsetof(dg_checkpoint, seconds.stepping), false},
-    {"seconds_output", offsetof(dg_checkpoint, seconds.output), false},
+    {"time", offsetof(header, checkpoint.stepper.clock.time), 0},
+    {"step", offsetof(header, checkpoint.stepper.clock.step), 0},
+    {"clock_origin", offsetof(header, checkpoint.stepper.clock.origin), 0},
+    {"clock_count", offsetof(header, checkpoint.stepper.clock.count), WHOLE},
+    {"steps", offsetof(header, checkpoint.stepper.steps), WHOLE},
+    {"stages", offsetof(header, checkpoint.stepper.stages), WHOLE},
+    {"window_start", offsetof(header, checkpoint.stepper.window[0]), 0},
+    {"window_end", offsetof(header, checkpoint.stepper.window[1]), 0},
+    {"proposed_step", offsetof(header, checkpoint.stepper.proposal), 0},
+    {"solution_scale", offsetof(header, checkpoint.stepper.scale), EACH_SPECIES},
+    {"seconds_setup", offsetof(header, checkpoint.seconds.setup), 0},
+    {"seconds_stepping", offsetof(header, checkpoint.seconds.stepping), 0},
+    {"seconds_output", offsetof(header, checkpoint.seconds.output), 0},
+    {"opening_mass", offsetof(header, opening_mass), EACH_SPECIES | SINCE_2},
+    {"mass_moved", offsetof(header, checkpoint.stepper.mass_moved), EACH_SPECIES | SINCE_2},
 };
 enum { N_NUMBERS = sizeof numbers / sizeof *numbers };
 
 static hid_t type_of(int number)
 {
-    return numbers[number].whole ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
+    return numbers[number].flags & WHOLE ? H5T_NATIVE_INT64 : H5T_NATIVE_DOUBLE;
 }
 
-static uint64_t header_checksum(const dg_checkpoint *checkpoint, const char *identity)
+static size_t count_of(const header *h, int number)
 {
-    uLong crc = crc32_z(0, (const Bytef *)identity, strlen(identity));
+    if (numbers[number].flags & SINCE_2 && h->format < 2)
+        return 0;
+    return numbers[number].flags & EACH_SPECIES ? (size_t)h->n_species : 1;
+}
+
+static uLong add_to_checksum(uLong crc, const void *bytes, size_t size)
+{
+    return size ? crc32_z(crc, bytes, size) : crc;
+}
+
+static uint64_t header_checksum(const header *h)
+{
+    uLong crc = add_to_checksum(0, h->identity, strlen(h->identity));
     for (int n = 0; n < N_NUMBERS; n++)
-        crc = crc32_z(crc, (const Bytef *)checkpoint + numbers[n].offset, 8);
-    if (checkpoint->frames.count)
-        crc = crc32_z(crc, checkpoint->frames.items, checkpoint->frames.count * sizeof(dg_frame));
-    return crc;
+        crc = add_to_checksum(crc, (const char *)h + numbers[n].offset, 8 * count_of(h, n));
+    crc = add_to_checksum(crc, h->checkpoint.frames.items, h->checkpoint.frames.count * sizeof(dg_frame));
+    crc = add_to_checksum(crc, h->names, h->names ? strlen(h->names) : 0);
+    return add_to_checksum(crc, h->totals, h->n_totals * sizeof *h->totals);
 }
 
-/* A sum over cells is the same on any partition. Each term covers the cell's index, and so its place. */
-static uint64_t cells_checksum(const dg_space *space, int32_t first, int32_t count, const double *state)
+static void release(header *h)
 {
-    uint64_t sum = 0;
-#pragma omp parallel for reduction(+ : sum)
-    for (int32_t i = 0; i < count; i++) {
-        const int64_t index = space->mesh->first_index + first + i;
-        sum += crc32_z(crc32_z(0, (const Bytef *)&index, sizeof index),
-                       (const Bytef *)(state + (size_t)i * space->n_nodes), space->n_nodes * sizeof *state);
+    free(h->identity);
+    free(h->names);
+    free(h->totals);
+}
+
+/* The species in their order, a line each. NULL if memory runs out. */
+static char *names_of(const dg_case *c)
+{
+    const size_t size = (size_t)c->n_species * (DG_MAX_NAME_LENGTH + 1) + 1;
+    char *names = calloc(size, 1);
+    for (int s = 0; names && s < c->n_species; s++)
+        snprintf(names + strlen(names), size - strlen(names), "%s\n",
+                 c->problems[s].name ? c->problems[s].name : "u");
+    return names;
+}
+
+static size_t count_accounts(const dg_system *system)
+{
+    return (size_t)system->equations->ledger->n_accounts;
+}
+
+double dg_checkpoint_bytes(const dg_system *system)
+{
+    return (double)system->space->mesh->n_global * system->n_species * system->space->n_nodes *
+           sizeof(double);
+}
+
+static dg_status write_file(const char *folder, dg_system *system, header *h, dg_error *error)
+{
+    for (int s = 0; s < system->n_species; s++) {
+        h->opening_mass[s] = system->equations[s].ledger->opening_mass;
+        dg_ledger_totals(system->equations[s].ledger, h->totals + s * count_accounts(system));
     }
-    return sum;
-}
-
-static dg_status state_checksum(const dg_system *system, uint64_t *sum, dg_error *error)
-{
-    const dg_space *space = system->space;
-    const int32_t n_owned = space->mesh->n_owned;
-    double *state = dg_allocate((size_t)CELLS_AT_ONCE * space->n_nodes, sizeof *state);
-    const dg_status status = dg_agree_on_memory(space->mesh->comm, state, error);
-    *sum = 0;
-    for (int32_t first = 0; !status && first < n_owned; first += CELLS_AT_ONCE) {
-        const int32_t count = n_owned - first < CELLS_AT_ONCE ? n_owned - first : CELLS_AT_ONCE;
-        dg_system_get_state(system, first, count, state);
-        *sum += cells_checksum(space, first, count, state);
-    }
-    free(state);
-    MPI_Allreduce(MPI_IN_PLACE, sum, 1, MPI_UINT64_T, MPI_SUM, space->mesh->comm);
-    return status;
-}
-
-static dg_status supply_state(void *system, int32_t first, int32_t count, void *state, dg_error *error)
-{
-    (void)error;
-    dg_system_get_state(system, first, count, state);
-    return DG_OK;
-}
-
-static dg_status take_state(void *system, int32_t first, int32_t count, void *state, dg_error *error)
-{
-    (void)error;
-    dg_system_put_state(system, first, count, state);
-    return DG_OK;
-}
-
-static dg_h5_array state_array(dg_system *system, bool writing)
-{
-    return (dg_h5_array){.name = "state",
-                         .stored_type = H5T_NATIVE_DOUBLE,
-                         .memory_type = H5T_NATIVE_DOUBLE,
-                         .rows = 1,
-                         .columns = system->space->n_nodes,
-                         .transfer = writing ? supply_state : take_state,
-                         .context = system};
-}
-
-double dg_checkpoint_bytes(const dg_space *space)
-{
-    return (double)space->mesh->n_global * space->n_nodes * sizeof(double);
-}
-
-static dg_status write_file(const char *folder, const char *identity, dg_system *system,
-                            const dg_checkpoint *checkpoint, dg_error *error)
-{
-    uint64_t checksums[2] = {header_checksum(checkpoint, identity)};
-    if (state_checksum(system, &checksums[1], error))
+    uint64_t checksums[2] = {header_checksum(h)};
+    if (dg_state_checksum(system, &checksums[1], error))
         return error->status;
-    dg_h5_attribute attributes[3 + N_NUMBERS] = {
-        {"case", H5T_NATIVE_UCHAR, strlen(identity), identity},
-        {"frames", H5T_NATIVE_DOUBLE, checkpoint->frames.count * FRAME_COLUMNS, checkpoint->frames.items},
+    const dg_list *frames = &h->checkpoint.frames;
+    dg_h5_attribute attributes[5 + N_NUMBERS] = {
+        {"case", H5T_NATIVE_UCHAR, strlen(h->identity), h->identity},
+        {"species", H5T_NATIVE_UCHAR, strlen(h->names), h->names},
+        {"frames", H5T_NATIVE_DOUBLE, frames->count * FRAME_COLUMNS, frames->items},
+        {"totals", H5T_NATIVE_INT64, h->n_totals * SUM_COLUMNS, h->totals},
         {"checksums", H5T_NATIVE_UINT64, 2, checksums}};
     for (int n = 0; n < N_NUMBERS; n++)
-        attributes[3 + n] =
-            (dg_h5_attribute){numbers[n].name, type_of(n), 1, (const char *)checkpoint + numbers[n].offset};
-    const dg_h5_array state = state_array(system, true);
+        attributes[5 + n] = (dg_h5_attribute){numbers[n].name, type_of(n), count_of(h, n),
+                                              (const char *)h + numbers[n].offset};
+    const dg_h5_array state = dg_state_array(system, true);
     const dg_h5_content content = {.name = DG_CHECKPOINT_FILE,
                                    .backup = DG_PREVIOUS_CHECKPOINT_FILE,
                                    .format = FORMAT,
-                                   .n_attributes = 3 + N_NUMBERS,
+                                   .n_attributes = 5 + N_NUMBERS,
                                    .attributes = attributes,
                                    .n_arrays = 1,
                                    .arrays = &state};
@@ -137,11 +140,18 @@ static dg_status write_file(const char *folder, const char *identity, dg_system 
 dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_system *system,
                               const dg_checkpoint *checkpoint, dg_error *error)
 {
-    char *identity = dg_case_identity(c);
-    dg_status status = dg_agree_on_memory(system->space->mesh->comm, identity, error);
-    if (!status && identity)
-        status = write_file(folder, identity, system, checkpoint, error);
-    free(identity);
+    header h = {*checkpoint,
+                .format = FORMAT,
+                .n_species = c->n_species,
+                .identity = dg_case_identity(c),
+                .names = names_of(c),
+                .n_totals = c->n_species * count_accounts(system)};
+    h.totals = dg_allocate(h.n_totals, sizeof *h.totals);
+    const bool allocated = h.identity && h.names && h.totals;
+    dg_status status = dg_agree_on_memory(system->space->mesh->comm, allocated, error);
+    if (!status && allocated)
+        status = write_file(folder, system, &h, error);
+    release(&h);
     return status;
 }
 
@@ -151,27 +161,72 @@ static void verify(dg_h5 *file, uint64_t found, uint64_t stored)
         file->status = dg_fail(file->error, "%s/%s: its checksum is wrong", file->folder, file->name);
 }
 
-static void read_contents(dg_h5 *file, const dg_case *c, dg_system *system, dg_checkpoint *checkpoint)
+static void read_header(dg_h5 *file, header *h)
 {
+    size_t count = 0;
+    h->n_species = 1;
+    if (h->format >= 2) {
+        h->names = dg_h5_get_all(file, "species", H5T_NATIVE_UCHAR, &count);
+        for (size_t i = 0; i + 1 < count && h->n_species < DG_MAX_SPECIES; i++)
+            h->n_species += h->names[i] == '\n';
+        h->totals = dg_h5_get_all(file, "totals", H5T_NATIVE_INT64, &count);
+        h->n_totals = count / SUM_COLUMNS;
+    }
     for (int n = 0; n < N_NUMBERS; n++)
-        dg_h5_get(file, numbers[n].name, type_of(n), 1, (char *)checkpoint + numbers[n].offset);
-    size_t count;
+        if (count_of(h, n))
+            dg_h5_get(file, numbers[n].name, type_of(n), count_of(h, n), (char *)h + numbers[n].offset);
     void *frames = dg_h5_get_all(file, "frames", H5T_NATIVE_DOUBLE, &count);
-    checkpoint->frames = (dg_list){frames, count / FRAME_COLUMNS, count / FRAME_COLUMNS, false};
+    h->checkpoint.frames = (dg_list){frames, count / FRAME_COLUMNS, count / FRAME_COLUMNS, false};
+    h->identity = dg_h5_get_all(file, "case", H5T_NATIVE_UCHAR, &count);
+}
+
+/* The identity goes by keys, and so does not see their order. */
+static dg_status check_species(const dg_case *c, const dg_system *system, const header *h, dg_error *error)
+{
+    char *names = names_of(c);
+    if (!names)
+        return dg_out_of_memory(error);
+    const bool same = !strcmp(names, h->names ? h->names : "u\n") &&
+                      (h->format < 2 || h->n_totals == c->n_species * count_accounts(system));
+    free(names);
+    return same ? DG_OK
+                : dg_refuse(
+                      error, "species",
+                      "the species are not those of the checkpoint, in its order; undo the change, or run "
+                      "without --restart");
+}
+
+/* Format 1 has no totals, so its budget opens anew. */
+static void restore_ledgers(dg_system *system, const header *h)
+{
+    int rank;
+    MPI_Comm_rank(system->space->mesh->comm, &rank);
+    for (int s = 0; s < system->n_species; s++) {
+        dg_ledger *ledger = system->equations[s].ledger;
+        ledger->opening_mass = h->totals ? h->opening_mass[s] : NAN;
+        for (int a = 0; a < ledger->n_accounts; a++)
+            ledger->totals[a] =
+                h->totals && rank == 0 ? h->totals[s * ledger->n_accounts + a] : (dg_exact_sum){0};
+    }
+}
+
+static void read_contents(dg_h5 *file, const dg_case *c, dg_system *system, header *h)
+{
     uint64_t checksums[2] = {0};
+    read_header(file, h);
     dg_h5_get(file, "checksums", H5T_NATIVE_UINT64, 2, checksums);
-    char *identity = dg_h5_get_all(file, "case", H5T_NATIVE_UCHAR, &count);
-    if (identity)
-        verify(file, header_checksum(checkpoint, identity), checksums[0]);
+    if (h->identity)
+        verify(file, header_checksum(h), checksums[0]);
     if (!file->status)
-        file->status = dg_case_check_identity(c, identity, file->error);
-    free(identity);
+        file->status = dg_case_check_identity(c, h->identity, file->error);
+    if (!file->status)
+        file->status = check_species(c, system, h, file->error);
     file->status = dg_agree(file->comm, file->status, file->error);
-    const dg_h5_array state = state_array(system, false);
+    const dg_h5_array state = dg_state_array(system, false);
     dg_h5_transfer(file, system->space->mesh, &state);
     uint64_t found = 0;
     if (!file->status)
-        file->status = state_checksum(system, &found, file->error);
+        file->status = dg_state_checksum(system, &found, file->error);
     verify(file, found, checksums[1]);
 }
 
@@ -186,12 +241,15 @@ dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case
                                 "%s/%s: its format version is %d, and this dgsolve reads up to %d; restart "
                                 "with the dgsolve that wrote it",
                                 folder, name, format, FORMAT);
-    read_contents(&file, c, system, checkpoint);
+    header h = {.format = format};
+    read_contents(&file, c, system, &h);
     if (dg_h5_close(&file)) {
-        free(checkpoint->frames.items);
-        *checkpoint = (dg_checkpoint){0};
-        return file.status;
+        free(h.checkpoint.frames.items);
+    } else {
+        *checkpoint = h.checkpoint;
+        restore_ledgers(system, &h);
+        dg_system_refresh(system);
     }
-    dg_system_refresh(system);
-    return DG_OK;
+    release(&h);
+    return file.status;
 }

@@ -1,4 +1,4 @@
-/* The state from which a run continues, on any ranks. docs/output.md describes the format. */
+/* The state from which a run continues, on any ranks. docs/architecture.md describes the format. */
 #ifndef DG_IO_RESULTS_CHECKPOINT_H
 #define DG_IO_RESULTS_CHECKPOINT_H
 
@@ -7,14 +7,14 @@
 #include "io/results/frames.h"
 #include "io/results/summary.h"
 
-/* What a checkpoint holds beside the solution. */
+/* What a checkpoint holds beside the solution and the ledgers. */
 typedef struct {
     dg_stepper_state stepper;
     dg_seconds seconds; /* of all the runs so far */
     dg_list frames;     /* the dg_frames written so far */
 } dg_checkpoint;
 
-double dg_checkpoint_bytes(const dg_space *space);
+double dg_checkpoint_bytes(const dg_system *system);
 
 /* Collective. The checkpoint that was the newest is kept as the previous one. */
 dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_system *system,

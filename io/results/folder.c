@@ -60,6 +60,11 @@ static bool classify(const char *name, entry *e)
     return false;
 }
 
+static bool contains(const char *bytes, size_t size, const char *text)
+{
+    return memmem(bytes, size, text, strlen(text));
+}
+
 static bool has_mark(const char *folder, const char *name, int kind)
 {
     const dg_path path = dg_path_in(folder, name);
@@ -75,10 +80,12 @@ static bool has_mark(const char *folder, const char *name, int kind)
     FILE *file = fopen(path.text, "re");
     if (!file)
         return false;
-    char start[128];
+    char start[256];
     const size_t size = fread(start, 1, sizeof start, file);
     fclose(file);
-    return memmem(start, size, kinds[kind].mark, strlen(kinds[kind].mark));
+    return contains(start, size, kinds[kind].mark) ||
+           (kind == HISTORY && contains(start, size, DG_HISTORY_CLOCK) &&
+            contains(start, size, DG_HISTORY_SPECIES_MARK));
 }
 
 static int by_kind(const void *a, const void *b)

@@ -22,22 +22,13 @@ typedef struct {
 dg_drawing dg_drawing_of(const dg_space *space);
 dg_frame dg_frame_of(const dg_case_output *output, double number, double time);
 
-static inline bool dg_frame_has(const dg_frame *frame, int field)
-{
-    return (unsigned)frame->fields >> field & 1;
-}
-
-static inline int dg_field_components(int field)
-{
-    return field == DG_FIELD_VELOCITY ? 3 : 1;
-}
-
 /* The sizes of the files, without their few kilobytes of metadata. */
 double dg_drawing_bytes(const dg_drawing *drawing);
-double dg_frame_bytes(const dg_drawing *drawing, const dg_frame *frame);
+double dg_frame_bytes(const dg_case *c, const dg_drawing *drawing, const dg_frame *frame);
 
 /* Both are collective. */
 dg_status dg_drawing_write(const char *folder, const dg_system *system, dg_error *error);
-dg_status dg_frame_write(const char *folder, const dg_system *system, const dg_frame *frame, dg_error *error);
+dg_status dg_frame_write(const char *folder, const dg_case *c, const dg_system *system, const dg_frame *frame,
+                         dg_error *error);
 
 #endif

@@ -1,6 +1,7 @@
 #include "io/results/history.h"
 
 #include "io/file/files.h"
+#include "io/results/columns.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -20,43 +21,50 @@ static dg_status failure(const dg_history *history, dg_error *error)
     return dg_file_error(error, "write", history->folder, DG_HISTORY_FILE, errno);
 }
 
-/* The prefix keeps a name apart from the other columns, and from being a formula to a spreadsheet. */
-static void print_column(FILE *file, const char *prefix, const char *name)
-{
-    const char *quote = strpbrk(name, ",\"\r\n;\t") ? "\"" : "";
-    fprintf(file, ",%s%s", quote, prefix);
-    for (; *name; name++) {
-        if (*name == '"')
-            fputc('"', file);
-        fputc(*name, file);
-    }
-    fputs(quote, file);
-}
-
 static void print_header(FILE *file, const void *content)
 {
     const dg_history *history = content;
-    fprintf(file, DG_HISTORY_OPENING "%ssource", history->c->problem.exact ? "l2_error,linf_error," : "");
-    for (int b = 0; b < history->mesh->n_boundaries; b++)
-        print_column(file, "flux_", history->mesh->boundary_names[b]);
-    for (int p = 0; p < history->c->output.n_probes; p++)
-        print_column(file, "probe_", history->c->output.probe_names[p]);
-    fputc('\n', file);
+    dg_print_columns(file, history->c, history->mesh, NULL);
 }
 
-static void print_row(FILE *file, const dg_history *history, const dg_figures *figures)
+typedef struct {
+    const dg_history *history;
+    const char *rows;
+} narrow_history;
+
+static void print_widened(FILE *file, const void *content)
 {
-    const dg_norms *norms = &figures->norms;
-    fprintf(file, "%.17g,%lld,%.17g,%.17g,%.17g,%.17g,%.17g", figures->time, (long long)figures->step,
-            figures->dt, norms->mass, norms->l2_norm, norms->min, norms->max);
-    if (history->c->problem.exact)
-        fprintf(file, ",%.17g,%.17g", norms->l2_error, norms->linf_error);
-    fprintf(file, ",%.17g", norms->source);
-    for (int b = 0; b < history->mesh->n_boundaries; b++)
-        fprintf(file, ",%.17g", figures->boundaries[b].flux);
-    for (int p = 0; p < history->c->output.n_probes; p++)
-        fprintf(file, ",%.17g", figures->probes[p]);
-    fputc('\n', file);
+    const narrow_history *old = content;
+    const dg_history *history = old->history;
+    const int added = 2 + history->mesh->n_boundaries + (history->c->problems->exact != NULL);
+    print_header(file, history);
+    for (const char *letter = old->rows; *letter; fputc(*letter++, file))
+        for (int i = 0; *letter == '\n' && i < added; i++)
+            fputs(",nan", file);
+}
+
+static bool reopen(dg_history *history)
+{
+    if (history->file)
+        fclose(history->file);
+    history->file = fopen(dg_path_in(history->folder, DG_HISTORY_FILE).text, "r+e");
+    return history->file;
+}
+
+/* The file is just past its shorter header. */
+static dg_status widen(dg_history *history, dg_error *error)
+{
+    char *rows = NULL;
+    const bool any = getdelim(&rows, &(size_t){0}, 0, history->file) > 0;
+    dg_status status =
+        ferror(history->file) || (!any && !feof(history->file)) ? failure(history, error) : DG_OK;
+    if (!status)
+        status = dg_file_print(history->folder, DG_HISTORY_FILE, print_widened,
+                               &(narrow_history){history, any ? rows : ""}, error);
+    free(rows);
+    if (!status && (!reopen(history) || fseeko(history->file, history->length, SEEK_SET)))
+        status = failure(history, error);
+    return status;
 }
 
 static dg_status skip_header(dg_history *history, dg_error *error)
@@ -68,12 +76,17 @@ static dg_status skip_header(dg_history *history, dg_error *error)
         return dg_out_of_memory(error);
     print_header(memory, history);
     fclose(memory);
-    while (same < size && fgetc(history->file) == (unsigned char)header[same])
+    int letter = 0;
+    while (same < size && (letter = fgetc(history->file)) == (unsigned char)header[same])
         same++;
+    const bool lacks_totals =
+        letter == '\n' && !strncmp(header + same, ",total_source,", strlen(",total_source,"));
     free(header);
     history->length = (off_t)size;
     if (same == size)
         return DG_OK;
+    if (lacks_totals)
+        return widen(history, error);
     return dg_refuse(error, "output.probes",
                      "%s/" DG_HISTORY_FILE " has other columns than this case gives; restore the probes and "
                      "`exact`, or move that file away to start a new history",
@@ -105,8 +118,7 @@ static dg_status attach(dg_history *history, double time, dg_error *error)
     if (!dg_file_exists(history->folder, DG_HISTORY_FILE) &&
         dg_file_print(history->folder, DG_HISTORY_FILE, print_header, history, error))
         return error->status;
-    history->file = fopen(dg_path_in(history->folder, DG_HISTORY_FILE).text, "r+e");
-    if (!history->file)
+    if (!reopen(history))
         return failure(history, error);
     return skip_header(history, error) ? error->status : keep_rows(history, time, error);
 }
@@ -135,7 +147,7 @@ void dg_history_close(dg_history *history)
 
 dg_status dg_history_append(dg_history *history, const dg_figures *figures, dg_error *error)
 {
-    print_row(history->file, history, figures);
+    dg_print_columns(history->file, history->c, history->mesh, figures);
     if (!fflush(history->file) && !ferror(history->file)) {
         history->length = ftello(history->file);
         return DG_OK;

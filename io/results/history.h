@@ -2,24 +2,19 @@
 #ifndef DG_IO_RESULTS_HISTORY_H
 #define DG_IO_RESULTS_HISTORY_H
 
-#include "core/analysis/norms.h"
-#include "core/analysis/side_fluxes.h"
+#include "core/analysis/figures.h"
 #include "io/case/case.h"
 
+/* The header has the first, or with species the second and after it the third. */
 #define DG_HISTORY_OPENING "time,step,dt,mass,l2_norm,min,max,"
-
-typedef struct {
-    double time, dt;
-    int64_t step;
-    dg_norms norms;
-    dg_boundary_figures *boundaries;
-    double *probes;
-} dg_figures;
+#define DG_HISTORY_CLOCK "time,step,dt,"
+#define DG_HISTORY_SPECIES_MARK "l2_norm_"
 
 typedef struct dg_history dg_history;
 
 /* Starts the file, or keeps the rows up to `time` of one that is there. Refuses one with other columns, and
- * leaves it as it is. The arguments must outlive the history. */
+ * leaves it as it is. One that ends before the totals gains them, as nan. The arguments must outlive the
+ * history. */
 dg_status dg_history_open(const char *folder, const dg_case *c, const dg_mesh *mesh, double time,
                           dg_history **history, dg_error *error);
 void dg_history_close(dg_history *history);

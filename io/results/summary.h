@@ -2,7 +2,8 @@
 #ifndef DG_IO_RESULTS_SUMMARY_H
 #define DG_IO_RESULTS_SUMMARY_H
 
-#include "core/analysis/norms.h"
+#include "core/analysis/figures.h"
+#include "io/case/case.h"
 
 #define DG_SUMMARY_SIGNATURE "\"program\": \"dgsolve\""
 
@@ -12,20 +13,27 @@ typedef struct {
     double setup, stepping, output;
 } dg_seconds;
 
+/* What it points to belongs to the run. */
 typedef struct {
     dg_outcome outcome;
     const char *version;
     const char *message; /* why it stopped or failed, or NULL */
     int64_t cells, dofs, steps, stages, ghost_bytes_per_stage;
     int ranks, threads, simd_lanes;
-    double time, step, mass_drift;
-    dg_norms norms;
-    bool has_exact;
+    double time, step;
+    const dg_case *c;
+    const dg_mesh *mesh;
+    const dg_species_figures *figures; /* [species] */
+    const double *mass_moved;          /* [species] */
     dg_seconds seconds;
-    double l2_difference, order; /* in a convergence study, against the mesh before */
+    /* In a convergence study, against the mesh before; else NULL. Both are [species]. */
+    const double *l2_differences, *orders;
 } dg_summary;
 
 dg_status dg_summary_write(const char *folder, const dg_summary *summary, dg_error *error);
-dg_status dg_convergence_write(const char *folder, const dg_summary *summaries, int count, dg_error *error);
+
+/* The summary as a JSON object, to be released with free(); NULL if memory runs out. */
+char *dg_summary_text(const dg_summary *summary);
+dg_status dg_convergence_write(const char *folder, char *const *summaries, int count, dg_error *error);
 
 #endif

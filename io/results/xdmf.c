@@ -1,15 +1,27 @@
 /* This is the form that all three of ParaView's readers take: one temporal collection, in which each frame
- * repeats the topology and the geometry, and every item gives its precision. No text of the user's enters. */
+ * repeats the topology and the geometry, and every item gives its precision. */
 #include "io/results/xdmf.h"
 
 #include "io/file/files.h"
+#include "io/results/datasets.h"
+#include <string.h>
 
 typedef struct {
     const char *folder;
+    const dg_case *c;
     const dg_drawing *drawing;
     const dg_frame *frames;
     size_t count;
 } series;
+
+static void print_escaped(FILE *file, const char *text)
+{
+    for (; *text; text++)
+        if (strchr("&<>\"'", *text))
+            fprintf(file, "&#%d;", *text);
+        else
+            fputc(*text, file);
+}
 
 static void print_item(FILE *file, const char *type, int bytes, int64_t rows, int columns, const char *path,
                        const char *dataset)
@@ -18,25 +30,28 @@ static void print_item(FILE *file, const char *type, int bytes, int64_t rows, in
             bytes, (long long)rows);
     if (columns > 1)
         fprintf(file, " %d", columns);
-    fprintf(file, "\">%s:/%s</DataItem>\n", path, dataset);
+    fprintf(file, "\">%s:/", path);
+    print_escaped(file, dataset);
+    fputs("</DataItem>\n", file);
 }
 
-static void print_frame(FILE *file, const dg_drawing *drawing, const dg_frame *frame)
+static void print_frame(FILE *file, const dg_case *c, const dg_drawing *drawing, const dg_frame *frame)
 {
+    static const char *const types[] = {"\"Polyline\" NodesPerElement=\"2\"", "\"Quadrilateral\"",
+                                        "\"Hexahedron\""};
     fprintf(file, " <Grid Name=\"solution\" GridType=\"Uniform\">\n  <Time Value=\"%.17g\"/>\n", frame->time);
-    fprintf(file, "  <Topology TopologyType=\"%s\" NumberOfElements=\"%lld\">\n",
-            drawing->dim == 3 ? "Hexahedron" : "Quadrilateral", (long long)drawing->cells);
+    fprintf(file, "  <Topology TopologyType=%s NumberOfElements=\"%lld\">\n", types[drawing->dim - 1],
+            (long long)drawing->cells);
     print_item(file, "Int", drawing->index_bytes, drawing->cells, 1 << drawing->dim, DG_MESH_FILE, "cells");
     fputs("  </Topology>\n  <Geometry GeometryType=\"XYZ\">\n", file);
     print_item(file, "Float", sizeof(double), drawing->points, 3, DG_MESH_FILE, "points");
     fputs("  </Geometry>\n", file);
-    for (int f = 0; f < DG_N_FIELDS; f++) {
-        if (!dg_frame_has(frame, f))
-            continue;
-        fprintf(file, "  <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">\n", dg_field_names[f],
-                dg_field_components(f) > 1 ? "Vector" : "Scalar");
-        print_item(file, "Float", (int)frame->real_bytes, drawing->points, dg_field_components(f),
-                   dg_frame_name((long long)frame->number).text, dg_field_names[f]);
+    for (dg_dataset d = {0}; dg_next_dataset(c, (unsigned)frame->fields, &d);) {
+        fputs("  <Attribute Name=\"", file);
+        print_escaped(file, d.name);
+        fprintf(file, "\" AttributeType=\"%s\" Center=\"Node\">\n", d.components > 1 ? "Vector" : "Scalar");
+        print_item(file, "Float", (int)frame->real_bytes, drawing->points, d.components,
+                   dg_frame_name((long long)frame->number).text, d.name);
         fputs("  </Attribute>\n", file);
     }
     fputs(" </Grid>\n", file);
@@ -55,17 +70,17 @@ static void print_series(FILE *file, const void *content)
           file);
     for (size_t i = 0; i < s->count; i++)
         if (is_present(s->folder, &s->frames[i]))
-            print_frame(file, s->drawing, &s->frames[i]);
+            print_frame(file, s->c, s->drawing, &s->frames[i]);
     fputs("</Grid>\n</Domain>\n</Xdmf>\n", file);
 }
 
-dg_status dg_xdmf_write(const char *folder, const dg_drawing *drawing, const dg_frame *frames, size_t count,
-                        dg_error *error)
+dg_status dg_xdmf_write(const char *folder, const dg_case *c, const dg_drawing *drawing,
+                        const dg_frame *frames, size_t count, dg_error *error)
 {
     while (count && !is_present(folder, &frames[count - 1]))
         count--;
     if (!count)
         return dg_file_remove(folder, DG_SERIES_FILE, error);
-    return dg_file_print(folder, DG_SERIES_FILE, print_series, &(series){folder, drawing, frames, count},
+    return dg_file_print(folder, DG_SERIES_FILE, print_series, &(series){folder, c, drawing, frames, count},
                          error);
 }

@@ -1,6 +1,7 @@
 /* Properties of the fused stage, for each of its kernels on each kind of mesh. */
 #include "core/analysis/norms.h"
 #include "core/forest/build.h"
+#include "core/system/system.h"
 
 #include <math.h>
 #include <setjmp.h>
@@ -73,7 +74,8 @@ static void make_solver(model *m, const equation *e, dg_condition_kind sides, dg
     d.basis = d.quadrature == DG_GAUSS ? DG_BASIS_GAUSS : DG_BASIS_LOBATTO;
     d.geometry = DG_GEOMETRY_COEFFICIENTS;
     dg_system_destroy(m->system);
-    assert_int_equal(dg_system_new(m->mesh, &problem, &d, true, &m->system, &(dg_error){0}), DG_OK);
+    assert_int_equal(dg_system_new(m->mesh, 1, &problem, &d, &m->system, &(dg_error){0}), DG_OK);
+    assert_int_equal(dg_system_start(m->system, &(dg_error){0}), DG_OK);
     m->size = (size_t)m->mesh->n_owned * m->system->space->n_nodes;
 }
 
@@ -98,13 +100,13 @@ static double *noise(const model *m, uint64_t seed)
 static double *advanced(const model *m, uint64_t seed, double dt, int stages)
 {
     double *state = noise(m, seed);
-    dg_system_put_state(m->system, 0, m->mesh->n_owned, state);
+    dg_field_put_cells(m->system->space, m->system->equations->u, 0, m->mesh->n_owned, state);
     dg_system_refresh(m->system);
     for (int s = 0; s < stages; s++)
         dg_system_stage(
             m->system,
             &(dg_stage){.time = 0.4 + s, .a = -0.5 * s, .dt = dt, .b = 1, .three_term = m->three_term});
-    dg_system_get_state(m->system, 0, m->mesh->n_owned, state);
+    dg_field_get_cells(m->system->space, m->system->equations->u, 0, m->mesh->n_owned, state);
     return state;
 }
 
@@ -114,10 +116,10 @@ static dg_norms norms_of(const model *m, const double *a, double sign, const dou
     double *sum = calloc(m->size + 1, sizeof *sum);
     for (size_t i = 0; i < m->size; i++)
         sum[i] = a[i] + sign * b[i];
-    dg_system_put_state(m->system, 0, m->mesh->n_owned, sum);
+    dg_field_put_cells(m->system->space, m->system->equations->u, 0, m->mesh->n_owned, sum);
     free(sum);
     dg_norms norms;
-    assert_int_equal(dg_measure_norms(m->system, 0, &norms, &(dg_error){0}), DG_OK);
+    assert_int_equal(dg_measure_norms(m->system->equations, &norms, &(dg_error){0}), DG_OK);
     return norms;
 }
 

@@ -3,7 +3,6 @@
 
 #include "core/forest/build.h"
 #include "core/forest/checks.h"
-#include "core/geometry/distortion.h"
 #include "core/geometry/mapping.h"
 #include "core/geometry/volumes.h"
 
@@ -137,28 +136,6 @@ static void boundaries_lie_where_their_names_say(void **state)
     }
 }
 
-/* With y -> y^2 + y / 10, the first of two layers is 0.3 thick, but at its bottom dy/d(xi) is 0.05. */
-static void distortion_is_that_of_the_thinnest_spot(void **state)
-{
-    (void)state;
-    dg_mesh_spec spec = box(2, 1, 2, 1, 0);
-    spec.map[0] = parsed(pool, "x");
-    spec.map[1] = parsed(pool, "y^2 + y/10");
-    dg_mesh *mesh = checked(&spec);
-    dg_space *space;
-    double *volumes;
-    dg_distortion worst;
-    dg_error error = {0};
-    assert_int_equal(dg_space_new(mesh, 3, DG_BASIS_GAUSS, DG_GAUSS, DG_DOUBLE, &space, &error), DG_OK);
-    assert_int_equal(dg_cell_volumes(space, &space->rule, &volumes, &error), DG_OK);
-    assert_int_equal(dg_mesh_distortion(space, volumes, &worst, &error), DG_OK);
-    assert_true(fabs(worst.ratio - 6) + fabs(worst.safe_penalty - 4.5) + fabs(worst.centre[1] - 0.0875) <
-                1e-12);
-    free(volumes);
-    dg_space_destroy(space);
-    dg_mesh_destroy(mesh);
-}
-
 static void assert_refused(dg_mesh_spec spec, const char *subject, const char *words)
 {
     dg_mesh *mesh;
@@ -217,7 +194,6 @@ int main(void)
         cmocka_unit_test(refinement_gives_the_expected_count),
         cmocka_unit_test(refined_shells_and_bent_boxes_are_linked),
         cmocka_unit_test(boundaries_lie_where_their_names_say),
-        cmocka_unit_test(distortion_is_that_of_the_thinnest_spot),
         cmocka_unit_test(bad_specs_are_refused),
         cmocka_unit_test(no_signal_handler_is_installed),
     };

@@ -19,7 +19,7 @@ static dg_status probe(MPI_Comm comm, const dg_mesh_spec *spec, int degree, cons
         conditions[i % 6] = (dg_condition){.kind = DG_NEUMANN, .value = zero};
         names[i] = "far";
     }
-    const dg_problem problem = {{zero, zero, zero}, zero, zero, parsed(pool, u), NULL, conditions};
+    const dg_problem problem = {{zero, zero, zero}, zero, zero, parsed(pool, u), .conditions = conditions};
     const dg_discretization discretization = {.degree = degree,
                                               .quadrature = degree % 2 ? DG_GAUSS : DG_LOBATTO,
                                               .basis = degree % 2 ? DG_BASIS_GAUSS : DG_BASIS_LOBATTO,
@@ -29,11 +29,12 @@ static dg_status probe(MPI_Comm comm, const dg_mesh_spec *spec, int degree, cons
     dg_system *system;
     dg_probes *probes;
     assert_int_equal(dg_mesh_new(comm, spec, &mesh, error), DG_OK);
-    assert_int_equal(dg_system_new(mesh, &problem, &discretization, true, &system, error), DG_OK);
+    assert_int_equal(dg_system_new(mesh, 1, &problem, &discretization, &system, error), DG_OK);
+    assert_int_equal(dg_system_start(system, error), DG_OK);
     assert_int_equal(dg_system_set_initial(system, 0, error), DG_OK);
     const dg_status status = dg_probes_new(system, count, names, points, &probes, error);
     if (!status)
-        dg_probes_evaluate(probes, values);
+        dg_probes_evaluate(probes, 0, values);
     dg_probes_destroy(probes);
     dg_system_destroy(system);
     dg_mesh_destroy(mesh);

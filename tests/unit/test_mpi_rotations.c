@@ -56,14 +56,15 @@ static void solve(const dg_mesh_spec *spec, dg_loop loop, double values[N_PROBES
     dg_system *system;
     dg_probes *probes;
     dg_error error = {0};
-    assert_int_equal(dg_system_new(mesh, &problem, &discretization, true, &system, &error), DG_OK);
+    assert_int_equal(dg_system_new(mesh, 1, &problem, &discretization, &system, &error), DG_OK);
+    assert_int_equal(dg_system_start(system, &error), DG_OK);
     assert_int_equal(dg_system_set_initial(system, 0, &error), DG_OK);
     assert_int_equal(
         dg_probes_new(system, N_PROBES, (const char *[]){"a", "b", "c", "d"}, points, &probes, &error),
         DG_OK);
     for (int step = 0; step < 2; step++)
         dg_system_stage(system, &(dg_stage){.dt = 0.01, .b = 1});
-    dg_probes_evaluate(probes, values);
+    dg_probes_evaluate(probes, 0, values);
     dg_probes_destroy(probes);
     dg_system_destroy(system);
     dg_mesh_destroy(mesh);

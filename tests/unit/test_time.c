@@ -21,6 +21,8 @@ static void assert_near(double value, double expected, double tolerance)
         fail_msg("%.17g is not within %g of %.17g", value, tolerance, expected);
 }
 
+static double saved[2][N];
+
 /* The formula of stage.h. */
 static void carry_out(equation *f, dg_stage stage, double *u, double *du)
 {
@@ -31,7 +33,7 @@ static void carry_out(equation *f, dg_stage stage, double *u, double *du)
         du[i] =
             stage.a * (stage.three_term ? old - du[i] : du[i]) + stage.dt * rate[i] + stage.weight_u * old;
         for (int s = 0; s < stage.n_saved; s++)
-            du[i] += stage.weight[s] * ((const double *)stage.saved[s])[i];
+            du[i] += stage.weight[s] * saved[s][i];
         u[i] += stage.b * du[i];
         du[i] = stage.three_term ? old : du[i];
     }
@@ -40,18 +42,18 @@ static void carry_out(equation *f, dg_stage stage, double *u, double *du)
 /* `s` counts the stages of rkl2. */
 static void take_step(dg_scheme scheme, int s, equation *f, double t, double dt, double *u)
 {
-    double du[N] = {0}, start[N], slope[N];
+    double du[N] = {0};
     for (int i = 0; i < dg_scheme_stages(scheme); i++)
         carry_out(f, dg_scheme_stage(scheme, i, t, dt), u, du);
     if (scheme != DG_RKL2)
         return;
     carry_out(f, dg_legendre_slope(t), u, du);
-    memcpy(start, u, sizeof start);
-    memcpy(slope, du, sizeof slope);
+    memcpy(saved[0], u, sizeof du);
+    memcpy(saved[1], du, sizeof du);
     for (int i = 0; i < N; i++)
         u[i] += du[i] *= dg_legendre_first(s) * dt;
     for (int j = 2; j <= s; j++)
-        carry_out(f, dg_legendre_stage(s, j, t, dt, start, slope), u, du);
+        carry_out(f, dg_legendre_stage(s, j, t, dt), u, du);
 }
 
 /* One component for each rooted tree up to order 4, whose rate is the product of its subtrees'. A step of 1
