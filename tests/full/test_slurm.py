@@ -117,7 +117,8 @@ def test_each_task_of_a_sweep_is_requeued_and_finished(slurm, dgsolve):
     slurm("scontrol", "update", f"JobId={array}", "StartTime=now")  # in place of a wait of two minutes
     wait_for(slurm, array, "COMPLETED")
     for task, (run, value) in enumerate(zip(runs, values)):
-        assert (dgsolve.scratch / f"log{task}").read_text().count("Continuing") == 1
+        log = (dgsolve.scratch / f"log{task}").read_text()
+        assert log.count("Continuing") == 1 and "warning" not in log
         run.assert_same_as(dgsolve(case, sets=["output.history_every=5", f"define.nu={value}"]))
 
 
