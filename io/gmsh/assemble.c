@@ -14,8 +14,8 @@ static const dg_import_advice advice = {
     .tangled =
         "use smaller elements there, or Mesh.Smoothing = 10, and for curved ones Mesh.HighOrderOptimize = 2",
     .unmatched = "make the parts share their boundary, with Coherence or BooleanFragments, and mesh again",
-    .periodic =
-        "give both sides the same mesh with Periodic Curve or Periodic Surface, and a Translate or Rotate",
+    .periodic = "give both sides the same mesh with Periodic Curve or Periodic Surface, and a Translate or "
+                "Rotate, and with Mesh.HighOrderOptimize also set Mesh.HighOrderPeriodic = 1",
     .two_names = "give a condition to only one of them, or make groups that do not overlap"};
 
 typedef struct {

@@ -177,7 +177,8 @@ void dg_gmsh_begin_data(dg_gmsh_scanner *s, bool binary)
 void dg_gmsh_end_section(dg_gmsh_scanner *s, bool skip)
 {
     char closing[DG_GMSH_WORD + 4];
-    snprintf(closing, sizeof closing, "%s%s", s->upper_case ? "$END" : "$End", s->section + 1);
+    const bool upper_case = s->upper_case && strcmp(s->section, "$Periodic") != 0;
+    snprintf(closing, sizeof closing, "%s%s", upper_case ? "$END" : "$End", s->section + 1);
     if (skip) {
         const char *found = memmem(s->at, s->end - s->at, closing, strlen(closing));
         s->at = found ? found : s->end;

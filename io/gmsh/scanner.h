@@ -17,7 +17,7 @@ typedef struct {
     bool binary;                /* whether numbers are, just now */
     bool swapped;               /* the file has the other byte order */
     int size_bytes, tag_bytes;  /* of a count, and of the tag of a node or element, in binary */
-    bool upper_case;            /* MSH 1 closes a section with $END */
+    bool upper_case;            /* MSH 1 closes its own sections with $END */
     bool failed;
     dg_error *error;
 } dg_gmsh_scanner;

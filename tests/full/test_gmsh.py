@@ -112,6 +112,13 @@ def test_a_scaled_mesh_keeps_its_period(dgsolve, gmsh, mesh, groups, encoding):
     assert run.summary["linf_error"] < 1e-12 and run.summary["mass"] == pytest.approx(0.125)
 
 
+@pytest.mark.parametrize("version", ["msh1", "msh40"])
+def test_old_formats_keep_their_period(dgsolve, gmsh, version):
+    gmsh(SQUARE + "Periodic Curve{2} = {4} Translate{1, 0, 0};\n", "-format", version)
+    run = dgsolve(LINEAR, sets=["equation={velocity: [1, 0]}", "exact=1", "boundary.default={flux: 0}"])
+    assert run.summary["linf_error"] < 1e-12
+
+
 @pytest.mark.parametrize("version", ["msh22", "msh40", "msh41"])
 def test_a_piece_of_a_partitioned_mesh_is_refused(dgsolve, gmsh, version):
     gmsh(SQUARE, "-part", "3", "-part_split", "-format", version)
