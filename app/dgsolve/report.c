@@ -21,8 +21,9 @@ static void report_problem(const dg_simulation *s, const dg_summary *size)
         source |= !dg_formula_is_zero(p->source) || p->n_point_sources;
         reaction |= p->reaction != NULL;
     }
-    dg_say("  mesh       %dD %s%s%s, %s cells", c->mesh.dim, dg_mesh_type_names[c->mesh.type],
-           c->mesh.map[0] ? ", mapped" : "", c->mesh.n_rules ? ", refined" : "",
+    static const char *const symmetries[] = {"", ", axial symmetry", ", spherical symmetry"};
+    dg_say("  mesh       %dD %s%s%s%s, %s cells", c->mesh.dim, dg_mesh_type_names[c->mesh.type],
+           c->mesh.map[0] ? ", mapped" : "", c->mesh.n_rules ? ", refined" : "", symmetries[c->mesh.symmetry],
            dg_count_words((double)size->cells).text);
     dg_say("  equation   %s%s%s",
            advection && diffusion ? "advection and diffusion"

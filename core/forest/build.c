@@ -3,7 +3,9 @@
 #include "core/base/memory.h"
 #include "core/forest/checks.h"
 #include "core/forest/forest.h"
+#include "core/forest/symmetry.h"
 #include "core/mesh/atlas.h"
+#include "core/mesh/imported.h"
 #include "core/mesh/point.h"
 
 #include <math.h>
@@ -34,14 +36,16 @@ static dg_status mark_chunk(const builder *b, int rule, const dg_program *where,
 {
     const dg_mesh *mesh = b->mesh;
     const int count = mesh->n_owned - first < CHUNK ? mesh->n_owned - first : CHUNK;
-    _Alignas(DG_CACHE_LINE) double x[3][CHUNK] = {{0}}, value[CHUNK];
+    _Alignas(DG_CACHE_LINE) double x[3][CHUNK] = {{0}}, region[CHUNK] = {0}, value[CHUNK];
     double centre[CHUNK][3];
     for (int i = 0; i < count; i++) {
         dg_mesh_point(mesh, &mesh->cells[first + i], (const double[]){0.5, 0.5, 0.5}, centre[i]);
         for (int c = 0; c < 3; c++)
             x[c][i] = centre[i][c];
+        if (mesh->spec.imported)
+            region[i] = mesh->spec.imported->regions[mesh->cells[first + i].patch];
     }
-    dg_program_run(where, CHUNK, (const double *const[DG_N_INPUTS]){x[0], x[1], x[2]},
+    dg_program_run(where, CHUNK, (const double *const[DG_N_INPUTS]){x[0], x[1], x[2], [DG_REGION] = region},
                    (double *const[]){value});
     for (int i = 0; i < count; i++) {
         marked[first + i] = value[i] > 0;
@@ -122,7 +126,8 @@ static dg_status build(builder *b, dg_error *error)
         return error->status;
     const bool linked = dg_link_cells(&mesh->atlas->patches, mesh->cells, mesh->n_owned,
                                       mesh->n_owned + mesh->n_ghosts, &mesh->links, &mesh->fine_cells);
-    return dg_agree(mesh->comm, linked ? dg_check_map(mesh, error) : dg_out_of_memory(error), error);
+    const dg_status status = linked ? dg_check_map(mesh, error) : dg_out_of_memory(error);
+    return dg_agree(mesh->comm, status ? status : dg_check_radii(mesh, error), error);
 }
 
 dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error)

@@ -2,6 +2,7 @@
 
 #include "core/base/capacity.h"
 #include "core/forest/forest.h"
+#include "core/forest/symmetry.h"
 #include "core/kernels/sizes.h"
 #include "core/mesh/atlas.h"
 #include "core/mesh/imported.h"
@@ -82,7 +83,7 @@ static int finest_level(const dg_mesh_spec *spec)
 
 dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits *limits, dg_error *error)
 {
-    if (check_values(spec, error))
+    if (check_values(spec, error) || dg_check_symmetry(spec, error))
         return error->status;
     int ranks;
     MPI_Comm_size(comm, &ranks);

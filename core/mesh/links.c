@@ -73,10 +73,15 @@ static dg_link link_face(const dg_patches *patches, const directory *table, dg_c
     dg_link link = dg_step_across(patches, &cell, face);
     if (link.kind == DG_BOUNDARY || (link.neighbour = find(table, &cell)) >= 0)
         return link;
+    const dg_cell parent = dg_parent_of(cell);
+    link.neighbour = find(table, &parent);
+    if (patches->dim == 1) { /* a point cannot hang */
+        const dg_cell child = dg_child_of(cell, link.face);
+        link.neighbour = link.neighbour >= 0 ? link.neighbour : find(table, &child);
+        return link;
+    }
     const int subface =
         (cell.position[tangent(link.face, 0)] & 1) | (cell.position[tangent(link.face, 1)] & 1) << 1;
-    cell = dg_parent_of(cell);
-    link.neighbour = find(table, &cell);
     link.kind = link.neighbour >= 0 ? DG_COARSER : DG_FINER;
     link.subface = link.neighbour >= 0 ? (uint8_t)subface : 0;
     return link;

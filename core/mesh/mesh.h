@@ -1,4 +1,4 @@
-/* One rank's share of a mesh of quadrilaterals or hexahedra: its cells, their neighbours and their shapes.
+/* One rank's share of a mesh of lines, quadrilaterals or hexahedra: its cells, their neighbours and shapes.
  *
  * A cell is the image of [0, 1]^dim, with a positive Jacobian. Face 2 d + s is where coordinate d equals s.
  * A face's own coordinates are the cell's other ones, in ascending order. */
@@ -51,7 +51,7 @@ typedef struct {
 
 typedef enum { DG_BOUNDARY, DG_CONFORMING, DG_COARSER, DG_FINER } dg_link_kind;
 
-/* What lies across a face. */
+/* What lies across a face. In 1D, cells of different levels conform too. */
 typedef struct {
     uint8_t kind;
     uint8_t face;        /* the neighbour's number for it */
@@ -79,10 +79,12 @@ typedef struct {
     dg_atlas *atlas;
 } dg_mesh;
 
-/* Whether every cell is a box along the axes, with the same metric at all its points. */
+/* Whether every cell is a box along the axes, with the same metric at all its points, and as large as its
+ * conforming neighbours. */
 static inline bool dg_spec_is_box(const dg_mesh_spec *spec)
 {
-    return spec->type == DG_MESH_CARTESIAN && !spec->map[0] && !spec->symmetry;
+    return spec->type == DG_MESH_CARTESIAN && !spec->map[0] && !spec->symmetry &&
+           (spec->dim > 1 || !spec->n_rules);
 }
 
 static inline bool dg_mesh_is_box(const dg_mesh *mesh)

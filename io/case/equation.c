@@ -81,7 +81,7 @@ bool dg_read_source(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 bool dg_read_equation(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
     dg_key velocity = *dg_key_named(key->keys, "velocity");
-    velocity.fallback = c->mesh.dim == 2 ? "[0, 0]" : "[0, 0, 0]";
+    velocity.fallback = c->mesh.dim == 1 ? "[0]" : c->mesh.dim == 2 ? "[0, 0]" : "[0, 0, 0]";
     c->problem.velocity[2] = dg_formula_constant(c->source->pool, 0);
     if (!c->problem.velocity[2]) {
         dg_out_of_memory(dg_tree_of(c)->error);

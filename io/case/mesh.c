@@ -12,6 +12,7 @@
 #include <string.h>
 
 const char *const dg_mesh_type_names[] = {"cartesian", "hypershell", "gmsh", NULL};
+static const char *const symmetries[] = {"none", "axial", "spherical", NULL};
 static const char *const directions[] = {"x", "y", "z", NULL};
 
 enum { BOX = 1 << DG_MESH_CARTESIAN, SHELL = 1 << DG_MESH_HYPERSHELL, GMSH = 1 << DG_MESH_IMPORTED };
@@ -67,12 +68,23 @@ static bool read_periodic(dg_case *c, dg_entry *entry, const dg_key *key, void *
     if (!dg_read_set(c, entry, key, &set))
         return false;
     if (set >> c->mesh.dim)
-        return dg_entry_refuse(dg_tree_of(c), entry, "names `z`, but there is no `z` in 2D; remove it");
+        return dg_entry_refuse(dg_tree_of(c), entry, "names `%c`, but there is no `%c` in %dD; remove it",
+                               set & 4 ? 'z' : 'y', set & 4 ? 'z' : 'y', c->mesh.dim);
     for (int d = 0; d < c->mesh.dim; d++)
         ((bool *)field)[d] = set & 1U << d;
     entry->meaning =
         dg_tree_print(dg_tree_of(c), "[%s%s%s]", set & 1 ? "x" : "", set & 2 ? "y" : "", set & 4 ? "z" : "");
     return entry->meaning != NULL;
+}
+
+/* `none` is the same as no key, also in a checkpoint's identity. */
+static bool read_symmetry(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    if (!dg_read_choice(c, entry, key, field))
+        return false;
+    if (c->mesh.symmetry == DG_PLANAR)
+        entry->meaning = NULL;
+    return true;
 }
 
 static bool read_rules(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
@@ -101,7 +113,7 @@ static const dg_key rule_keys[] = {
 
 const dg_key dg_mesh_keys[] = {
     {KEY("type", mesh.type, dg_read_choice), .flags = DG_REQUIRED, .choices = dg_mesh_type_names},
-    {KEY("dimension", mesh.dim, dg_read_int), .least = 2, .most = 3},
+    {KEY("dimension", mesh.dim, dg_read_int), .least = 1, .most = 3},
     {KEY("lower", mesh.lower, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
     {KEY("upper", mesh.upper, dg_read_point), .flags = DG_REQUIRED, .meshes = BOX},
     {KEY("cells", mesh.cells, read_cells), .flags = DG_REQUIRED, .meshes = BOX | SHELL,
@@ -111,6 +123,7 @@ const dg_key dg_mesh_keys[] = {
     {KEY("map", mesh.map, dg_read_vector), .meshes = BOX},
     {KEY("radii", mesh.radii, read_radii), .flags = DG_REQUIRED, .meshes = SHELL},
     {KEY("file", mesh_file, dg_read_text), .flags = DG_REQUIRED, .meshes = GMSH},
+    {KEY("symmetry", mesh.symmetry, read_symmetry), .meshes = BOX | GMSH, .choices = symmetries},
     {GROUP("refine", read_rules), .fallback = "[]", .keys = rule_keys},
     END};
 
@@ -142,6 +155,7 @@ static bool find_dimension(dg_case *c, dg_entry *mesh)
 {
     if (c->mesh.type != DG_MESH_CARTESIAN) {
         dg_key dimension = *mesh_key("dimension");
+        dimension.least = 2;
         dimension.flags |= c->mesh.type == DG_MESH_HYPERSHELL ? DG_REQUIRED : 0;
         return dg_read_key(c, mesh, &dimension, c);
     }
@@ -149,9 +163,9 @@ static bool find_dimension(dg_case *c, dg_entry *mesh)
     if (dg_entry_is_absent(lower))
         return dg_read_key(c, mesh, mesh_key("lower"), c);
     c->mesh.dim = lower->count;
-    return (lower->kind == DG_SEQUENCE && (lower->count == 2 || lower->count == 3)) ||
+    return (lower->kind == DG_SEQUENCE && lower->count >= 1 && lower->count <= 3) ||
            dg_entry_refuse(dg_tree_of(c), lower,
-                           "is not a point in 2D or 3D; give 2 or 3 numbers, as in [0, 0.5]");
+                           "is not a point; give 1, 2 or 3 numbers in [ ], as in [0] or [0, 0.5]");
 }
 
 bool dg_read_mesh_kind(dg_case *c)
@@ -222,7 +236,7 @@ bool dg_read_mesh(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
     const int dim = c->mesh.dim;
     dg_key dimension = *dg_key_named(key->keys, "dimension");
-    dimension.fallback = dim == 2 ? "2" : "3";
+    dimension.fallback = dim == 1 ? "1" : dim == 2 ? "2" : "3";
     if (!dg_read_key(c, entry, &dimension, field))
         return false;
     if (c->mesh.dim != dim)

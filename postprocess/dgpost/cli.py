@@ -101,7 +101,7 @@ def make_parser() -> argparse.ArgumentParser:
                                  help=f"a .png, .pdf or .svg file; default: {name}.png")
         return command.add_argument
 
-    option = add("field", plot_field, "plot a 2D field, or a slice of a 3D one")
+    option = add("field", plot_field, "plot a 1D or 2D field, or a slice of a 3D one")
     option("run", help=a_run)
     option("--field", default="u", help="default: u")
     option("--time", type=number, help="the nearest frame is shown; default: the last")

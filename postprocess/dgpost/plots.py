@@ -15,9 +15,21 @@ def _name(field: str) -> str:
     return "speed" if field == "velocity" else field
 
 
+def _curve(run: Run, frame: Frame, name: str, limits: Optional[Sequence[float]]) -> Any:
+    """A 1D field, cell by cell, so that the smallest cells and the jumps between them show."""
+    cells = run.cells
+    every, n = np.arange(cells.count), 2 * cells.degree + 2
+    x = cells.on_grid(cells.points, every, n).ravel()
+    figure, (axes,) = panels(1)
+    axes.plot(x, cells.on_grid(frame.scalar(name), every, n).ravel())
+    axes.set(xlim=(x.min(), x.max()), ylim=limits)
+    label(axes, "x", _name(name), f"t = {frame.time:.6g}")
+    return figure
+
+
 def field(run: Run, name: str = "u", time: Optional[float] = None, cut: Optional[tuple[int, float]] = None,
           limits: Optional[Sequence[float]] = None) -> Any:
-    """A 2D field; or a 3D one where coordinate cut[0] equals cut[1], by default halfway along z."""
+    """A 1D or 2D field; or a 3D one where coordinate cut[0] equals cut[1], by default halfway along z."""
     frame, cells = run.frame(time), run.cells
     title, names = f"t = {frame.time:.6g}", "xy"
     if cells.dimension == 3:
@@ -25,7 +37,9 @@ def field(run: Run, name: str = "u", time: Optional[float] = None, cut: Optional
         triangles = surface.section(cells, frame.scalar(name), axis, position)
         title, names = f"{'xyz'[axis]} = {position:.6g}, {title}", "xyz".replace("xyz"[axis], "")
     elif cut:
-        raise InputError(f"{run.folder}: is a 2D run, which has no slices")
+        raise InputError(f"{run.folder}: is a {cells.dimension}D run, which has no slices")
+    elif cells.dimension == 1:
+        return _curve(run, frame, name, limits)
     else:
         triangles = surface.plane(cells, frame.scalar(name))
 

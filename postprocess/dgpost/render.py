@@ -107,6 +107,7 @@ def render(options: argparse.Namespace) -> None:
     scene.AnimationTime = view.ViewTime = time
     shown = simple.Show(cut_corner(simple, reader, bounds) if solid and not options.whole else reader, view)
     shown.Ambient, shown.Diffuse = (0.45, 0.65) if solid else (1, 0)
+    shown.LineWidth = 10  # of a mesh in 1D
     colour(simple, view, shown, options.field,
            options.range or value_range(reader, options.field, times if moving else [time]))
     simple.Show(simple.AnnotateTimeFilter(Input=reader, Format="t = {time:.4g}"), view).Color = [0, 0, 0]

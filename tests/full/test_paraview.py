@@ -14,7 +14,7 @@ output: {{interval: 0.1, fields: [u, velocity], precision: {precision}}}
 """
 
 
-@pytest.mark.parametrize("dim, precision, volume", [(2, "double", 6), (3, "single", 3)])
+@pytest.mark.parametrize("dim, precision, volume", [(1, "double", 2), (2, "double", 6), (3, "single", 3)])
 def test_a_moved_folder_with_an_awkward_name(dgsolve, dim, precision, volume):
     case = BOX.format(lower=[0] * dim, upper=[2, 3, 0.5][:dim], cells=[3, 2, 2][:dim],
                       velocity=[1, 0, 0][:dim], precision=precision)

@@ -26,6 +26,7 @@ output: {interval: 0.5, fields: [u, exact, error, velocity], probes: {"$a,_b^": 
 RING = CASE % ("{type: hypershell, dimension: 2, radii: [0.5, 1], cells: [3, 2]}", "x - 2*y + t", [0.7, 0])
 SHELL = CASE % ("{type: hypershell, dimension: 3, radii: [0.5, 1], cells: [2, 1]}", "x - 2*y + 3*z + t",
                 [0.7, 0, 0])
+LINE = CASE % ("{type: cartesian, lower: [0], upper: [2], cells: [3], map: [x*(2 + x)]}", "3*x + t", [1])
 BOX = CASE % ("{type: cartesian, lower: [0, 0, 0], upper: [2, 1, 3], cells: [2, 2, 2]}", "sin(x + z)*y*t",
               [1, 1, 1])
 
@@ -35,7 +36,7 @@ def runs(tmp_path_factory):
     dgsolve = Runner(tmp_path_factory.mktemp("runs é&"))
     made = {"ring": dgsolve(RING), "shell": dgsolve(SHELL), "box": dgsolve(BOX),
             "finer": dgsolve(RING, sets=["mesh.cells=[4, 3]", "discretization.degree=5"]),
-            "shorter": dgsolve(RING, sets=["time.end=0.5"]),
+            "line": dgsolve(LINE), "shorter": dgsolve(RING, sets=["time.end=0.5"]),
             "shifted": dgsolve(RING, sets=["exact=x - 2*y + t*1.0001"]),
             "bare": dgsolve(RING, sets=["output.fields=false"]),
             "study": dgsolve(BOX, "--convergence", "3", sets=["discretization.degree=1"])}
@@ -85,6 +86,14 @@ def test_a_slice_along_faces_is_drawn_once(runs, position):
 def test_a_plane_field_covers_the_mesh(runs):
     run = Run(runs["ring"])
     assert areas(surface.plane(run.cells, run.frame()["u"])).sum() == pytest.approx(0.75 * np.pi, rel=1e-3)
+
+
+def test_a_line_is_drawn_as_a_curve(runs):
+    run = Run(runs["line"])
+    for figure in plots.field(run), plots.profile(run, plots.line_points(run, None, None, 9)):
+        x, u = figure.axes[0].get_lines()[0].get_data()
+        assert (x[0], x[-1]) == pytest.approx((0, 8)) and u == pytest.approx(3 * x + 1)
+    assert cli.main(["compare", runs["line"], runs["line"]]) == 0
 
 
 def test_a_study_shows_its_orders(runs):

@@ -43,7 +43,7 @@ static inline void check_side(const dg_mesh *mesh, const double period[3], int32
     const dg_link *link = dg_mesh_link(mesh, cell, face);
     const int32_t other = subface < 0 ? link->neighbour : mesh->fine_cells[link->neighbour + subface];
     assert_in_range(other, 0, mesh->n_owned + mesh->n_ghosts - 1);
-    assert_int_equal(mesh->cells[other].level - mesh->cells[cell].level,
+    assert_int_equal(mesh->dim > 1 ? mesh->cells[other].level - mesh->cells[cell].level : 0,
                      (link->kind == DG_FINER) - (link->kind == DG_COARSER));
     for (int q = 0; q < 1 << 2 * (mesh->dim - 1); q++) {
         double ours[3], theirs[3];
