@@ -15,6 +15,7 @@ struct dg_step_limit {
     const dg_time_settings *settings;
     dg_watch *watch;
     double courant, reach, trace;
+    double end; /* of the run, or of the piece of it that the step is in */
     bool separable;
     const dg_formula *factor[DG_N_TERMS]; /* separable: g(t) of each term, or NULL if that is 0 */
     dg_survey shape;                      /* separable: of the parts f(x) */
@@ -150,7 +151,7 @@ static dg_status scale_to(const dg_step_limit *limit, double t, dg_rates *rates,
 
 static dg_status scale_over(const dg_step_limit *limit, double t, double dt, dg_rates *rates, dg_error *error)
 {
-    const double to = fmin(t + dt, limit->settings->end);
+    const double to = fmin(t + dt, limit->end);
     const int n = dg_watch_count(limit->watch, t, to);
     dg_status status = DG_OK;
     *rates = (dg_rates){0};
@@ -169,7 +170,7 @@ static dg_status apply_separable(const dg_step_limit *limit, double t, double *d
     dg_status status = scale_to(limit, t, rates, error);
     *dt = allowed(limit, rates, *dt);
     while (status == DG_OK && (status = scale_over(limit, t, *dt, rates, error)) == DG_OK) {
-        const double step = allowed(limit, rates, *dt), half = fmin(*dt, limit->settings->end - t) / 2;
+        const double step = allowed(limit, rates, *dt), half = fmin(*dt, limit->end - t) / 2;
         if (step >= half || t + half / 2 == t) {
             *dt = step;
             break;
@@ -196,16 +197,17 @@ static bool is_wasteful(const dg_step_limit *limit, const dg_rates ends[2], doub
     return fmax(a, b) > WINDOW_RATIO * fmin(a, b) && length > 16 * fmin(a, b);
 }
 
-/* A window stops short of a bad coefficient, until that is within the step. */
+/* A window stops short of a pulse or a bad coefficient, until that is within the step. */
 static dg_status open_window(dg_step_limit *limit, double t, double dt, dg_error *error)
 {
-    const double end = limit->settings->end;
+    const double end = limit->end;
     dg_rates ends[2];
     dg_status status = survey_at(limit, t, &ends[0], error);
     if (status != DG_OK)
         return status;
     const double step = allowed(limit, &ends[0], dt);
-    double length = fmin(WINDOW_STEPS * step, end - t);
+    const double to_pulse = dg_events_scale(dg_watch_events(limit->watch), t) / 2;
+    double length = fmin(fmin(WINDOW_STEPS * step, fmax(step, to_pulse)), end - t);
     while (limit->settings->step == 0 && length > step &&
            dg_watch_coefficients(limit->watch, t, fmin(t + length, end)) > WINDOW_STRAY)
         length = fmax(0.75 * length, step);
@@ -241,13 +243,13 @@ static dg_status apply_windows(dg_step_limit *limit, double t, double *dt, doubl
     dg_status status = DG_OK;
     if (open && (window[0] != limit->window[0] || window[1] != limit->window[1]))
         status = reopen_window(limit, window, error);
-    const double reached = fmin(t + allowed(limit, &limit->rates, *dt), limit->settings->end);
+    const double reached = fmin(t + allowed(limit, &limit->rates, *dt), limit->end);
     if (status == DG_OK && (!open || reached > window[1]))
         status = open_window(limit, t, *dt, error);
     window[0] = limit->window[0];
     window[1] = limit->window[1];
     *dt = allowed(limit, &limit->rates, *dt);
-    if (limit->settings->step == 0 && window[1] < limit->settings->end && t + *dt > window[1])
+    if (limit->settings->step == 0 && window[1] < limit->end && t + *dt > window[1])
         *dt = window[1] - t;
     return status;
 }
@@ -255,6 +257,9 @@ static dg_status apply_windows(dg_step_limit *limit, double t, double *dt, doubl
 dg_status dg_step_limit_apply(dg_step_limit *limit, double t, double *dt, double window[2],
                               dg_step_bounds *bounds, dg_error *error)
 {
+    const dg_piece piece = dg_events_piece(dg_watch_events(limit->watch), t);
+    limit->end = fmin(piece.last, limit->settings->end);
+    t = dg_time_within(&piece, t);
     const dg_status status = limit->separable ? apply_separable(limit, t, dt, &limit->rates, error)
                                               : apply_windows(limit, t, dt, window, error);
     *bounds = bounds_of(limit, &limit->rates);

@@ -23,9 +23,9 @@ dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *set
                             dg_step_limit **limit, dg_error *error);
 void dg_step_limit_destroy(dg_step_limit *limit);
 
-/* Collective, but it sends messages only when it moves the window. Gives the bounds from t to t + *dt; with
- * an automatic step, it first shortens *dt to the settings' share of the stable step. `window` starts as
- * {t, t}. Refuses a coefficient that is negative or not finite during the step. */
+/* Collective, but it sends messages only when it moves the window. Gives the bounds from t to t + *dt, or
+ * to the next switch; with an automatic step, it first shortens *dt to the settings' share of the stable
+ * step. `window` starts as {t, t}. Refuses a coefficient that is negative or not finite during the step. */
 dg_status dg_step_limit_apply(dg_step_limit *limit, double t, double *dt, double window[2],
                               dg_step_bounds *bounds, dg_error *error);
 

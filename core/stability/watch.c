@@ -1,219 +1,251 @@
 #include "core/stability/watch.h"
 
-#include "core/base/hash.h"
-#include "core/base/memory.h"
+#include "core/formula/limits.h"
 #include "core/formula/program.h"
 #include "core/formula/time_parts.h"
-#include "core/mesh/atlas.h"
+#include "core/mesh/imported.h"
+#include "core/stability/sites.h"
 
 #include <math.h>
 
-#define N_SITES 16 /* cells or faces of a region, drawn by lot */
-#define N_POINTS (4 * N_SITES)
 #define N_GROUPS 8    /* a multiple of every SIMD width */
 #define MOST_PARTS 12 /* of one formula */
 #define TIMES_IN_RUN 1024
 #define SHORT_STEPS 256 /* an interval is short if the run holds more of them */
 #define RIPPLE 1e-3     /* a formula's range counts as at least this share of its size */
-#define INSIDE (-1)     /* the region that is no boundary */
 
-/* A formula that contains t. */
+/* One of the problem's formulas that contains t. */
 typedef struct {
-    _Alignas(DG_CACHE_LINE) double x[3][N_POINTS];
+    const dg_formula *written;
+    int side;
+    bool coefficient;
+    double least_range;
+    const dg_formula *formula; /* with numbers in place of the species */
+} entry;
+
+/* What is watched of such a formula. */
+typedef struct {
+    dg_sites sites;
     const dg_formula *formula;
     dg_program *program;
     int n_points;
     bool coefficient;
-    double range;
+    double range, least_range;
+    double usual; /* the range counts as at most this, away from the formula's pulses */
 } subject;
 
 typedef struct {
-    _Alignas(DG_CACHE_LINE) double value[N_POINTS];
+    _Alignas(DG_CACHE_LINE) double value[DG_N_WATCHED];
 } reading;
 
 struct dg_watch {
     double start, end;
+    dg_events events;
     int count;
     subject *subjects;
 };
 
-static uint64_t scatter(uint64_t key)
-{
-    return dg_hash(dg_hash(dg_hash(0, key), 1), 1);
-}
-
-static double fraction(uint64_t key)
-{
-    return ldexp((double)(scatter(key) >> 11), -53);
-}
-
-/* An owned cell, or one of its faces, with the lowest ticket of its site. */
-typedef struct {
-    int64_t ticket;
-    int32_t cell, face;
-} winner;
-
-static void draw(const dg_mesh *mesh, int region, winner winners[N_SITES])
-{
-    for (int site = 0; site < N_SITES; site++)
-        winners[site].ticket = INT64_MAX;
-    for (int32_t cell = 0; cell < mesh->n_owned; cell++)
-        for (int face = 0; face < (region == INSIDE ? 1 : 2 * mesh->dim); face++) {
-            const dg_link *link = dg_mesh_link(mesh, cell, face);
-            if (region != INSIDE && (link->kind != DG_BOUNDARY || link->neighbour != region))
-                continue;
-            const uint64_t lot = scatter(6 * mesh->cells[cell].index + face);
-            const winner entry = {(int64_t)(lot >> 2), cell, region == INSIDE ? INSIDE : face};
-            winner *best = &winners[(lot >> 32) % N_SITES];
-            *best = entry.ticket < best->ticket ? entry : *best;
-        }
-}
-
-static void place_point(const dg_mesh *mesh, winner site, int point, double x[3][N_POINTS])
-{
-    double xi[3];
-    for (int d = 0; d < 3; d++)
-        xi[d] = site.face != INSIDE && d == site.face / 2 ? site.face % 2 : fraction(3 * point + d);
-    dg_mesh_place(mesh, &mesh->cells[site.cell], (const int[]){1, 1, 1},
-                  (const double *[]){&xi[0], &xi[1], &xi[2]},
-                  (double *[]){&x[0][point], &x[1][point], &x[2][point]}, 1);
-}
-
-/* Collective. The points depend on the cells' indices alone, and so on no partition. */
-static void choose_points(const dg_mesh *mesh, int region, double x[3][N_POINTS])
-{
-    winner own[N_SITES] = {0};
-    int64_t lowest[N_SITES];
-    draw(mesh, region, own);
-    for (int site = 0; site < N_SITES; site++)
-        lowest[site] = own[site].ticket;
-    MPI_Allreduce(MPI_IN_PLACE, lowest, N_SITES, MPI_INT64_T, MPI_MIN, mesh->comm);
-    for (int point = 0, site = 0; point < N_POINTS; point++) {
-        for (int tries = 0; tries < N_SITES && (tries == 0 || lowest[site] == INT64_MAX); tries++)
-            site = (site + 1) % N_SITES;
-        if (lowest[site] < INT64_MAX && own[site].ticket == lowest[site])
-            place_point(mesh, own[site], point, x);
-    }
-    MPI_Allreduce(MPI_IN_PLACE, x, 3 * N_POINTS, MPI_DOUBLE, MPI_SUM, mesh->comm);
-}
-
 static reading read_at(const subject *s, double t)
 {
     reading r = {0};
-    const double *inputs[DG_N_INPUTS] = {s->x[0], s->x[1], s->x[2]};
+    const double *inputs[DG_N_INPUTS] = {s->sites.x[0], s->sites.x[1],
+                                         s->sites.x[2], [DG_REGION] = s->sites.region};
     dg_program_set_time(s->program, t);
     dg_program_run(s->program, s->n_points, inputs, (double *[]){r.value});
     return r;
 }
 
-/* The most that a point's value varies in the run. */
-static double range_in_run(const dg_watch *watch, const subject *s)
+/* Widens each point's range by its value at t, and returns the largest size. */
+static double take_in(const subject *s, double t, reading *low, reading *high)
 {
-    reading low = read_at(s, watch->start), high = low;
-    for (int i = 1; i <= TIMES_IN_RUN; i++) {
-        const reading now = read_at(s, dg_watch_time(watch->start, watch->end, i, TIMES_IN_RUN));
-        for (int q = 0; q < s->n_points; q++) {
-            low.value[q] = now.value[q] < low.value[q] ? now.value[q] : low.value[q];
-            high.value[q] = now.value[q] > high.value[q] ? now.value[q] : high.value[q];
-        }
+    const reading now = read_at(s, t);
+    double size = 0;
+    for (int q = 0; q < s->n_points; q++) {
+        low->value[q] = now.value[q] < low->value[q] ? now.value[q] : low->value[q];
+        high->value[q] = now.value[q] > high->value[q] ? now.value[q] : high->value[q];
+        size = fabs(now.value[q]) > size ? fabs(now.value[q]) : size;
     }
-    double range = 0;
+    return size;
+}
+
+/* The range is the most that a point's value varies in the run. A tall, brief pulse must not excuse the steps
+ * from following the rest, so among events it is held to ten times the mean size. */
+static void measure_range(const dg_watch *watch, subject *s)
+{
+    const dg_events *events = &watch->events;
+    const double duration = watch->end - watch->start;
+    reading low = read_at(s, watch->start), high = low;
+    double mean = 0;
+    for (int i = 1; i <= TIMES_IN_RUN; i++)
+        mean +=
+            take_in(s, dg_watch_time(watch->start, watch->end, i, TIMES_IN_RUN), &low, &high) / TIMES_IN_RUN;
+    const dg_pulse *pulses = events->pulses.items;
+    for (size_t i = 0; i < events->pulses.count; i++)
+        mean += take_in(s, (pulses[i].from + pulses[i].to) / 2, &low, &high) *
+                (pulses[i].to - pulses[i].from) / duration;
+    const dg_interval *switches = events->switches.items;
+    for (size_t i = 0; events->switches.count && i <= events->switches.count; i++) {
+        const double from = i ? switches[i - 1].high : watch->start;
+        const double to = i < events->switches.count ? switches[i].low : watch->end;
+        mean += take_in(s, (from + to) / 2, &low, &high) * fmin((to - from) / duration, 1. / TIMES_IN_RUN);
+    }
     for (int q = 0; q < s->n_points; q++)
-        range = fmax(range, fmax(high.value[q] - low.value[q], RIPPLE * fabs(high.value[q])));
-    return range;
+        s->range = fmax(s->range, fmax(high.value[q] - low.value[q], RIPPLE * fabs(high.value[q])));
+    s->usual = events->pulses.count || events->switches.count ? 10 * mean : INFINITY;
 }
 
 /* Collective if the formula depends on the point. False if memory runs out. */
-static bool add_subject(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficient,
-                        const dg_formula *formula)
+static bool add_subject(dg_watch *watch, const dg_mesh *mesh, const entry *of, const dg_formula *formula)
 {
-    const bool of_time_alone = dg_formula_variables(formula) == 1U << DG_T;
+    const bool of_time_alone = dg_formula_variables(formula) == DG_TIME_BIT;
     for (int i = 0; of_time_alone && i < watch->count; i++)
         if (watch->subjects[i].formula == formula) {
-            watch->subjects[i].coefficient |= coefficient;
+            watch->subjects[i].coefficient |= of->coefficient;
             return true;
         }
     subject *s = &watch->subjects[watch->count++];
-    *s = (subject){
-        .formula = formula, .n_points = of_time_alone ? N_GROUPS : N_POINTS, .coefficient = coefficient};
+    *s = (subject){.formula = formula,
+                   .n_points = of_time_alone ? N_GROUPS : DG_N_WATCHED,
+                   .coefficient = of->coefficient,
+                   .least_range = formula == of->formula ? of->least_range : 0};
     if (!of_time_alone)
-        choose_points(mesh, region, s->x);
-    s->program = dg_program_new(1, &formula);
-    if (s->program)
-        s->range = range_in_run(watch, s);
-    return s->program != NULL;
+        dg_choose_sites(mesh, of->side, &s->sites);
+    return (s->program = dg_program_new(1, &formula)) != NULL;
 }
 
 /* Collective. The points can miss what happens in a small region; the formula's parts in t alone do not. */
-static bool add(dg_watch *watch, const dg_mesh *mesh, int region, bool coefficient, const dg_formula *formula)
+static bool add(dg_watch *watch, const dg_mesh *mesh, const entry *of)
 {
     const dg_formula *space = NULL, *time = NULL;
-    if (!(dg_formula_variables(formula) & 1U << DG_T))
-        return true;
-    if (dg_formula_separate(formula, &space, &time))
-        return add_subject(watch, mesh, region, coefficient, time);
+    const bool separable = dg_formula_separate(of->formula, &space, &time);
+    const dg_formula *formula = separable ? time : of->formula;
+    const int first = watch->count;
+    bool added = add_subject(watch, mesh, of, formula);
+    if (watch->count == first)
+        return added;
+    dg_interval box[3] = {0};
+    if (dg_formula_variables(formula) & DG_SPACE_BITS)
+        dg_find_box(mesh, of->side, box);
+    const subject *s = &watch->subjects[first];
+    const double point[3] = {s->sites.x[0][0], s->sites.x[1][0], s->sites.x[2][0]};
+    added &= dg_events_find_pulses(&watch->events, formula, box, point, 1e-9 * s->least_range);
     dg_list parts = {0};
     dg_formula_time_parts(formula, &parts);
-    bool added = add_subject(watch, mesh, region, coefficient, formula) && !parts.failed;
-    for (size_t i = 0, most = watch->count + MOST_PARTS; i < parts.count && (size_t)watch->count < most; i++)
-        added &= add_subject(watch, mesh, region, coefficient, ((const dg_formula **)parts.items)[i]);
+    for (size_t i = 0; i < parts.count && watch->count <= first + MOST_PARTS; i++)
+        added &= add_subject(watch, mesh, of, ((const dg_formula **)parts.items)[i]);
     free(parts.items);
-    return added;
+    return added && !parts.failed;
 }
 
 /* Collective. How much the initial state varies; NaN if memory runs out. */
 static double initial_range(const dg_watch *watch, const dg_mesh *mesh, const dg_formula *initial)
 {
-    subject s = {.program = dg_program_new(1, &initial), .n_points = N_POINTS};
-    choose_points(mesh, INSIDE, s.x);
+    subject s = {.program = dg_program_new(1, &initial), .n_points = DG_N_WATCHED};
+    dg_choose_sites(mesh, DG_INSIDE, &s.sites);
     if (!s.program)
         return NAN;
     const reading r = read_at(&s, watch->start);
     dg_program_destroy(s.program);
     double low = INFINITY, high = -INFINITY;
-    for (int q = 0; q < N_POINTS; q++) {
+    for (int q = 0; q < DG_N_WATCHED; q++) {
         low = fmin(low, r.value[q]);
         high = fmax(high, r.value[q]);
     }
     return isfinite(high - low) ? high - low : 0;
 }
 
-/* Values of u on a side count against the solution's own range: the far tail of a pulse sets no step. */
-static bool add_side(dg_watch *watch, const dg_mesh *mesh, int side, const dg_condition *condition,
-                     double range)
+/* A reaction is watched with the species at fixed values, which differ so that no two terms cancel. */
+static void list(dg_list *entries, const dg_formula *written, int side, bool coefficient, double least_range)
 {
-    const int first = watch->count;
-    bool added = add(watch, mesh, side, false, condition->value);
-    if (watch->count > first && watch->subjects[first].formula == condition->value &&
-        (condition->kind == DG_DIRICHLET || condition->kind == DG_ROBIN))
-        watch->subjects[first].range = fmax(watch->subjects[first].range, range);
-    if (condition->kind == DG_ROBIN)
-        added &= add(watch, mesh, side, true, condition->transfer);
-    return added;
+    entry e = {written, side, coefficient, least_range, written};
+    if (!(dg_formula_variables(written) & DG_TIME_BIT))
+        return;
+    for (int s = 0; s < DG_MAX_SPECIES && dg_formula_variables(e.formula) & DG_SPECIES_BIT; s++) {
+        const dg_formula *value = dg_formula_constant(dg_formula_pool_of(written), 0.4 + dg_fraction(s) / 2);
+        entries->failed |= !(e.formula = dg_formula_replace(e.formula, DG_SPECIES + s, value));
+    }
+    dg_list_append(entries, &e, sizeof e);
 }
 
-static bool add_problem(dg_watch *watch, const dg_mesh *mesh, const dg_problem *problem)
-{
-    bool added = add(watch, mesh, INSIDE, true, problem->diffusivity);
-    for (int c = 0; c < mesh->dim; c++)
-        added &= add(watch, mesh, INSIDE, true, problem->velocity[c]);
-    added &= add(watch, mesh, INSIDE, false, problem->source);
-    const double range = initial_range(watch, mesh, problem->initial);
-    for (int side = 0; side < mesh->n_boundaries; side++)
-        added &= add_side(watch, mesh, side, &problem->conditions[side], range);
-    return added && !isnan(range);
-}
-
-dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error)
+/* Collective. Values of u on a side count against the solution's own range: the far tail of a pulse sets no
+ * step. */
+static void list_problem(const dg_watch *watch, const dg_system *system, const dg_problem *problem,
+                         dg_list *entries)
 {
     const dg_mesh *mesh = system->space->mesh;
-    const size_t n_formulas = (5 + 2 * (size_t)mesh->n_boundaries) * system->n_species;
+    list(entries, problem->diffusivity, DG_INSIDE, true, 0);
+    for (int i = 0; i < 6; i++)
+        list(entries, problem->anisotropy[i], DG_INSIDE, true, 0);
+    for (int c = 0; c < mesh->dim; c++)
+        list(entries, problem->velocity[c], DG_INSIDE, true, 0);
+    list(entries, problem->source, DG_INSIDE, false, 0);
+    list(entries, problem->reaction, DG_INSIDE, false, 0);
+    for (int i = 0; i < problem->n_point_sources; i++)
+        list(entries, problem->point_sources[i].rate, DG_INSIDE, false, 0);
+    const double range = initial_range(watch, mesh, problem->initial);
+    entries->failed |= isnan(range) != 0;
+    for (int side = 0; side < mesh->n_boundaries; side++) {
+        const dg_condition *c = &problem->conditions[side];
+        list(entries, c->value, side, false, c->kind == DG_DIRICHLET || c->kind == DG_ROBIN ? range : 0);
+        if (c->kind == DG_ROBIN)
+            list(entries, c->transfer, side, true, 0);
+    }
+}
+
+/* Appends a formula as it is in each region, for a switch may have its own time in each. */
+static void list_by_region(const dg_mesh *mesh, const dg_formula *formula, dg_list *formulas)
+{
+    const bool varies = mesh->spec.imported && dg_formula_variables(formula) & DG_REGION_BIT;
+    for (int region = 0; region < (varies ? mesh->spec.imported->n_regions : 1); region++) {
+        const dg_formula *own =
+            varies ? dg_formula_replace(formula, DG_REGION,
+                                        dg_formula_constant(dg_formula_pool_of(formula), region))
+                   : formula;
+        dg_list_append(formulas, &own, sizeof(const dg_formula *));
+    }
+}
+
+/* Of the reactions as they are: one that switches with the solution has no time for that. */
+static dg_status find_switches(dg_watch *watch, const dg_system *system, const dg_list *entries,
+                               dg_error *error)
+{
+    dg_list formulas = {0};
+    for (size_t i = 0; i < entries->count; i++)
+        list_by_region(system->space->mesh, ((const entry *)entries->items)[i].written, &formulas);
+    const dg_status status =
+        formulas.failed || entries->failed
+            ? dg_out_of_memory(error)
+            : dg_events_find_switches(&watch->events, (int)formulas.count, formulas.items, error);
+    free(formulas.items);
+    return dg_agree(system->space->mesh->comm, status, error);
+}
+
+static dg_status start_watching(dg_watch *watch, const dg_system *system, dg_error *error)
+{
+    const dg_mesh *mesh = system->space->mesh;
+    dg_list entries = {0};
+    for (int s = 0; s < system->n_species; s++)
+        list_problem(watch, system, &system->equations[s].problem, &entries);
+    watch->subjects = dg_allocate(entries.count * (1 + MOST_PARTS), sizeof(subject));
+    entries.failed |= !watch->subjects;
+    dg_status status = find_switches(watch, system, &entries, error);
+    for (size_t i = 0; status == DG_OK && watch->subjects && i < entries.count; i++)
+        status = dg_agree_on_memory(mesh->comm, add(watch, mesh, (const entry *)entries.items + i), error);
+    for (int i = 0; status == DG_OK && i < watch->count; i++)
+        measure_range(watch, &watch->subjects[i]);
+    free(entries.items);
+    return status;
+}
+
+dg_status dg_watch_new(const dg_system *system, const dg_time_settings *settings, dg_watch **watch,
+                       dg_error *error)
+{
     dg_watch *w = *watch = malloc(sizeof *w);
     if (w)
-        *w = (dg_watch){start, end, 0, dg_allocate(n_formulas * (1 + MOST_PARTS), sizeof(subject))};
-    dg_status status = dg_agree_on_memory(mesh->comm, w && w->subjects, error);
-    for (int s = 0; status == DG_OK && w && w->subjects && s < system->n_species; s++)
-        status = dg_agree_on_memory(mesh->comm, add_problem(w, mesh, &system->equations[s].problem), error);
+        *w = (dg_watch){settings->start, settings->end, .events = dg_events_of(settings)};
+    dg_status status = dg_agree_on_memory(system->space->mesh->comm, w, error);
+    if (status == DG_OK && w)
+        status = start_watching(w, system, error);
     if (status != DG_OK) {
         dg_watch_destroy(w);
         *watch = NULL;
@@ -227,8 +259,14 @@ void dg_watch_destroy(dg_watch *watch)
         return;
     for (int i = 0; i < watch->count; i++)
         dg_program_destroy(watch->subjects[i].program);
+    dg_events_release(&watch->events);
     free(watch->subjects);
     free(watch);
+}
+
+const dg_events *dg_watch_events(const dg_watch *watch)
+{
+    return &watch->events;
 }
 
 int dg_watch_count(const dg_watch *watch, double from, double to)
@@ -238,7 +276,7 @@ int dg_watch_count(const dg_watch *watch, double from, double to)
 
 double dg_watch_time(double from, double to, int i, int n)
 {
-    return i == 0 ? from : i == n ? to : from + (to - from) * (i + 0.5 * fraction(i) - 0.25) / n;
+    return i == 0 ? from : i == n ? to : from + (to - from) * (i + 0.5 * dg_fraction(i) - 0.25) / n;
 }
 
 /* How a subject departs from a straight line over an interval. Point q belongs to group q % N_GROUPS. */
@@ -293,7 +331,8 @@ double dg_watch_angle(dg_watch *watch, double from, double to)
     double angle = 0;
     for (const subject *s = watch->subjects; s < watch->subjects + watch->count; s++) {
         const departure d = depart(s, from, to, dg_watch_count(watch, from, to));
-        const double range = fmax(s->range, RIPPLE * d.size);
+        const double own = fmin(s->range, fmax(s->usual, d.size));
+        const double range = fmax(fmax(own, s->least_range), RIPPLE * d.size);
         double square = is_short ? INFINITY : 0;
         for (int group = 0; range > 0 && group < N_GROUPS; group++) {
             const double seen =

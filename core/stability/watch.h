@@ -5,13 +5,18 @@
 #ifndef DG_STABILITY_WATCH_H
 #define DG_STABILITY_WATCH_H
 
+#include "core/stability/events.h"
 #include "core/system/system.h"
 
 typedef struct dg_watch dg_watch;
 
-/* Collective. No formula is ever evaluated outside the times from `start` to `end`. */
-dg_status dg_watch_new(const dg_system *system, double start, double end, dg_watch **watch, dg_error *error);
+/* Collective. No formula is ever evaluated outside the run. The settings must outlive it. */
+dg_status dg_watch_new(const dg_system *system, const dg_time_settings *settings, dg_watch **watch,
+                       dg_error *error);
 void dg_watch_destroy(dg_watch *watch);
+
+/* Those of all the formulas. The times that the functions below take must lie in one piece. */
+const dg_events *dg_watch_events(const dg_watch *watch);
 
 /* How much the formulas turn between two times, as the angle omega (to - from) of a sine that would. */
 double dg_watch_angle(dg_watch *watch, double from, double to);

@@ -1,6 +1,7 @@
 #include "core/stepper/stepper.h"
 
 #include "core/stability/limit.h"
+#include "core/stability/pace.h"
 #include "core/stability/spectrum.h"
 #include "core/stepper/super_step.h"
 #include "core/time/legendre.h"
@@ -24,6 +25,7 @@ struct dg_stepper {
     bool planned;
     dg_stepper_state next;
     dg_step_bounds bounds;
+    dg_piece piece;
 };
 
 static bool is_automatic(const dg_stepper *stepper)
@@ -42,38 +44,22 @@ static double resolution(const dg_stepper *stepper)
     return DBL_EPSILON * fmax(fabs(stepper->state.clock.time), duration(stepper));
 }
 
-/* Shortens a step until it resolves the formulas. The angles omega dt, by the scheme's order, give errors of
- * about 1e-6; rkl2 has its own control, and must only not step over an event. A jump is closed in on until
- * the step is `least`. */
-static double resolve_data(const dg_stepper *stepper, double t, double dt, double least)
-{
-    static const double angles[] = {[2] = 1, [3] = 0.04, [4] = 0.2};
-    const double most = stepper->settings.cfl * angles[dg_scheme_order(stepper->settings.scheme)];
-    const double left = stepper->settings.end - t;
-    for (;;) {
-        const double span = fmin(dt, left);
-        const double angle = dg_watch_angle(stepper->watch, t, dt < left ? t + dt : stepper->settings.end);
-        if (angle <= most || span <= least)
-            return dt;
-        dt = fmax(least, span * fmax(0.25, 0.9 * most / angle));
-    }
-}
-
 /* The step to take if stability allows it. */
 static double wanted_step(const dg_stepper *stepper, dg_step_cause *cause)
 {
     const dg_stepper_state *state = &stepper->state;
+    const dg_time_settings *settings = &stepper->settings;
+    const double t = state->clock.time;
     *cause = is_automatic(stepper) ? DG_SET_BY_DATA : DG_SET_BY_USER;
     if (!is_automatic(stepper))
-        return stepper->settings.step;
-    const double t = state->clock.time, least = fmax(1e-5 * duration(stepper), 64 * resolution(stepper));
-    double dt = state->steps ? fmax(2 * state->clock.step, least) : INFINITY;
-    if (stepper->settings.scheme == DG_RKL2)
+        return dg_pace_fixed_step(stepper->watch, t);
+    double dt = state->steps ? fmax(2 * state->clock.step, dg_pace_least(stepper->watch, t)) : INFINITY;
+    if (settings->scheme == DG_RKL2)
         dt = state->proposal > 0 ? state->proposal : duration(stepper) / 100;
-    const bool capped = stepper->settings.max_step > 0 && stepper->settings.max_step <= dt;
-    dt = capped ? stepper->settings.max_step : dt;
-    const double resolved = resolve_data(stepper, t, dt, least);
-    if (resolved == dt && (capped || stepper->settings.scheme == DG_RKL2))
+    const bool capped = settings->max_step > 0 && settings->max_step <= dt;
+    dt = capped ? settings->max_step : dt;
+    const double resolved = dg_pace_step(stepper->watch, t, dt);
+    if (resolved == dt && (capped || settings->scheme == DG_RKL2))
         *cause = capped ? DG_SET_BY_USER : DG_SET_BY_ERROR;
     return resolved;
 }
@@ -116,6 +102,7 @@ static dg_status plan(dg_stepper *stepper, dg_error *error)
     const double wanted = wanted_step(stepper, &cause);
     double dt = wanted;
     stepper->next = stepper->state;
+    stepper->piece = dg_events_piece(dg_watch_events(stepper->watch), t);
     dg_status status =
         dg_step_limit_apply(stepper->limit, t, &dt, stepper->next.window, &stepper->bounds, error);
     if (status == DG_OK && super && !is_automatic(stepper))
@@ -142,18 +129,27 @@ static dg_status plan(dg_stepper *stepper, dg_error *error)
     return DG_OK;
 }
 
-/* An automatic step can be any number of times as long as what is left, which is then no rounding error. */
+/* An automatic step can be any number of times as long as what is left, and so can any step between two
+ * switches. What is left is then no rounding error. */
 static double next_step(const dg_stepper *stepper, double target)
 {
     const dg_clock *clock = &stepper->next.clock;
     const double dt = dg_clock_next(clock, target);
-    return dt == 0 && is_automatic(stepper) ? target - clock->time : dt;
+    return dt == 0 && (is_automatic(stepper) || isfinite(stepper->piece.start)) ? target - clock->time : dt;
+}
+
+/* The next switch, unless the target comes first or within rounding of it. */
+static double next_stop(const dg_stepper *stepper, double target)
+{
+    const dg_piece *piece = &stepper->piece;
+    return piece->end + (piece->end - piece->last) < target ? piece->end : target;
 }
 
 static void step_2n(dg_stepper *stepper, double t, double dt)
 {
     for (int i = 0; i < stepper->report.stages; i++) {
-        const dg_stage stage = dg_scheme_stage(stepper->settings.scheme, i, t, dt);
+        dg_stage stage = dg_scheme_stage(stepper->settings.scheme, i, t, dt);
+        stage.time = dg_time_within(&stepper->piece, stage.time);
         dg_system_stage(stepper->system, &stage);
     }
     stepper->next.stages += stepper->report.stages;
@@ -183,8 +179,11 @@ static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *err
 {
     dg_stepper_state *next = &stepper->next;
     const double t = next->clock.time;
-    const dg_status status = dg_super_step_begin(&stepper->super_step, t, error);
-    next->stages += is_automatic(stepper) && next->steps == 0; /* later, the error's slope serves again */
+    /* The slope that gave the last step's error serves again, unless a switch lies between. */
+    const bool fresh = next->steps == 0 || t <= stepper->piece.first;
+    stepper->super_step.prepared &= !fresh;
+    next->stages += is_automatic(stepper) && fresh;
+    const dg_status status = dg_super_step_begin(&stepper->super_step, &stepper->piece, t, error);
     while (status == DG_OK) {
         const double dt = next_step(stepper, target);
         stepper->report.stages = count_stages(stepper, dt);
@@ -215,8 +214,9 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
     stepper->planned = false;
     if (status != DG_OK)
         return error->status = DG_FAILED;
-    const double dt = next_step(stepper, target);
-    if (dt > 0 && dg_system_begin_step(stepper->system, clock->time, dt, error))
+    target = next_stop(stepper, target);
+    const double dt = next_step(stepper, target), first = dg_time_within(&stepper->piece, clock->time);
+    if (dt > 0 && dg_system_begin_step(stepper->system, first, fmin(dt, stepper->piece.last - first), error))
         return error->status;
     if (dt > 0 && stepper->settings.scheme == DG_RKL2)
         status = step_legendre(stepper, target, error);
@@ -259,7 +259,7 @@ static dg_status start(dg_stepper *stepper, const dg_stepper_state *resume, dg_e
     for (int s = 0; status == DG_OK && s < system->n_species; s++)
         status = check_settings(&system->equations[s], settings, error);
     if (status == DG_OK)
-        status = dg_watch_new(system, settings->start, settings->end, &stepper->watch, error);
+        status = dg_watch_new(system, settings, &stepper->watch, error);
     if (status == DG_OK)
         status = dg_step_limit_new(system, settings, stepper->watch, &stepper->limit, error);
     if (status == DG_OK)

@@ -49,10 +49,11 @@ void dg_stepper_destroy(dg_stepper *stepper); /* not collective */
 const dg_stepper_state *dg_stepper_state_of(const dg_stepper *stepper);
 const dg_step_report *dg_stepper_report(const dg_stepper *stepper);
 
-/* Takes one step towards `target`, which is at most the end. On arrival clock.time == target exactly.
- * Nothing else may change the solution once steps have begun. The 2N schemes need no collective call in an
- * ordinary step, so it is for the caller to watch dg_system_looks_finite. A coefficient that has turned bad
- * gives DG_FAILED, and leaves the state and the solution as they were. */
+/* Takes one step towards `target`, which is at most the end, and not beyond a switch of the formulas. On
+ * arrival clock.time == target exactly. Nothing else may change the solution once steps have begun. The 2N
+ * schemes need no collective call in an ordinary step, so it is for the caller to watch
+ * dg_system_looks_finite. A coefficient that has turned bad gives DG_FAILED, and leaves the state and the
+ * solution as they were. */
 dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error);
 
 /* Not collective. The fields like u that a scheme needs beside the system's own. */

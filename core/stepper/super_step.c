@@ -4,13 +4,14 @@
 
 static void take_slope(dg_super_step *step, double t)
 {
-    const dg_stage stage = dg_legendre_slope(t);
+    const dg_stage stage = dg_legendre_slope(dg_time_within(&step->piece, t));
     dg_system_stage(step->system, &stage);
     step->prepared = true;
 }
 
-dg_status dg_super_step_begin(dg_super_step *step, double t, dg_error *error)
+dg_status dg_super_step_begin(dg_super_step *step, const dg_piece *piece, double t, dg_error *error)
 {
+    step->piece = *piece;
     if (!step->prepared)
         take_slope(step, t);
     return dg_system_save(step->system, error);
@@ -21,7 +22,8 @@ void dg_super_step_try(dg_super_step *step, int s, double t, double dt)
     dg_system_euler_step(step->system, dg_legendre_first(s) * dt);
     step->prepared = false;
     for (int j = 2; j <= s; j++) {
-        const dg_stage stage = dg_legendre_stage(s, j, t, dt);
+        dg_stage stage = dg_legendre_stage(s, j, t, dt);
+        stage.time = dg_time_within(&step->piece, stage.time);
         dg_system_stage(step->system, &stage);
     }
 }

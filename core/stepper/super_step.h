@@ -3,11 +3,13 @@
 #define DG_STEPPER_SUPER_STEP_H
 
 #include "core/system/system.h"
+#include "core/time/piece.h"
 
 /* Start with the system and false. */
 typedef struct {
     dg_system *system;
     bool prepared; /* du is the slope at the current time */
+    dg_piece piece;
 } dg_super_step;
 
 /* Root mean squares over the nodes. */
@@ -16,7 +18,7 @@ typedef struct {
 } dg_step_error;
 
 /* Keeps the state at time t. Evaluates the operator once, unless `prepared`. */
-dg_status dg_super_step_begin(dg_super_step *step, double t, dg_error *error);
+dg_status dg_super_step_begin(dg_super_step *step, const dg_piece *piece, double t, dg_error *error);
 
 /* Goes from the state that was kept to t + dt in s stages, with s - 1 evaluations. May be repeated. */
 void dg_super_step_try(dg_super_step *step, int s, double t, double dt);

@@ -103,3 +103,20 @@ def test_expectations_set_the_status(dgsolve):
 def test_mass_drift_is_relative_to_the_size_of_the_solution(dgsolve):
     sets = ["equation.source=1", "initial=3", "expect.mass_drift=0.2"]
     assert math.isclose(dgsolve("wave-2d", sets=sets, status=3).summary["mass_drift"], 1 / 4)
+
+
+def test_the_reported_range_is_that_of_the_written_field(dgsolve):
+    """The polynomials through a slotted disc overshoot between their nodes."""
+    run = dgsolve("""
+define: {disk: (x-0.5)^2+(y-0.75)^2 < 0.15^2, slot: abs(x-0.5)<0.025 && y<0.85}
+mesh: {type: cartesian, lower: [0,0], upper: [1,1], cells: [32,32]}
+equation: {velocity: [0.5-y, x-0.5]}
+exact: disk && !slot
+boundary: {default: {dirichlet: 0}}
+discretization: {degree: 3}
+time: {end: 0}
+""")
+    written = run.field()
+    assert written.min() < -1 and written.max() > 1.5
+    reported = [run.summary["field_min"], run.summary["field_max"]]
+    assert reported == pytest.approx([written.min(), written.max()])
