@@ -204,3 +204,12 @@ def read_in_paraview(folder):
                           timeout=TIMEOUT)
     assert done.returncode == 0, done.stderr
     return json.loads(done.stdout.splitlines()[-1])
+
+
+def assert_refused_at_mark(dgsolve, marked, cause):
+    """The case, without its `§`, gets one message that points there and matches `cause`."""
+    before, after = marked.split("§")
+    run = dgsolve((before + after).encode(errors="surrogateescape"), status=2)
+    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
+    assert re.fullmatch(rf".*case1\.yaml:{line}:{column}: .*{cause}.*\n", run.stderr)
+    assert not run.folder.exists()

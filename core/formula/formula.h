@@ -26,9 +26,15 @@ dg_formula_pool *dg_formula_pool_of(const dg_formula *formula);
 dg_status dg_formula_parse(dg_formula_pool *pool, const char *text, int dim, const dg_formula **formula,
                            size_t *offset, dg_error *error);
 
+/* Whether text can hold it as one name. */
+bool dg_formula_is_name(const char *name);
+
 /* Lets later text use `name`. */
 dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_formula *formula,
                             dg_error *error);
+
+/* Takes that back. Formulas that have used the name stay as they are. */
+void dg_formula_undefine(dg_formula_pool *pool, const char *name);
 
 /* What `name` was defined as, or NULL. The second tells whether any text has used it. */
 const dg_formula *dg_formula_named(const dg_formula_pool *pool, const char *name);
@@ -63,6 +69,10 @@ double dg_formula_value(const dg_formula *formula, const double x[3], double t);
 /* Tries to write formula = space * time, where `space` has no t and `time` has no input. It looks through
  * products, quotients, signs, and sums whose terms share their time factor. Without t, `time` is 1. */
 bool dg_formula_separate(const dg_formula *formula, const dg_formula **space, const dg_formula **time);
+
+/* The time factor that all the formulas share, with their `space` parts; or NULL. Zero has any. */
+const dg_formula *dg_formula_separate_all(int count, const dg_formula *const *formulas,
+                                          const dg_formula **space);
 
 /* An equal formula that is a short sum of such products, if the addition theorems of sin and cos give one;
  * else the formula itself. */

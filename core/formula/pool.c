@@ -154,7 +154,20 @@ const dg_formula *dg_pool_use(dg_formula_pool *pool, const char *name)
     return found->formula;
 }
 
-static bool is_name(const char *name)
+void dg_formula_undefine(dg_formula_pool *pool, const char *name)
+{
+    definition *found = find(pool, name);
+    if (!found)
+        return;
+    const char **names = pool->names.items;
+    for (size_t i = 0; i < pool->names.count; i++)
+        if (names[i] == found->name)
+            names[i] = names[--pool->names.count];
+    tdelete(found, &pool->name_tree, compare_definitions);
+    free(found);
+}
+
+bool dg_formula_is_name(const char *name)
 {
     size_t length = 0;
     while (isalnum((unsigned char)name[length]) || name[length] == '_')
@@ -165,7 +178,7 @@ static bool is_name(const char *name)
 dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_formula *formula,
                             dg_error *error)
 {
-    if (!is_name(name))
+    if (!dg_formula_is_name(name))
         return dg_refuse(
             error, "",
             "`%.80s` cannot be a name; use up to %d ASCII letters, digits and _, starting with a letter",

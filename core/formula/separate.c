@@ -83,3 +83,20 @@ bool dg_formula_separate(const dg_formula *formula, const dg_formula **space, co
     *time = result.time;
     return true;
 }
+
+const dg_formula *dg_formula_separate_all(int count, const dg_formula *const *formulas,
+                                          const dg_formula **space)
+{
+    const dg_formula *common = NULL;
+    for (int i = 0; i < count; i++) {
+        const dg_formula *time = NULL;
+        if (!dg_formula_separate(formulas[i], &space[i], &time))
+            return NULL;
+        if (dg_formula_is_zero(space[i]))
+            continue;
+        if (common && time != common)
+            return NULL;
+        common = time;
+    }
+    return common ? common : dg_formula_constant(formulas[0]->pool, 1);
+}

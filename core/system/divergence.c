@@ -3,23 +3,6 @@
 #include "core/base/memory.h"
 #include "core/system/loops.h"
 
-/* Replaces the velocity by its f, and returns g; or returns NULL. */
-static const dg_formula *take_time_part(dg_problem *problem)
-{
-    const dg_formula *common = NULL, *space[3] = {0};
-    for (int c = 0; c < 3; c++) {
-        const dg_formula *time = NULL;
-        if (!dg_formula_separate(problem->velocity[c], &space[c], &time))
-            return NULL;
-        if (!dg_formula_is_zero(space[c]) && common && time != common)
-            return NULL;
-        common = dg_formula_is_zero(space[c]) ? common : time;
-    }
-    for (int c = 0; c < 3; c++)
-        problem->velocity[c] = space[c];
-    return common;
-}
-
 static bool pose(dg_divergence *d, const dg_equation *equation)
 {
     const dg_problem *problem = &equation->problem;
@@ -41,7 +24,10 @@ static bool pose(dg_divergence *d, const dg_equation *equation)
                       .capacity = 1,
                       .u = dg_field_new(equation->space),
                       .du = dg_field_new(equation->space)};
-    d->time_part = take_time_part(&d->equation.problem);
+    const dg_formula *in_space[3];
+    d->time_part = dg_formula_separate_all(3, problem->velocity, in_space);
+    for (int c = 0; d->time_part && c < 3; c++)
+        d->equation.problem.velocity[c] = in_space[c];
     return zero && d->conditions && d->equation.u && d->equation.du;
 }
 

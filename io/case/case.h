@@ -49,9 +49,9 @@ typedef struct {
 typedef struct {
     dg_mesh_spec mesh;
     const char *mesh_file; /* of a Gmsh mesh */
-    dg_problem problem;    /* `conditions` is NULL until dg_case_bind */
     int n_species;
-    dg_problem *problems; /* [species]; without `species` the one has no name */
+    /* Without `species` there is one, with no name. Their `conditions` are NULL until dg_case_bind. */
+    dg_problem problems[DG_MAX_SPECIES];
     dg_discretization discretization;
     dg_time_settings time;
     dg_case_output output;
@@ -67,6 +67,15 @@ static inline bool dg_case_has_exact(const dg_case *c)
         if (!c->problems[s].exact)
             return false;
     return true;
+}
+
+/* Whether any species has an exact solution. */
+static inline bool dg_case_has_any_exact(const dg_case *c)
+{
+    for (int s = 0; s < c->n_species; s++)
+        if (c->problems[s].exact)
+            return true;
+    return false;
 }
 
 #endif

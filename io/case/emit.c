@@ -24,7 +24,7 @@ static bool emit_entry(yaml_emitter_t *emitter, const dg_entry *entry)
                                                                       : YAML_BLOCK_SEQUENCE_STYLE);
     good = good && yaml_emitter_emit(emitter, &event);
     for (const dg_entry *child = entry->first; good && child; child = child->next)
-        if (!dg_entry_is_absent(child) && !dg_entry_is_empty(child))
+        if (!mapping || !(dg_entry_is_absent(child) || dg_entry_is_empty(child) || child->inherited))
             good =
                 (!mapping || emit_text(emitter, child->key, child->key_quoted)) && emit_entry(emitter, child);
     return good &&

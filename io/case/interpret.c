@@ -5,6 +5,7 @@
 #include "io/case/keys.h"
 #include "io/case/load.h"
 #include "io/case/mesh.h"
+#include "io/case/names.h"
 #include "io/case/override.h"
 #include "io/case/sections.h"
 
@@ -37,8 +38,6 @@ dg_status dg_case_open(const char *path, const char *bytes, size_t size, int n_o
         return dg_out_of_memory(error);
     c->source->keys = dg_case_keys;
     c->expect = (dg_case_expect){NAN, NAN, NAN, NAN, NAN, NAN};
-    c->n_species = 1;
-    c->problems = &c->problem;
     c->source->tree.error = error;
     c->source->path = dg_tree_print(dg_tree_of(c), "%s", path);
     return c->source->path && load(c, bytes, size, n_overrides, overrides) && dg_read_mesh_kind(c)
@@ -52,6 +51,7 @@ dg_status dg_case_interpret(dg_case *c, dg_error *error)
     c->mesh.imported = c->source->imported;
     if (c->mesh.imported)
         c->mesh.dim = c->mesh.imported->dim;
-    return dg_read_section(c, dg_tree_of(c)->root, &(dg_key){.keys = dg_case_keys}, c) ? DG_OK
-                                                                                       : error->status;
+    const bool read =
+        dg_declare_names(c) && dg_read_section(c, dg_tree_of(c)->root, &(dg_key){.keys = dg_case_keys}, c);
+    return read ? DG_OK : error->status;
 }

@@ -2,16 +2,22 @@
 #include "io/case/keys.h"
 
 #include "io/case/boundary.h"
+#include "io/case/coefficients.h"
 #include "io/case/equation.h"
 #include "io/case/lists.h"
 #include "io/case/mesh.h"
+#include "io/case/names.h"
 #include "io/case/sections.h"
 #include "io/case/settings.h"
+#include "io/case/sources.h"
+#include "io/case/species.h"
 #include "io/case/values.h"
 
 #include <stddef.h>
 
 /* Choices are in the order of their enums. */
+static const char *const forms[] = {"conservative", "advective", NULL};
+static const char *const axes[] = {"cartesian", "geographic", NULL};
 static const char *const quadratures[] = {"gauss", "lobatto", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
 static const char *const loops[] = {"fused", "face", NULL};
@@ -23,10 +29,24 @@ const char *const dg_field_names[DG_N_FIELDS + 1] = {"u",        "exact", "error
 
 /* clang-format off */
 
+static const dg_key point_source_keys[] = {
+    {FIELD(dg_point_source, "at", at, dg_read_point), .flags = DG_REQUIRED},
+    {FIELD(dg_point_source, "rate", rate, dg_read_formula), .flags = DG_REQUIRED},
+    END};
+
+/* What `equation` and a species have in common. They fill a dg_problem. */
+#define TERM_KEYS \
+    {GROUP("form", dg_read_form), .fallback = "conservative", .choices = forms}, \
+    {GROUP("capacity", dg_read_capacity), .fallback = "1"}, \
+    {GROUP("velocity", dg_read_velocity)}, \
+    {GROUP("diffusivity", dg_read_diffusivity), .fallback = "0"}, \
+    {GROUP("dispersivity", dg_read_dispersivity)}, \
+    {GROUP("source", dg_read_source), .fallback = "0", .flags = DG_MAY_USE_SOLUTION}, \
+    {GROUP("point_sources", dg_read_point_sources), .keys = point_source_keys}
+
 static const dg_key equation_keys[] = {
-    {KEY("velocity", problem.velocity, dg_read_vector)},
-    {KEY("diffusivity", problem.diffusivity, dg_read_formula), .fallback = "0"},
-    {KEY("source", problem.source, dg_read_source), .fallback = "0"},
+    {GROUP("axes", dg_read_axes), .fallback = "cartesian", .choices = axes},
+    TERM_KEYS,
     END};
 
 static const dg_key robin_keys[] = {
@@ -40,6 +60,14 @@ static const dg_key condition_keys[] = {
     {FIELD(dg_condition, "neumann", value, dg_read_formula)},
     {GROUP("robin", dg_read_section), .keys = robin_keys},
     {FIELD(dg_condition, "flux", value, dg_read_formula)},
+    END};
+
+static const dg_key species_keys[] = {
+    {GROUP("exact", dg_read_exact)},
+    TERM_KEYS,
+    {GROUP("initial", dg_read_initial)},
+    {GROUP("bounds", dg_read_bounds)},
+    {GROUP("boundary", dg_read_boundary), .keys = condition_keys},
     END};
 
 static const dg_key discretization_keys[] = {
@@ -94,12 +122,15 @@ static const dg_key expect_keys[] = {
     END};
 
 const dg_key dg_case_keys[] = {
-    {GROUP("define", dg_read_definitions)},
+    {GROUP("define", dg_read_definitions), .flags = DG_MAY_USE_SOLUTION},
     {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = dg_mesh_keys},
-    {KEY("exact", problem.exact, dg_read_exact)},
-    {GROUP("equation", dg_read_equation), .fallback = "{}", .flags = DG_IDENTITY, .keys = equation_keys},
-    {KEY("initial", problem.initial, dg_read_initial), .fallback = "exact", .flags = DG_IDENTITY},
-    {GROUP("boundary", dg_read_boundary), .flags = DG_IDENTITY, .keys = condition_keys},
+    {KEY("exact", problems, dg_read_exact)},
+    {KEY("equation", problems, dg_read_equation), .fallback = "{}", .flags = DG_IDENTITY,
+     .keys = equation_keys},
+    {KEY("initial", problems, dg_read_initial), .fallback = "exact", .flags = DG_IDENTITY},
+    {KEY("bounds", problems, dg_read_bounds), .flags = DG_IDENTITY},
+    {KEY("boundary", problems, dg_read_boundary), .flags = DG_IDENTITY, .keys = condition_keys},
+    {GROUP("species", dg_read_species), .flags = DG_IDENTITY, .keys = species_keys},
     {GROUP("discretization", dg_read_discretization), .fallback = "{}", .keys = discretization_keys},
     {GROUP("time", dg_read_time), .fallback = "{}", .keys = time_keys},
     {GROUP("output", dg_read_section), .fallback = "{}", .keys = output_keys},

@@ -60,7 +60,7 @@ bool dg_read_fields(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
         return dg_entry_refuse(dg_tree_of(c), entry, "has no value; list the fields, or write false");
     if (!dg_read_set(c, entry, key, fields))
         return false;
-    if (*fields & (1U << DG_FIELD_EXACT | 1U << DG_FIELD_ERROR) && !c->problem.exact)
+    if (*fields & (1U << DG_FIELD_EXACT | 1U << DG_FIELD_ERROR) && !dg_case_has_any_exact(c))
         return dg_entry_refuse(dg_tree_of(c), entry,
                                "needs the exact solution; add `exact`, or leave out exact and error");
     return true;

@@ -175,7 +175,8 @@ bool dg_read_mesh_kind(dg_case *c)
     if (dg_entry_is_absent(mesh))
         return dg_read_key(c, root, section, c);
     return dg_check_keys(c, mesh, section->keys) && dg_read_key(c, mesh, mesh_key("type"), c) &&
-           find_dimension(c, mesh) && dg_read_key(c, mesh, mesh_key("file"), c) &&
+           find_dimension(c, mesh) && dg_read_key(c, mesh, mesh_key("symmetry"), c) &&
+           dg_read_key(c, mesh, mesh_key("file"), c) &&
            (!c->mesh_file || find_mesh_file(c, dg_entry_find(mesh, "file")));
 }
 

@@ -17,9 +17,10 @@ typedef bool dg_reader(dg_case *c, dg_entry *entry, const dg_key *key, void *fie
 
 enum {
     DG_REQUIRED = 1,
-    DG_IDENTITY = 2,   /* a restart must not change it, nor any key in it */
-    DG_POSITIVE = 4,   /* a real number above 0 */
-    DG_MAY_BE_AUTO = 8 /* then a real number or a count is 0, and an int or a choice is DG_AUTO */
+    DG_IDENTITY = 2,    /* a restart must not change it, nor any key in it */
+    DG_POSITIVE = 4,    /* a real number above 0 */
+    DG_MAY_BE_AUTO = 8, /* then a real number or a count is 0, and an int or a choice is DG_AUTO */
+    DG_MAY_USE_SOLUTION = 16
 };
 
 /* A table ends with a key that has no name. Keys are read in its order. */
@@ -50,14 +51,20 @@ typedef struct {
     dg_condition condition;
 } dg_named_condition;
 
+typedef struct {
+    int count;
+    dg_named_condition *items;
+} dg_sides;
+
 struct dg_case_source {
     const dg_key *keys; /* of the whole case */
     dg_tree tree;
     dg_formula_pool *pool;
     dg_imported_mesh *imported;
     const char *path;
-    int n_sides;
-    dg_named_condition *sides;
+    bool geographic;                /* the axes of vectors and tensors */
+    dg_sides sides[DG_MAX_SPECIES]; /* [species] */
+    dg_sides shared_sides;          /* with `species`, those at the top level */
 };
 
 static inline dg_tree *dg_tree_of(dg_case *c)

@@ -15,14 +15,19 @@ static void put_field(FILE *stream, const char *text, size_t longest, char end)
     fputc(end, stream);
 }
 
+static const char *as_written(const dg_entry *entry)
+{
+    if (entry->kind == DG_MAPPING)
+        return "{...}";
+    return entry->kind == DG_SCALAR && !dg_entry_says(entry, "auto") ? entry->text : entry->meaning;
+}
+
 static void put_meanings(FILE *stream, const dg_entry *entry)
 {
     if (entry->meaning) {
         put_field(stream, dg_name_of(entry).text, SIZE_MAX, '\t');
         put_field(stream, entry->meaning, SIZE_MAX, '\t');
-        put_field(stream,
-                  entry->kind == DG_SCALAR && !dg_entry_says(entry, "auto") ? entry->text : entry->meaning,
-                  100, '\n');
+        put_field(stream, as_written(entry), 100, '\n');
         return;
     }
     for (const dg_entry *child = entry->first; child; child = child->next)
@@ -38,6 +43,16 @@ static void put_section(FILE *stream, const dg_entry *section, const dg_key *key
         else if (entry)
             put_section(stream, entry, key->keys);
     }
+}
+
+/* Their order is that of a checkpoint's fields. */
+static void put_species_names(FILE *stream, const dg_case *c)
+{
+    fputs("species", stream);
+    for (int field = 0; field < 2; field++)
+        for (int s = 0; s < c->n_species; s++)
+            fprintf(stream, "%s%s", s ? ", " : "\t", c->problems[s].name);
+    fputc('\n', stream);
 }
 
 static char *finish_text(FILE *stream, char **text, bool good)
@@ -56,6 +71,8 @@ char *dg_case_identity(const dg_case *c)
     FILE *stream = open_memstream(&text, &size);
     if (!stream)
         return NULL;
+    if (c->problems[0].name)
+        put_species_names(stream, c);
     put_section(stream, c->source->tree.root, dg_case_keys);
     return finish_text(stream, &text, true);
 }

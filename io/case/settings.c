@@ -19,6 +19,22 @@ static const char *obstacle_to_fusing(const dg_discretization *d, const char **r
     return (int)d->geometry != DG_AUTO && d->geometry != DG_GEOMETRY_COEFFICIENTS ? "geometry" : NULL;
 }
 
+/* The face loop's other ways to store the geometry know only a scalar diffusivity, and two of them make the
+ * metric from points alone. */
+static bool check_geometry(dg_case *c, const dg_entry *entry)
+{
+    const dg_geometry_storage geometry = c->discretization.geometry;
+    for (int s = 0; s < c->n_species; s++)
+        if (c->problems[s].anisotropy[0] && geometry != DG_GEOMETRY_COEFFICIENTS)
+            return dg_entry_refuse(
+                dg_tree_of(c), entry,
+                "does not go with a tensor or a dispersivity; remove it, or choose coefficients");
+    return !c->mesh.symmetry || geometry >= DG_GEOMETRY_JACOBIANS ||
+           dg_entry_refuse(
+               dg_tree_of(c), entry,
+               "does not go with `mesh.symmetry`; remove it, or choose jacobians or coefficients");
+}
+
 bool dg_read_discretization(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
     if (!dg_read_section(c, entry, key, field))
@@ -50,7 +66,7 @@ bool dg_read_discretization(dg_case *c, dg_entry *entry, const dg_key *key, void
     }
     dg_entry_find(entry, "basis")->meaning = dg_key_named(key->keys, "basis")->choices[d->basis];
     points->meaning = dg_tree_print(tree, "%d", d->quadrature_points);
-    return points->meaning != NULL;
+    return points->meaning && check_geometry(c, dg_entry_find(entry, "geometry"));
 }
 
 bool dg_read_time(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
@@ -85,7 +101,7 @@ bool dg_read_expect(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
         if (*value < 0)
             return dg_entry_refuse(dg_tree_of(c), bound,
                                    "is negative, so no run can meet it; give 0 or more");
-        if (*value >= 0 && of_error && !c->problem.exact)
+        if (*value >= 0 && of_error && !dg_case_has_any_exact(c))
             return dg_entry_refuse(dg_tree_of(c), bound, "needs the exact solution; add `exact`");
     }
     return true;

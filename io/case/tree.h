@@ -28,7 +28,8 @@ struct dg_entry {
     const char *text;    /* of a scalar; else "" */
     const char *meaning; /* once read: a text that is the same however the entry was written */
     bool quoted, key_quoted;
-    bool one_line; /* a byte of the text can be traced to its column */
+    bool one_line;  /* a byte of the text can be traced to its column */
+    bool inherited; /* a species has it from the top level, so the case as run leaves it out */
     int count;
     dg_place place, key_place;
     dg_entry *parent, *first, *last, *next;

@@ -1,6 +1,8 @@
 
 #include "io/case/values.h"
 
+#include "core/base/hash.h"
+#include "core/mesh/imported.h"
 #include "io/case/duration.h"
 #include "io/case/sections.h"
 
@@ -64,18 +66,30 @@ static const dg_formula *parse(dg_case *c, dg_entry *entry)
 
 bool dg_set_formula_meaning(dg_case *c, dg_entry *entry, const dg_formula *formula)
 {
-    entry->meaning =
-        dg_formula_variables(formula)
-            ? dg_tree_print(dg_tree_of(c), "formula %016" PRIx64, dg_formula_fingerprint(formula))
-            : dg_tree_print(dg_tree_of(c), "%.17g", dg_formula_value(formula, NULL, 0));
+    dg_tree *tree = dg_tree_of(c);
+    const unsigned variables = dg_formula_variables(formula);
+    uint64_t fingerprint = dg_formula_fingerprint(formula);
+    if (variables & DG_REGION_BIT)
+        fingerprint = dg_hash(fingerprint, c->mesh.imported->region_checksum);
+    entry->meaning = variables ? dg_tree_print(tree, "formula %016" PRIx64, fingerprint)
+                               : dg_tree_print(tree, "%.17g", dg_formula_value(formula, NULL, 0));
     return entry->meaning != NULL;
 }
 
 bool dg_read_formula(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
-    (void)key;
     const dg_formula *formula = *(const dg_formula **)field = parse(c, entry);
+    if (dg_formula_variables(formula) & DG_SPECIES_BIT && !(key->flags & DG_MAY_USE_SOLUTION))
+        return dg_entry_refuse(dg_tree_of(c), entry,
+                               "depends on the solution, and only `source` may; give a formula in space and "
+                               "time, with any names of your own under `define`");
     return formula && dg_set_formula_meaning(c, entry, formula);
+}
+
+bool dg_refuse_too_long(dg_case *c, const dg_entry *entry)
+{
+    return dg_entry_refuse(dg_tree_of(c), entry, "takes the formulas to over %d operations; shorten them",
+                           DG_MAX_FORMULA_NODES);
 }
 
 bool dg_read_real(dg_case *c, dg_entry *entry, const dg_key *key, void *field)

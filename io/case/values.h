@@ -9,4 +9,7 @@ dg_reader dg_read_formula, dg_read_real, dg_read_int, dg_read_count, dg_read_cho
 bool dg_expect_kind(dg_case *c, dg_entry *entry, dg_entry_kind kind);
 bool dg_set_formula_meaning(dg_case *c, dg_entry *entry, const dg_formula *formula);
 
+/* Always false. For an entry from which no formula could be made. */
+bool dg_refuse_too_long(dg_case *c, const dg_entry *entry);
+
 #endif

@@ -22,16 +22,18 @@ VARIANTS = {"plain": [], "periodic": ["mesh.periodic=[x]", "boundary={}"],
 
 # The heat kernel in n dimensions.
 KERNEL = """
-define: {n: 3}
+define: {n: 3, height: 0}
 mesh: {type: cartesian, lower: [0], upper: [1], cells: [4], symmetry: spherical}
 equation: {diffusivity: 1}
-exact: exp(-radius^2/(4*(t + 0.1)))/(t + 0.1)^(n/2)
+exact: exp(-(radius^2 + height^2)/(4*(t + 0.1)))/(t + 0.1)^(n/2)
 boundary: {default: {dirichlet: exact}}
 discretization: {degree: 3}
 time: {end: 0.002}
 """
-SECTION = ["mesh={type: cartesian, lower: [0, 0], upper: [1, 0.5], cells: [3, 2], symmetry: axial}"]
-TRIANGLES = [f"mesh={{type: gmsh, file: '{DATA / 'gmsh' / 'mixed-msh22.msh'}', symmetry: axial}}"]
+SECTION = ["mesh={type: cartesian, lower: [0, 0], upper: [1, 0.5], cells: [3, 2], symmetry: axial}",
+           "define.height=y"]
+TRIANGLES = [f"mesh={{type: gmsh, file: '{DATA / 'gmsh' / 'mixed-msh22.msh'}', symmetry: axial}}",
+             "define.height=y"]
 BODIES = {"ball": ([], 4 / 3 * math.pi), "rod": (["mesh.symmetry=axial", "define.n=2"], math.pi),
           "cylinder": (SECTION, math.pi / 2), "from Gmsh": (TRIANGLES, 4 * math.pi)}
 

@@ -48,20 +48,30 @@ static void check_row(const char *name, const dg_key *key)
         require(row, "%g to %g", key->least, key->most);
 }
 
-/* Returns the number of rows. A mapping of fixed keys has a row for each of them, and none of its own. */
+/* What stands between a key and the keys inside it. */
+static const char *item_of(const dg_key *key)
+{
+    if (!strcmp(key->name, "refine") || !strcmp(key->name, "point_sources"))
+        return "N.";
+    return key->read == dg_read_boundary ? "SIDE." : "";
+}
+
+/* Returns the number of rows. A mapping of fixed keys has a row for each of them, and none of its own. The
+ * keys of a species have theirs elsewhere. */
 static int check_keys(const char *prefix, const dg_key *keys)
 {
     int rows = 0;
     for (const dg_key *key = keys; key->name; key++) {
-        const char *item = !strcmp(key->name, "refine") ? "N." : key->read == dg_read_boundary ? "SIDE." : "";
+        const char *item = item_of(key);
+        const dg_key *inside = strcmp(key->name, "species") ? key->keys : NULL;
         char name[128], inner[160];
         snprintf(name, sizeof name, "%s%s", prefix, key->name);
         snprintf(inner, sizeof inner, "%s.%s", name, item);
-        if (!key->keys || *item) {
+        if (!inside || *item) {
             check_row(name, key);
             rows++;
         }
-        rows += key->keys ? check_keys(inner, key->keys) : 0;
+        rows += inside ? check_keys(inner, inside) : 0;
     }
     return rows;
 }

@@ -41,9 +41,7 @@ static void indices_widen_with_the_points(void **state)
     const dg_drawing grid = grid_with(1000000000);
     const dg_frame frame = {.fields = 1 << DG_FIELD_U, .real_bytes = 8};
     fclose(fopen(dg_path_in(*state, "fields_000000.h5").text, "w"));
-    assert_int_equal(dg_xdmf_write(*state,
-                                   &(dg_case){.n_species = 1, .problems = &(dg_problem){.name = NULL}}, &grid,
-                                   &frame, 1, &(dg_error){0}),
+    assert_int_equal(dg_xdmf_write(*state, &(dg_case){.n_species = 1}, &grid, &frame, 1, &(dg_error){0}),
                      DG_OK);
     char text[2048] = "";
     FILE *file = fopen(dg_path_in(*state, DG_SERIES_FILE).text, "r");

@@ -70,8 +70,8 @@ static void values_and_defaults(void **state)
     assert_string_equal(c->output.probe_names[0], "a.b");
     assert_true(c->checkpoint.enabled && c->checkpoint.every == 1800);
     assert_true(c->expect.order == 4 && isnan(c->expect.l2_error));
-    assert_ptr_equal(c->problem.initial, c->problem.exact);
-    assert_true(dg_formula_is_zero(c->problem.velocity[2]));
+    assert_ptr_equal(c->problems->initial, c->problems->exact);
+    assert_true(dg_formula_is_zero(c->problems->velocity[2]));
     dg_case_destroy(c);
 }
 
@@ -82,7 +82,7 @@ static void the_manufactured_source_is_the_residual(void **state)
     const double x = 0.7, y = 0.4, t = 2, u = t * x * x + y;
     const double advection = atan2(y, x) * 2 * t * x - y / (x * x + y * y) * u + 1,
                  diffusion = 1e-2 * t * (2 + 4 * x);
-    assert_true(fabs(dg_formula_value(c->problem.source, (double[]){x, y, 0}, t) -
+    assert_true(fabs(dg_formula_value(c->problems->source, (double[]){x, y, 0}, t) -
                      (x * x + advection - diffusion)) < 1e-14);
     dg_case_destroy(c);
 }
@@ -93,8 +93,9 @@ static void conditions_find_their_sides(void **state)
     dg_case *c = read_case(channel, 0, NULL);
     dg_error error = {0};
     assert_int_equal(dg_case_bind(c, 4, sides, &error), DG_OK);
-    const dg_condition *on = c->problem.conditions;
-    assert_true(on[0].kind == DG_DIRICHLET && on[0].value == c->problem.exact && on[3].kind == DG_DIRICHLET);
+    const dg_condition *on = c->problems->conditions;
+    assert_true(on[0].kind == DG_DIRICHLET && on[0].value == c->problems->exact &&
+                on[3].kind == DG_DIRICHLET);
     assert_true(on[1].kind == DG_NEUMANN && dg_formula_is_zero(on[1].value));
     assert_true(on[2].kind == DG_ROBIN && dg_formula_value(on[2].transfer, NULL, 0) == 3);
     assert_true(dg_formula_value(on[2].value, (double[]){5, 0, 0}, 0) == 5);
