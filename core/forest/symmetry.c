@@ -80,3 +80,14 @@ dg_status dg_check_radii(const dg_mesh *mesh, dg_error *error)
     }
     return DG_OK;
 }
+
+bool dg_touches_axis(const dg_mesh *mesh)
+{
+    for (int32_t i = 0; mesh->spec.symmetry && i < mesh->n_owned; i++) {
+        double innermost[3];
+        const double size = survey(mesh, &mesh->cells[i], innermost);
+        if (innermost[0] <= ROUNDING * size)
+            return true;
+    }
+    return false;
+}

@@ -10,4 +10,7 @@ dg_status dg_check_symmetry(const dg_mesh_spec *spec, dg_error *error);
 /* Not collective. Whether the owned cells have no negative radius, and periods keep the radius. */
 dg_status dg_check_radii(const dg_mesh *mesh, dg_error *error);
 
+/* Not collective. Whether the mesh has a symmetry, and an owned cell reaches x = 0. */
+bool dg_touches_axis(const dg_mesh *mesh);
+
 #endif

@@ -1,6 +1,7 @@
 #include "core/space/space.h"
 
 #include "core/base/memory.h"
+#include "core/forest/symmetry.h"
 
 #include <string.h>
 
@@ -164,6 +165,9 @@ dg_status dg_space_new(const dg_mesh *mesh, int degree, dg_basis basis, dg_quadr
     if (degree < 1 || degree > DG_MAX_DEGREE)
         return dg_refuse(error, "discretization.degree", "the degree is %d; choose one from 1 to %d", degree,
                          DG_MAX_DEGREE);
+    if (quadrature == DG_LOBATTO && dg_touches_axis(mesh))
+        return dg_refuse(error, "discretization.quadrature",
+                         "Gauss-Lobatto points lie on the axis, where they have no mass; choose `gauss`");
     dg_space *made = malloc(sizeof *made);
     if (!made)
         return dg_out_of_memory(error);

@@ -89,7 +89,7 @@ def test_bodies_have_their_volume_and_the_full_order(dgsolve, sets, volume, loop
     ([*TRIANGLES, "mesh.periodic=[[left, right]]"], "only y can be periodic"),
     ([*SECTION, "mesh.symmetry=spherical"], "give a mesh in 1D"),
     (["mesh.lower=[0, 0, 0]", "mesh.upper=[1, 1, 1]", "mesh.cells=[1, 1, 1]"], "whole body already"),
-    (["output.probes.p=[1.5]"], "outside")])
+    (["discretization.quadrature=lobatto"], "on the axis"), (["output.probes.p=[1.5]"], "outside")])
 def test_what_is_no_body_is_refused(dgsolve, sets, words):
     assert words in dgsolve(KERNEL, sets=sets, status=2).stderr
 
