@@ -1,6 +1,6 @@
 #include "app/dgbench/operations.h"
 
-#include "app/dgbench/experiment.h"
+#include "app/dgbench/axes.h"
 #include "core/include/dgsolve.h"
 #include "core/kernels/sizes.h"
 

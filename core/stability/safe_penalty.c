@@ -160,7 +160,8 @@ static bool has_moving_jump(const survey *s)
 
 static dg_status make_safe(survey *s, bool search, dg_error *error)
 {
-    static const double attempts[][2] = {{0.6, 6}, {1, 24}, {1.2, 200}, {2, INFINITY}, {4, INFINITY}};
+    static const double attempts[][2] = {{0.6, 2},   {0.6, 3.5},    {0.7, 6},     {1, 24},
+                                         {1.2, 200}, {2, INFINITY}, {4, INFINITY}};
     bool grows = !search || has_moving_jump(s);
     if ((has_hidden_need(s, 1) && raise_penalties(s, 0, 1, error)) ||
         (!grows && try_penalty(s, MARGIN, &grows, error)) || (grows && cap_contrasts(s, error)))

@@ -35,11 +35,11 @@ def test_rkl2_ends_when_a_solution_grows_from_zero_without_bound(dgsolve):
         equation: {diffusivity: 'if(x < 0.501, 1, 0.01)'}
         initial: 0
         boundary: {default: {dirichlet: x}}
-        discretization: {degree: 3}
+        discretization: {degree: 3, penalty: 1}
         time: {end: 20, scheme: rkl2, tolerance: 1e-3}
     """
-    warning, error = dgsolve(case, "--walltime=60s", status=1).stderr.splitlines()
-    assert "has grown from" in warning and "where the diffusivity jumps" in error
+    stderr = dgsolve(case, "--walltime=60s", status=1).stderr
+    assert "set the penalty to auto" in stderr
 
 
 @pytest.mark.parametrize("entry, cause", [
@@ -92,12 +92,10 @@ def test_tolerance_without_error_control_draws_a_warning(dgsolve):
         assert ("tolerance has no effect" in dgsolve("heat-3d", "--dry-run", sets=sets).stderr) == warns
 
 
-def test_distorted_cells_and_growth_draw_warnings(dgsolve):
-    sets = ["mesh.radii=[0.2, 1]", "mesh.cells=[1, 1]", "equation={diffusivity: 1}", "time={end: 0.3}"]
-    distorted, grown = dgsolve("shell-3d", sets=sets).stderr.splitlines()
-    assert "has grown from" in grown
-    penalty = re.search(r"set discretization.penalty to ([\d.]+)", distorted)[1]
-    run = dgsolve("shell-3d", sets=[*sets, f"discretization.penalty={penalty}", "time.end=0.03"])
+def test_a_penalty_too_small_for_the_cells_draws_a_warning(dgsolve):
+    sets = ["mesh.radii=[0.2, 1]", "mesh.cells=[1, 1]", "equation={diffusivity: 1}", "time={end: 0.03}"]
+    assert "set the penalty to auto" in dgsolve("shell-3d", "--dry-run", sets=[*sets, "discretization.penalty=1"]).stderr
+    run = dgsolve("shell-3d", sets=sets)
     assert run.stderr == "" and run.summary["max"] < 3
 
 

@@ -39,7 +39,7 @@ equation: {{velocity: [1, 0], diffusivity: 0.01}}
 exact: 2 + sin(pi*(x - t))*cos(pi*y)*exp(-0.02*pi^2*t)
 boundary: {{side walls: {{flux: 0}}, 7: {{dirichlet: exact}}}}
 discretization: {{degree: 3}}
-time: {{end: 0.02, step: 2e-4}}
+time: {{end: 0.02, step: 5e-5}}
 output: {{interval: 0.01}}
 """
 

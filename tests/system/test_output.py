@@ -56,7 +56,7 @@ def test_no_fields_and_no_checkpoint(dgsolve):
 def test_summary_and_history_agree(dgsolve):
     run = dgsolve("wave-2d", ranks=2)
     summary, history = run.summary, run.history
-    assert history["step"] == list(range(0, 251, 10))
+    assert history["step"] == [*range(50), *range(50, 100, 2), *range(100, 200, 5), *range(200, 251, 10)]
     for key in ("time", "mass", "l2_norm", "min", "max", "l2_error", "linf_error"):
         assert history[key][-1] == summary[key]
     assert (summary["stages"], summary["step"]) == (5 * 250, 0.004)
@@ -85,7 +85,8 @@ def test_probes_follow_the_solution_and_keep_their_names(dgsolve):
     for name, point in {"=a,b": [0.3, 0.7], 'é "c"': [2, 1], "mass": [1, 0.5]}.items():
         exact = [wave(np.array([point]), t)[0] for t in history["time"]]
         assert history[f"probe_{name}"] == pytest.approx(exact, abs=3e-4)
-    assert run.figures == dgsolve("wave-2d").figures
+        assert run.summary["probes"][name] == history[f"probe_{name}"][-1]
+    assert {**run.figures, "probes": {}} == dgsolve("wave-2d").figures
 
 
 def test_a_probe_outside_is_refused(dgsolve):

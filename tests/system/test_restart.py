@@ -1,4 +1,5 @@
 """Checkpoints: a broken run ends as an unbroken one does."""
+import math
 import os
 import random
 import re
@@ -8,7 +9,7 @@ import time
 
 import h5py
 import pytest
-from conftest import DATA, fault, rank_processes, snapshot, wait_until
+from conftest import DATA, Run, fault, rank_processes, snapshot, wait_until
 
 FRAMES = ["time.end=0.6", "output.interval=0.1", "output.probes={a: [0.3, 0.4]}"]
 ENDLESS = ["time.end=1e9"]
@@ -172,9 +173,15 @@ def test_format_1_still_restarts_and_a_later_one_is_refused(dgsolve):
     case, folder = DATA / "checkpoint" / "case.yaml", dgsolve.scratch / "out"
     folder.mkdir()
     shutil.copyfile(DATA / "checkpoint" / "format-1.h5", folder / "checkpoint.h5")
+    shutil.copyfile(DATA / "checkpoint" / "format-1.csv", folder / "history.csv")
+    old = Run(folder).history
     run = dgsolve(case, "--restart", output="out")
     assert "at t = 0.5" in run.stdout
+    kept = len(old["time"])
+    assert {name: run.history[name][:kept] for name in old} == old
+    assert math.isnan(run.history["total_source"][0]) and run.summary["budget_error"] < 1e-14
+    assert run.summary["total_source"] == pytest.approx(2 * (math.sin(1) - math.sin(0.5)), rel=1e-8)
     assert run.field() == pytest.approx(dgsolve(case).field(), abs=1e-13)
     with h5py.File(folder / "checkpoint.h5", "r+") as file:
-        file.attrs.modify("dgsolve_format", 2)
-    assert "format version is 2" in dgsolve(case, "--restart", output="out", status=2).stderr
+        file.attrs.modify("dgsolve_format", 99)
+    assert "format version is 99" in dgsolve(case, "--restart", output="out", status=2).stderr

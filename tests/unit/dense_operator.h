@@ -158,7 +158,9 @@ static inline void dense_flux(const dense_matrix *m, int n_sides, const int32_t 
 {
     double c[3];
     velocity_at(p->x, c);
-    const double speed = dot3(c, normal), nu = diffusivity_at(p->x) * (n_sides == 1 ? 2 : 1);
+    const double speed = dot3(c, normal), own = diffusivity_at(p->x);
+    const double nu =
+        n_sides == 1 ? 2 * own : 2 / (1 / own + 1 / diffusivity_at(p[1].x)); /* a period has a jump */
     for (int s = 0; s < n_sides; s++)
         for (int t = 0; t < n_sides; t++)
             for (int e = 0; e < m->n_nodes * m->n_nodes; e++) {

@@ -159,7 +159,7 @@ static void the_case_as_run_reads_back_the_same(void **state)
     char *text_again = dg_case_text(again);
     dg_error error;
     assert_string_equal(text, text_again);
-    assert_non_null(strstr(text, "penalty: 1\n"));
+    assert_non_null(strstr(text, "penalty: auto\n"));
     assert_int_equal(dg_case_check_identity(again, identity, &error), DG_OK);
     assert_string_equal(again->output.probe_names[1], "x: \"y\"\n");
     assert_string_equal(again->output.directory, "null");

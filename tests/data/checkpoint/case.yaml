@@ -1,4 +1,4 @@
-# format-1.h5 is this case's checkpoint at t = 0.5.
+# format-1.h5 is this case's checkpoint at t = 0.5, and format-1.csv the history that went with it.
 define: {nu: 0.01}
 mesh: {type: cartesian, lower: [0, 0], upper: [2, 1], cells: [3, 2], periodic: [x]}
 equation: {velocity: [1 + y, 0], diffusivity: nu, source: cos(t)}
