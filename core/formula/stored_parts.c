@@ -34,7 +34,7 @@ static dg_stored_parts storage_by(policy rule, dg_node_set all, dg_node_set outp
             plan.cost += (dg_is_costly(node->op) ? COSTLY : CHEAP) + START * share;
             for (int o = 0; o < dg_node_arity(node); o++)
                 needed[node->operand[o]->id] = mark;
-        } else if (plan.count < DG_MAX_PREPARED) {
+        } else if (plan.count < DG_N_INPUTS) {
             plan.cost += STORED * (lattice ? dg_lattice_size(lattice, node->variables) * share : 1);
             plan.nodes[plan.count++] = node;
         } else {

@@ -3,13 +3,13 @@
 #ifndef DG_FORMULA_STORED_PARTS_H
 #define DG_FORMULA_STORED_PARTS_H
 
-#include "core/formula/program.h"
+#include "core/formula/lattice.h"
 #include "core/formula/routine.h"
 
 typedef struct {
     int count;
     double cost; /* of dg_program_cost */
-    const dg_formula *nodes[DG_MAX_PREPARED];
+    const dg_formula *nodes[DG_N_INPUTS];
 } dg_stored_parts;
 
 /* `lattice` may be NULL. `by_id` holds a zero for each node's id, and is spoilt. */

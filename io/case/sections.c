@@ -14,12 +14,6 @@ const dg_key *dg_key_named(const dg_key *keys, const char *name)
     return NULL;
 }
 
-void dg_list_word(char *list, size_t size, const char *word, bool last)
-{
-    const size_t used = strlen(list);
-    snprintf(list + used, size - used, "%s%s", !used ? "" : last ? " or " : ", ", word);
-}
-
 /* Where else a key is known, as when its indentation is wrong: a section, "" for the top, or NULL. */
 static const char *home_of(const dg_key *all, const char *name)
 {

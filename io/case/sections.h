@@ -9,7 +9,4 @@ bool dg_check_keys(dg_case *c, dg_entry *mapping, const dg_key *keys);
 bool dg_read_key(dg_case *c, dg_entry *mapping, const dg_key *key, void *base);
 dg_reader dg_read_section;
 
-/* Appends to a list of words such as "a, b or c". */
-void dg_list_word(char *list, size_t size, const char *word, bool last);
-
 #endif

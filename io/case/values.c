@@ -4,7 +4,6 @@
 #include "core/base/hash.h"
 #include "core/mesh/imported.h"
 #include "io/case/duration.h"
-#include "io/case/sections.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -170,4 +169,10 @@ bool dg_read_duration(dg_case *c, dg_entry *entry, const dg_key *key, void *fiel
                 dg_tree_of(c), entry,
                 "cannot be `%.80s`; give a duration above 0, such as 90s, 30min, 12h or 1-12:00:00",
                 entry->text));
+}
+
+void dg_list_word(char *list, size_t size, const char *word, bool last)
+{
+    const size_t used = strlen(list);
+    snprintf(list + used, size - used, "%s%s", !used ? "" : last ? " or " : ", ", word);
 }

@@ -12,4 +12,7 @@ bool dg_set_formula_meaning(dg_case *c, dg_entry *entry, const dg_formula *formu
 /* Always false. For an entry from which no formula could be made. */
 bool dg_refuse_too_long(dg_case *c, const dg_entry *entry);
 
+/* Appends to a list of words such as "a, b or c". */
+void dg_list_word(char *list, size_t size, const char *word, bool last);
+
 #endif
