@@ -94,6 +94,13 @@ def test_what_is_no_body_is_refused(dgsolve, sets, words):
     assert words in dgsolve(KERNEL, sets=sets, status=2).stderr
 
 
+def test_a_ball_cools_as_its_series_says(dgsolve):
+    sets = ["exact=null", "initial=1", "boundary={xmax: {dirichlet: 0}}", "time.end=0.1",
+            "output.probes.c=[0]"]
+    centre = 2 * sum((-1)**(n + 1) * math.exp(-0.1 * (n * math.pi)**2) for n in range(1, 9))
+    assert dgsolve(KERNEL, sets=sets).history["probe_c"][-1] == pytest.approx(centre, abs=5e-4)
+
+
 def test_a_restart_keeps_the_symmetry(dgsolve):
     dgsolve(KERNEL, output="ball")
     refused = dgsolve(KERNEL, "--restart", sets=["mesh.symmetry=axial"], output="ball", status=2)

@@ -221,3 +221,26 @@ def test_small_shares_give_the_same_bits(dgsolve, loop, cells, ranks):
 def test_bad_meshes_are_refused_before_anything_is_written(dgsolve, case, entry, words):
     run = dgsolve(case, sets=[entry], status=2)
     assert words in run.stderr and not run.folder.exists()
+
+
+def test_rules_see_names_that_are_defined_by_region(dgsolve):
+    """Two quadrilaterals of steel make 8 cells, and four triangles make 12."""
+    sets = [f"mesh.file={GMSH / 'mixed-msh22.msh'}", "define.k={steel: 45, default: 1}", "time.end=1e-6"]
+    counts = [dgsolve(MIXED, sets=[*sets, f"mesh.refine=[{{where: {where}}}]"]).summary["cells"]
+              for where in ("k > 2", "k < 2")]
+    assert counts == [4 * 8 + 12, 8 + 4 * 12]
+
+
+def test_a_refined_box_of_odd_counts_gives_the_same_bits_on_any_ranks(dgsolve):
+    """It has too many trees for p4est."""
+    case = """
+    mesh: {type: cartesian, lower: [0, 0], upper: [1, 1], cells: [67, 63], periodic: [x, y],
+           refine: [{where: x + y < 0.1, levels: 2}]}
+    equation: {velocity: [1, -1], diffusivity: 1e-4}
+    initial: 1 + sin(2*pi*x)
+    discretization: {degree: 1}
+    time: {end: 0.002}
+    """
+    alone = dgsolve(case)
+    dgsolve(case, ranks=3).assert_same_as(alone)
+    assert alone.summary["mass"] == pytest.approx(1, abs=1e-9)
