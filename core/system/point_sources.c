@@ -141,13 +141,30 @@ void dg_point_sources_set_time(dg_point_sources *sources, double t)
         sources->rates[i] = dg_formula_value(sources->equation->problem.point_sources[i].rate, NULL, t);
 }
 
+/* The first part that is not of an earlier batch. */
+static size_t first_part(const dg_point_sources *sources, int32_t batch)
+{
+    const part *parts = sources->parts.items;
+    size_t low = 0;
+    for (size_t high = sources->parts.count; low < high;) {
+        const size_t middle = low + (high - low) / 2;
+        if (parts[middle].place / sources->equation->space->lanes < batch)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
 void dg_point_sources_add(const dg_point_sources *sources, int32_t batch, const double *volumes,
                           double *source)
 {
-    for (size_t i = 0; i < sources->parts.count; i++) {
+    for (size_t i = first_part(sources, batch); i < sources->parts.count; i++) {
         const dg_space *space = sources->equation->space;
         const part *p = (const part *)sources->parts.items + i;
-        for (int q = 0; p->place / space->lanes == batch && q < space->n_nodes; q++) {
+        if (p->place / space->lanes != batch)
+            return;
+        for (int q = 0; q < space->n_nodes; q++) {
             double value = p->share * sources->rates[p->number / count_copies(space)];
             for (int d = 0, rest = q; d < space->dim; d++, rest /= space->k)
                 value *= p->values[d][rest % space->k];

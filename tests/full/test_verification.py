@@ -2,15 +2,28 @@
 import subprocess
 import sys
 
-from conftest import PROGRAM, ROOT
+import pytest
+from conftest import INPUTS, PROGRAM, ROOT
 
 FOLDER = ROOT / "tests" / "verification"
 
 
-def test_the_table_of_orders_is_true():
-    table = subprocess.run([sys.executable, FOLDER / "orders.py", PROGRAM, "1", "4"], capture_output=True,
+@pytest.mark.parametrize("script, degrees, rows", [("orders.py", ["1", "4"], 2), ("terms.py", ["2"], 14)])
+def test_a_table_of_orders_is_true(script, degrees, rows):
+    table = subprocess.run([sys.executable, FOLDER / script, PROGRAM, *degrees], capture_output=True,
                            text=True, check=True).stdout.splitlines()
-    assert len(table) == 4 and set(table) <= set((ROOT / "docs" / "verification.md").read_text().splitlines())
+    page = (ROOT / "docs" / "verification.md").read_text()
+    assert len(table) == 2 + rows and [row for row in table if f"\n{row}" not in page] == []
+
+
+def test_the_decay_chain_gives_the_values_in_its_comment(dgsolve):
+    case = INPUTS / "chain.yaml"
+    rows = [line.split()[1:] for line in case.read_text().splitlines() if line.startswith("#   p")]
+    species = dgsolve(case).summary["species"]
+    assert len(rows) == 3
+    for probe, *values in rows:
+        found = [species[name]["probes"][probe] for name in "ABCD"]
+        assert found == pytest.approx([float(value) for value in values], rel=0.01)
 
 
 def test_rkl2_needs_a_sixth_of_the_stages_in_3d(dgsolve):

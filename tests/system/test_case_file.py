@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from conftest import CASES, DATA, ROOT
+from conftest import CASES, DATA, ROOT, assert_refused_at_mark
 
 CLEAN = (DATA / "case" / "every-key.yaml").read_text()
 
@@ -107,11 +107,7 @@ FAULTS = [
 
 @pytest.mark.parametrize("old, new, cause", FAULTS, ids=[ascii(fault[1]) for fault in FAULTS])
 def test_a_fault_is_refused_at_its_place(dgsolve, old, new, cause):
-    before, after = edited(old, new).split("§")
-    run = dgsolve((before + after).encode(errors="surrogateescape"), status=2)
-    line, column = before.count("\n") + 1, len(before) - before.rfind("\n")
-    assert re.fullmatch(rf".*case1\.yaml:{line}:{column}: .*{re.escape(cause)}.*\n", run.stderr)
-    assert not run.folder.exists()
+    assert_refused_at_mark(dgsolve, edited(old, new), re.escape(cause))
 
 
 @pytest.mark.parametrize("sets, message", [

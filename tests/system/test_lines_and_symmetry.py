@@ -105,3 +105,13 @@ def test_a_restart_keeps_the_symmetry(dgsolve):
     dgsolve(KERNEL, output="ball")
     refused = dgsolve(KERNEL, "--restart", sets=["mesh.symmetry=axial"], output="ball", status=2)
     assert "mesh.symmetry" in refused.stderr
+
+
+def test_the_axis_takes_no_condition(dgsolve):
+    """The formula for the other sides need not even be finite there."""
+    closed = dgsolve(KERNEL, sets=[*SECTION, "boundary={xmin: outflow, default: {dirichlet: exact}}"])
+    for sides in "{xmax: &e {dirichlet: exact}, ymin: *e, ymax: *e}", "{default: {dirichlet: exact*(x/x)}}":
+        assert dgsolve(KERNEL, sets=[*SECTION, f"boundary={sides}"]).field() == pytest.approx(closed.field())
+    assert "on the axis" in dgsolve(KERNEL, sets=["boundary.xmin={dirichlet: 1}"], status=2).stderr
+    hollow = ["mesh.lower=[0.1]", "boundary={xmax: outflow}"]
+    assert "`xmin` has no condition" in dgsolve(KERNEL, sets=hollow, status=2).stderr

@@ -1,4 +1,5 @@
 """Several species: what they share, how they react, and how they are named."""
+import json
 import math
 from xml.etree import ElementTree
 
@@ -44,32 +45,35 @@ def test_species_have_the_same_bits_across_a_restart_on_other_ranks(dgsolve):
 def test_a_species_is_as_if_alone_with_what_it_takes_from_the_top_level(dgsolve):
     shared = ["equation.source=-2*u", "initial=null", "time.step=0.005",
               "boundary={ymin: {flux: -1}, default: {dirichlet: exact}}"]
-    together = dgsolve(RING, sets=[*shared, "species={A: {exact: y}, S: {exact: 3, velocity: 0, diffusivity: 0},"
-                                            " B: {exact: 1 + t, capacity: 2, boundary: {ymin: outflow}}}"])
+    species = ["species={A: {exact: y}, S: {exact: 3, velocity: 0, diffusivity: 0}}",
+               "species.B={exact: 1 + t, capacity: 2, boundary: {ymin: outflow}}"]
+    together = dgsolve(RING, sets=shared + species)
     alone = {"A": ["exact=y"], "B": ["exact=1 + t", "equation.capacity=2", "boundary.ymin=outflow"]}
     for name, own in alone.items():
-        assert together.field(name).tobytes() == dgsolve(RING, sets=[*shared, "species=null", *own]).field().tobytes()
+        single = dgsolve(RING, sets=[*shared, "species=null", *own])
+        assert together.field(name).tobytes() == single.field().tobytes()
     assert together.field("S") == pytest.approx(3 * math.exp(-0.4))
 
 
 def test_a_chain_of_64_in_place_follows_poisson_s_law(dgsolve):
     chain = ", ".join(f"N{i}: {{source: N{i - 1} - u}}" for i in range(1, 64))
     sets = ["equation={}", "boundary=null", "initial=0", "discretization.degree=1", "output.fields=false",
-            "time={end: 30, step: 0.1}", "output.interval=null", f"species={{N0: {{initial: 1, source: -u}}, {chain}}}"]
+            "time={end: 30, step: 0.1}", "output.interval=null",
+            f"species={{N0: {{initial: 1, source: -u}}, {chain}}}"]
     masses = [one["mass"] for one in dgsolve(RING, sets=sets).summary["species"].values()]
     assert masses == pytest.approx([30**i * math.exp(-30) / math.factorial(i) for i in range(64)], abs=1e-8)
     assert "over 64 species" in dgsolve(RING, sets=[*sets, "species.more={}"], status=2).stderr
 
 
 def test_a_defined_u_wins_over_the_solution(dgsolve):
-    run = dgsolve(RING, sets=["species=null", "define={u: 3}", "equation.source=u", "equation.velocity=[u, 0]"])
+    run = dgsolve(RING, sets=["species=null", "define.u=3", "equation={source: u, velocity: [u, 0]}"])
     assert run.summary["total_source"] == pytest.approx(0.6)
 
 
 def test_names_stay_text_in_every_file(dgsolve):
     names = ["NO3-", 'a,"b"', "<x>&amp;'", "\u00b9\u2074C", "%s%n\\", "u"]
-    species = ", ".join("'" + name.replace("'", "''") + f"': {{initial: {i}}}" for i, name in enumerate(names))
-    run = dgsolve(RING, sets=[f"species={{{species}}}", "output.fields=[u, gradient]"])
+    species = json.dumps({name: {"initial": i} for i, name in enumerate(names)})
+    run = dgsolve(RING, sets=[f"species={species}", "output.fields=[u, gradient]"])
     attributes = ElementTree.parse(run.folder / "solution.xdmf").iter("Attribute")
     assert {(one.get("Name"), one[0].text.split(":/")[1]) for one in attributes} == \
         {(prefix + name,) * 2 for name in names for prefix in ("", "gradient_")}

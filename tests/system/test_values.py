@@ -37,7 +37,7 @@ def test_more_ranks_than_cells(dgsolve):
 
 @pytest.mark.parametrize("case", sorted(INPUTS.glob("*.yaml")), ids=lambda path: path.stem)
 def test_example_meets_its_expectations(dgsolve, case):
-    assert " holds: " in dgsolve(case, threads=2).stdout
+    assert " holds" in dgsolve(case, threads=2).stdout
 
 
 @pytest.mark.parametrize("name, cells", [("heat-3d", "[14, 14, 14]"), ("shell-3d", "[8, 7]")])
