@@ -5,6 +5,7 @@ project(dgsolve VERSION 1.0.0 LANGUAGES C
 set(DGSOLVE_ARCH native CACHE STRING "Processor to build for: a value of -march, such as x86-64-v3")
 set(DGSOLVE_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 option(DGSOLVE_FIXED_SIZES "Compile kernels with fixed loop bounds for degrees 1 to 12" ON)
+option(DGSOLVE_NETCDF "Read NetCDF files, if the library is found" ON)
 option(DGSOLVE_WERROR "Treat warnings as errors" OFF)
 option(DGSOLVE_TESTS "Build the tests" ON)
 option(DGSOLVE_ALL_TESTS "Add the tests that are slow, or need root, ParaView, SLURM or Gmsh" OFF)

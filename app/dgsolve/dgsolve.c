@@ -2,6 +2,7 @@
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/convergence.h"
+#include "app/dgsolve/data.h"
 #include "app/dgsolve/report.h"
 #include "app/dgsolve/restart.h"
 #include "app/dgsolve/run.h"
@@ -23,7 +24,7 @@ static dg_status set_up(const dg_job *job, int levels, const dg_time_settings *s
                         dg_error *error)
 {
     if (dg_simulation_new(job, levels, settings, job->started, s, error))
-        return error->status;
+        return dg_suspect_data(job->comm, job->c, error);
     dg_report_setup(job, s);
     const dg_status status = dg_advise_on_setup(s, error);
     dg_simulation_charge(s, DG_TIMER_SOLVER);

@@ -1,6 +1,7 @@
 #include "app/dgsolve/report.h"
 
 #include "app/dgsolve/console.h"
+#include "app/dgsolve/data.h"
 #include "app/dgsolve/recorder.h"
 
 #include <math.h>
@@ -64,6 +65,7 @@ void dg_report_setup(const dg_job *job, const dg_simulation *s)
     const double frames = job->c->output.fields ? dg_frame_count(job->c) : 0;
     dg_say("dgsolve %s: %s", DGSOLVE_VERSION, job->options.case_path);
     report_problem(s, &size);
+    dg_report_data(job->c);
     report_time(s);
     dg_say("  machine    %d rank%s x %d thread%s, SIMD %s with %d lanes, about %s of memory in all",
            size.ranks, plural(size.ranks), size.threads, plural(size.threads), DG_SIMD_NAME, size.simd_lanes,

@@ -1,6 +1,7 @@
 #include "app/dgsolve/run.h"
 
 #include "app/dgsolve/ballot.h"
+#include "app/dgsolve/data.h"
 #include "app/dgsolve/progress.h"
 #include "io/case/locate.h"
 
@@ -119,6 +120,7 @@ dg_status dg_run(const dg_job *job, dg_simulation *s, dg_recorder *recorder, dg_
         status = dg_simulation_measure_all(s, error);
     if (status) { /* the first failure is the one to report */
         dg_error later = {0};
+        dg_suspect_data(job->comm, job->c, error);
         dg_simulation_charge(s, DG_TIMER_STEPPING);
         dg_simulation_measure_all(s, &later);
         if (recorder)

@@ -1,7 +1,10 @@
 #include "app/dgsolve/simulation.h"
 
 #include "app/dgsolve/console.h"
+#include "app/dgsolve/data.h"
 #include "core/base/capacity.h"
+#include "core/data/audit.h"
+#include "core/data/function.h"
 #include "core/forest/build.h"
 #include "core/forest/checks.h"
 #include "core/system/initial.h"
@@ -64,7 +67,8 @@ static dg_status make_mesh(const dg_job *job, int levels, dg_simulation *s, dg_e
         spec.max_cells = 0;
     else if (check_size(job->c, &spec, error))
         return error->status;
-    if (dg_mesh_new(job->comm, &spec, &s->mesh, error))
+    if (dg_audit_map(job->comm, job->c->n_datasets, job->c->datasets, &spec, error) ||
+        dg_mesh_new(job->comm, &spec, &s->mesh, error))
         return error->status;
     return dg_agree(job->comm, dg_case_bind(job->c, s->mesh->n_boundaries, s->mesh->boundary_names, error),
                     error);
@@ -124,6 +128,7 @@ dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_setting
     s->runnable =
         !job->options.dry_run || dg_simulation_memory(c, (double)s->mesh->n_global) <= DRY_RUN_BYTES;
     if (dg_system_new(s->mesh, c->n_species, c->problems, &c->discretization, &s->system, error) ||
+        dg_check_data(c, s->system, error) ||
         dg_figures_init(&s->figures, s->system, c->output.n_probes, error) ||
         dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
                       &s->probes, error) ||
@@ -156,7 +161,8 @@ dg_status dg_simulation_measure(dg_simulation *s, dg_error *error)
     const double time = s->state->clock.time;
     if (f->step == s->state->steps && f->time == time)
         return DG_OK;
-    if (dg_figures_measure(f, s->system, s->probes, time, error))
+    if (dg_figures_measure(f, s->system, s->probes, time, error) ||
+        dg_data_check_reading(s->mesh->comm, s->c->n_datasets, s->c->datasets, error))
         return error->status;
     f->step = s->state->steps;
     f->dt = s->state->clock.step;

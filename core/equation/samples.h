@@ -8,7 +8,7 @@
 #ifndef DG_EQUATION_SAMPLES_H
 #define DG_EQUATION_SAMPLES_H
 
-#include "core/formula/program.h"
+#include "core/formula/held.h"
 #include "core/kernels/simd.h"
 
 #define DG_MAX_SAMPLED 6
@@ -18,6 +18,7 @@ typedef struct {
     double factor[DG_MAX_SAMPLED];
     const dg_formula *time_part[DG_MAX_SAMPLED];
     dg_program *program;
+    dg_holder *holder; /* renews `prepared`, if that holds time slices of data */
     vec *stored;       /* [block][formula][point] */
     double *prepared;  /* or, for dg_program_finish, [block][...] */
     size_t block_size; /* in entries of whichever is in use; 0 if no formula depends on the point */

@@ -23,16 +23,18 @@ static bool separate(dg_samples *samples, const dg_formula *const *formulas, con
 
 /* Expanding pays above all where metric terms then join the stored parts. */
 static dg_program *cheaper_program(int n_formulas, const dg_formula *const *formulas,
-                                   const dg_lattice *lattice)
+                                   const dg_lattice *lattice, bool holds)
 {
     const dg_formula *sums[DG_MAX_SAMPLED] = {0};
     for (int f = 0; f < n_formulas; f++)
         if (!(sums[f] = dg_formula_expand(formulas[f])))
             return NULL;
-    dg_program *plain = dg_program_new_on_lattice(n_formulas, formulas, lattice);
+    dg_program *plain = holds ? dg_program_new_holding(n_formulas, formulas)
+                              : dg_program_new_on_lattice(n_formulas, formulas, lattice);
     if (!plain || !memcmp((const void *)sums, (const void *)formulas, n_formulas * sizeof(dg_formula *)))
         return plain;
-    dg_program *expanded = dg_program_new_on_lattice(n_formulas, sums, lattice);
+    dg_program *expanded = holds ? dg_program_new_holding(n_formulas, sums)
+                                 : dg_program_new_on_lattice(n_formulas, sums, lattice);
     const bool expand = !expanded || dg_program_cost(expanded) < dg_program_cost(plain);
     dg_program_destroy(expand ? plain : expanded);
     return expand ? expanded : plain;
@@ -54,8 +56,9 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
         lattice = NULL;
     const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
+    const bool holds = !separable && dg_formulas_hold(n_formulas, formulas);
     samples->program = separable ? dg_program_new_on_lattice(n_formulas, space_parts, lattice)
-                                 : cheaper_program(n_formulas, formulas, lattice);
+                                 : cheaper_program(n_formulas, formulas, lattice, holds);
     if (!samples->program)
         return false;
     const bool uniform = !(variables & ~(1U << DG_T));
@@ -65,7 +68,10 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
     if (!separable || thin) {
         samples->block_size = n_prepared;
         samples->prepared = dg_allocate(n_blocks, samples->block_size * sizeof(double));
-        return samples->prepared != NULL;
+        if (holds)
+            samples->holder =
+                dg_holder_new(samples->program, samples->prepared, n_blocks, n_doubles(samples), lattice);
+        return samples->prepared && (samples->holder || !holds);
     }
     samples->block_size = uniform ? 0 : (size_t)n_formulas * n_points;
     samples->stored = dg_allocate(uniform ? 1 : n_blocks, sizeof(vec) * n_formulas * n_points);
@@ -77,6 +83,7 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
 
 void dg_samples_release(dg_samples *samples)
 {
+    dg_holder_destroy(samples->holder);
     dg_program_destroy(samples->program);
     free(samples->stored);
     free(samples->prepared);
@@ -102,6 +109,10 @@ void dg_samples_fill(dg_samples *samples, size_t block, const double *const *inp
 {
     if (!samples->block_size)
         return;
+    if (samples->holder) {
+        dg_holder_fill(samples->holder, block, inputs);
+        return;
+    }
     if (samples->prepared) {
         dg_program_prepare(samples->program, n_doubles(samples), inputs,
                            samples->prepared + block * samples->block_size);
@@ -115,6 +126,8 @@ void dg_samples_fill(dg_samples *samples, size_t block, const double *const *inp
 
 void dg_samples_set_time(dg_samples *samples, double t)
 {
+    if (samples->holder)
+        dg_holder_set_time(samples->holder, t);
     if (samples->prepared)
         dg_program_set_time(samples->program, t);
     for (int f = 0; f < samples->n_formulas && samples->time_part[f]; f++)

@@ -109,11 +109,22 @@ static term binary_derivative(term f, term da, term db)
     }
 }
 
+static term lookup_derivative(term f, const term *known)
+{
+    term sum = dg_formula_constant(f->pool, 0);
+    for (int o = 0; f->lookup->slope && o < DG_MAX_OPERANDS; o++)
+        if (!dg_formula_is_zero(known[f->operand[o]->id]))
+            sum = dg_formula_add(sum, dg_formula_multiply(f->lookup->slope(f, o), known[f->operand[o]->id]));
+    return sum;
+}
+
 /* `known` holds the derivatives of the operands, by id. */
 static term derivative_of(term f, int variable, const term *known)
 {
     if (!(f->variables & dg_variable_bit(variable)) || f->op == DG_OP_VARIABLE)
         return dg_formula_constant(f->pool, f->op == DG_OP_VARIABLE && f->value == variable);
+    if (f->lookup)
+        return lookup_derivative(f, known);
     if (f->op == DG_OP_IF)
         return dg_node_apply(DG_OP_IF, f->operand[0], known[f->operand[1]->id], known[f->operand[2]->id]);
     if (dg_node_arity(f) == 1)

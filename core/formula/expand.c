@@ -1,4 +1,5 @@
-/* Writes a formula as a short sum of products space * time, from its leaves up. */
+/* Writes a formula as a short sum of products space * time, from its leaves up. What is held (held.h) counts
+ * as space. */
 #include "core/formula/formula.h"
 #include "core/formula/node.h"
 
@@ -71,7 +72,7 @@ static series wave(const dg_formula *node, series angle)
 static series of_node(const dg_formula *node, const series *known)
 {
     const dg_formula *one = dg_formula_constant(node->pool, 1);
-    if (!(node->variables & DG_TIME_BIT))
+    if (!(node->variables & DG_TIME_BIT) || (node->held && node->variables != DG_TIME_BIT))
         return single(node, one);
     if (node->variables == DG_TIME_BIT)
         return single(one, node);

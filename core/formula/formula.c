@@ -171,7 +171,7 @@ static double value_of(const dg_formula *node, const double *values, const doubl
     double operands[DG_MAX_OPERANDS] = {0};
     for (int o = 0; o < dg_node_arity(node); o++)
         operands[o] = values[node->operand[o]->id];
-    return dg_operate(node->op, operands);
+    return dg_operate_with(node->op, node->lookup, operands);
 }
 
 double dg_formula_value(const dg_formula *formula, const double x[3], double t)

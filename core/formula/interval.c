@@ -207,6 +207,8 @@ static dg_interval of_step(const dg_enclosure *enclosure, const step *s)
     dg_interval of[DG_MAX_OPERANDS] = {0};
     for (int o = 0; o < dg_node_arity(s->node); o++)
         of[o] = enclosure->steps[s->operand[o]].value;
+    if (s->node->lookup)
+        return dg_lookup_enclose(s->node->lookup, of);
     if (s->node->op == DG_OP_IF) {
         const dg_interval condition = truth(of[0]);
         return condition.low == 1 ? of[1] : condition.high == 0 ? of[2] : hull(of[1], of[2]);

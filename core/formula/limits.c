@@ -20,9 +20,9 @@ static term decided_version(term node, const term moved[DG_MAX_OPERANDS], const 
         return dg_formula_subtract(decided[0], dg_formula_multiply(decided[1], periods));
     }
     const bool decides = (node->op >= DG_OP_LESS && node->op <= DG_OP_OR) || node->op == DG_OP_SIGN ||
-                         node->op == DG_OP_FLOOR || node->op == DG_OP_CEIL;
-    const term *operands = decides ? moved : decided;
-    return dg_node_apply(node->op, operands[0], operands[1], operands[2]);
+                         node->op == DG_OP_FLOOR || node->op == DG_OP_CEIL ||
+                         (node->lookup && node->lookup->decides);
+    return dg_node_like(node, decides ? moved : decided);
 }
 
 static versions versions_of(term node, const term *replacement, bool deciding, const versions *known)
@@ -36,8 +36,7 @@ static versions versions_of(term node, const term *replacement, bool deciding, c
         moved[o] = known[node->operand[o]->id].moved;
         decided[o] = known[node->operand[o]->id].decided;
     }
-    return (versions){dg_node_apply(node->op, moved[0], moved[1], moved[2]),
-                      deciding ? decided_version(node, moved, decided) : node};
+    return (versions){dg_node_like(node, moved), deciding ? decided_version(node, moved, decided) : node};
 }
 
 /* replacement[variable] is NULL for those that stay. */

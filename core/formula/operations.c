@@ -192,7 +192,7 @@ const dg_operation dg_operations[DG_N_OPS] = {
     [DG_OP_LOG] = LIBRARY_1(log),            [DG_OP_LOG10] = LIBRARY_1(log10),
     [DG_OP_POW] = LIBRARY_2(pow),            [DG_OP_HYPOT] = LIBRARY_2(hypot),
     [DG_OP_ERF] = LIBRARY_1(erf),            [DG_OP_ERFC] = LIBRARY_1(erfc),
-    [DG_OP_ERFCX] = LIBRARY_1(erfcx),
+    [DG_OP_ERFCX] = LIBRARY_1(erfcx),        [DG_OP_LOOKUP] = {.name = "lookup", .arity = 3},
 };
 /* clang-format on */
 

@@ -21,7 +21,8 @@ typedef enum {
     DG_OP_UNEQUAL,
     DG_OP_AND,
     DG_OP_OR,
-    DG_OP_IF, /* from here on, the functions that text can call */
+    DG_OP_LOOKUP, /* see lookup.h */
+    DG_OP_IF,     /* from here on, the functions that text can call */
     DG_OP_ABS,
     DG_OP_SIGN,
     DG_OP_MIN,
@@ -78,7 +79,7 @@ extern const dg_operation dg_operations[DG_N_OPS];
 
 static inline bool dg_is_costly(dg_op op)
 {
-    return op >= DG_OP_MOD || op == DG_OP_DIVIDE;
+    return op >= DG_OP_MOD || op == DG_OP_DIVIDE || op == DG_OP_LOOKUP;
 }
 
 double dg_operate(dg_op op, const double operands[DG_MAX_OPERANDS]);

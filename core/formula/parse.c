@@ -103,6 +103,8 @@ static const dg_formula *refuse_unknown(parser *p, const dg_token *name, bool ca
         dg_spelling_offer(&spelling, dg_operations[op].name);
     for (size_t i = 0; !called && i < p->pool->names.count; i++)
         dg_spelling_offer(&spelling, ((const char *const *)p->pool->names.items)[i]);
+    for (size_t i = 0; i < p->pool->functions.count; i++)
+        dg_spelling_offer(&spelling, ((dg_function *const *)p->pool->functions.items)[i]->name);
     dg_spelling_offer(&spelling, "pi");
     for (size_t i = 0; i < sizeof synonyms / sizeof *synonyms; i++)
         if (!strcmp(name->text, synonyms[i][0]))
@@ -175,11 +177,35 @@ static const dg_formula *named_value(parser *p, const dg_token *name)
         return spherical_coordinate(p, name);
     if (!defined && function_named(name->text) != DG_N_OPS)
         return refuse(p, name->start, "`%s` is a function; write %s(...)", name->text, name->text);
+    const dg_function *function = dg_formula_function_named(p->pool, name->text);
+    if (function)
+        return refuse(p, name->start, "`%s` is a function; write %s", name->text, function->usage);
     return defined ? defined : refuse_unknown(p, name, false);
+}
+
+static const dg_formula *call_defined(parser *p, const dg_token *name, dg_function *function)
+{
+    const char *bracket = p->token.start;
+    const dg_formula *arguments[DG_MAX_ARGUMENTS] = {0}, *result = NULL;
+    int count = 0;
+    do {
+        if (!advance(p) || !(arguments[count++ % DG_MAX_ARGUMENTS] = expression(p, ANY)))
+            return NULL;
+    } while (at_symbol(p, ","));
+    if (!at_symbol(p, ")"))
+        return refuse_leftover(p, bracket);
+    if (count != function->n_arguments)
+        return refuse(p, name->start, "`%s` has %d argument%s; give it %d, as in %s", name->text, count,
+                      count > 1 ? "s" : "", function->n_arguments, function->usage);
+    p->fault = name->start;
+    return function->call(function, arguments, &result, p->error) == DG_OK && advance(p) ? result : NULL;
 }
 
 static const dg_formula *call(parser *p, const dg_token *name)
 {
+    dg_function *defined = dg_formula_function_named(p->pool, name->text);
+    if (defined)
+        return call_defined(p, name, defined);
     const dg_op op = function_named(name->text);
     if (op == DG_N_OPS)
         return refuse_unknown(p, name, true);

@@ -26,6 +26,7 @@ void dg_formula_pool_destroy(dg_formula_pool *pool)
     tdestroy(pool->node_tree, free);
     tdestroy(pool->name_tree, free);
     free(pool->names.items);
+    free(pool->functions.items);
     free(pool);
 }
 
@@ -41,13 +42,19 @@ static uint64_t bits_of(double value)
     return bits;
 }
 
+/* What tells two nodes with the same operation and operands apart. */
+static uint64_t content_of(const dg_formula *node)
+{
+    return node->lookup ? node->lookup->fingerprint : bits_of(node->value);
+}
+
 /* Checkpoints store this, so it depends on nothing but the expression. */
 static uint64_t fingerprint(const dg_formula *node)
 {
     uint64_t hash = 0;
     for (const char *c = dg_operations[node->op].name; *c; c++)
         hash = dg_hash(hash, (uint64_t)*c);
-    hash = dg_hash(hash, bits_of(node->value));
+    hash = dg_hash(hash, content_of(node));
     for (int o = 0; o < dg_node_arity(node); o++)
         hash = dg_hash(hash, node->operand[o]->fingerprint);
     return hash;
@@ -61,7 +68,7 @@ static int compare_nodes(const void *first, const void *second)
     for (int o = 0; o < dg_node_arity(a); o++)
         if (a->operand[o] != b->operand[o])
             return a->operand[o]->id - b->operand[o]->id;
-    return (bits_of(a->value) > bits_of(b->value)) - (bits_of(a->value) < bits_of(b->value));
+    return (content_of(a) > content_of(b)) - (content_of(a) < content_of(b));
 }
 
 static bool never_negative(const dg_formula *node)
@@ -72,6 +79,16 @@ static bool never_negative(const dg_formula *node)
     if (node->op == DG_OP_ADD || node->op == DG_OP_MULTIPLY || node->op == DG_OP_DIVIDE)
         return (a->never_negative && b->never_negative) || (node->op == DG_OP_MULTIPLY && a == b);
     return false;
+}
+
+static bool is_held(const dg_formula *node)
+{
+    if (node->lookup && node->lookup->stepwise && node->variables == DG_TIME_BIT)
+        return true;
+    bool held = node->variables & DG_TIME_BIT && dg_node_arity(node);
+    for (int o = 0; o < dg_node_arity(node); o++)
+        held &= node->operand[o]->held || !(node->operand[o]->variables & DG_TIME_BIT);
+    return held;
 }
 
 const dg_formula *dg_node_intern(dg_formula node)
@@ -87,6 +104,7 @@ const dg_formula *dg_node_intern(dg_formula node)
     node.never_negative = never_negative(&node);
     for (int o = 0; o < dg_node_arity(&node); o++)
         node.variables |= node.operand[o]->variables;
+    node.held = is_held(&node);
     dg_formula *made = node.id < DG_MAX_FORMULA_NODES ? malloc(sizeof *made) : NULL;
     if (!made)
         return NULL;
@@ -175,8 +193,7 @@ bool dg_formula_is_name(const char *name)
     return length && length <= DG_MAX_NAME_LENGTH && !name[length] && !isdigit((unsigned char)name[0]);
 }
 
-dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_formula *formula,
-                            dg_error *error)
+dg_status dg_pool_check_name(const dg_formula_pool *pool, const char *name, dg_error *error)
 {
     if (!dg_formula_is_name(name))
         return dg_refuse(
@@ -185,6 +202,14 @@ dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_fo
             name, DG_MAX_NAME_LENGTH);
     if ((strchr("xyzt", name[0]) && !name[1]) || !strcmp(name, "pi") || find(pool, name))
         return dg_refuse(error, "", "`%s` already has a meaning; choose another name", name);
+    return DG_OK;
+}
+
+dg_status dg_formula_define(dg_formula_pool *pool, const char *name, const dg_formula *formula,
+                            dg_error *error)
+{
+    if (dg_pool_check_name(pool, name, error))
+        return error->status;
     const size_t size = strlen(name) + 1;
     definition *made = formula ? malloc(sizeof *made + size) : NULL;
     if (!made)

@@ -11,6 +11,7 @@
 typedef struct {
     dg_op op; /* a variable is t */
     int operand[DG_MAX_OPERANDS];
+    const dg_lookup *lookup;
 } uniform_step;
 
 /* A stored node. If it is thin, it has `size` vectors and `at` says which each of the grid's takes. */
@@ -25,6 +26,8 @@ struct dg_program {
     double cost;
     uniform_step *steps;
     vec *uniforms;
+    bool holds;
+    const dg_formula *stored[DG_MAX_PREPARED];
     part parts[DG_MAX_PREPARED];
     dg_routine whole, prepare, finish;
 };
@@ -46,6 +49,7 @@ static bool list_uniforms(dg_program *program, dg_node_set all, int *place)
         const int u = place[node->id] = program->n_uniforms++;
         program->uniforms[u] = vec_all(node->value);
         program->steps[u].op = node->op;
+        program->steps[u].lookup = node->lookup;
         for (int o = 0; o < dg_node_arity(node); o++)
             program->steps[u].operand[o] = place[node->operand[o]->id];
     }
@@ -73,9 +77,9 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
                     int *by_id)
 {
     const dg_formula *variables[DG_N_INPUTS] = {0}, *known[DG_MAX_PREPARED + DG_MAX_SPECIES] = {0};
-    const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, by_id);
+    const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, program->holds, by_id);
     for (int s = 0; s < plan.count; s++)
-        known[s] = plan.nodes[s];
+        known[s] = program->stored[s] = plan.nodes[s];
     for (int i = 0; i < all.count; i++) {
         const int v = all.nodes[i]->op == DG_OP_VARIABLE ? (int)all.nodes[i]->value : DG_T;
         if (v >= DG_SPECIES) {
@@ -98,16 +102,13 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
                               outputs, by_id);
 }
 
-dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas)
-{
-    return dg_program_new_on_lattice(n_outputs, formulas, NULL);
-}
-
-dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
-                                      const dg_lattice *lattice)
+static dg_program *make(int n_outputs, const dg_formula *const *formulas, const dg_lattice *lattice,
+                        bool holds)
 {
     dg_list list = {0};
     dg_program *program = calloc(1, sizeof *program);
+    if (program)
+        program->holds = holds;
     bool made = program && dg_node_collect(n_outputs, formulas, &list);
     if (made && list.count) {
         const dg_node_set all = {(int)list.count, list.items};
@@ -122,6 +123,29 @@ dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *fo
     }
     dg_program_set_time(program, 0);
     return program;
+}
+
+dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas)
+{
+    return make(n_outputs, formulas, NULL, false);
+}
+
+dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
+                                      const dg_lattice *lattice)
+{
+    return make(n_outputs, formulas, lattice, false);
+}
+
+dg_program *dg_program_new_holding(int n_outputs, const dg_formula *const *formulas)
+{
+    return make(n_outputs, formulas, NULL, true);
+}
+
+int dg_program_parts(const dg_program *program, const dg_formula *parts[DG_MAX_PREPARED])
+{
+    for (int s = 0; s < program->n_parts; s++)
+        parts[s] = program->stored[s];
+    return program->n_parts;
 }
 
 void dg_program_destroy(dg_program *program)
@@ -147,7 +171,8 @@ void dg_program_set_time(dg_program *program, double t)
         double operands[DG_MAX_OPERANDS];
         for (int o = 0; o < DG_MAX_OPERANDS; o++)
             operands[o] = program->uniforms[step->operand[o]][0];
-        program->uniforms[u] = vec_all(step->op == DG_OP_VARIABLE ? t : dg_operate(step->op, operands));
+        program->uniforms[u] =
+            vec_all(step->op == DG_OP_VARIABLE ? t : dg_operate_with(step->op, step->lookup, operands));
     }
 }
 

@@ -24,6 +24,10 @@ dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas);
 dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
                                       const dg_lattice *lattice);
 
+/* One that stores held nodes too, for held.h. The second gives what it stores, and how many parts that is. */
+dg_program *dg_program_new_holding(int n_outputs, const dg_formula *const *formulas);
+int dg_program_parts(const dg_program *program, const dg_formula *parts[DG_MAX_PREPARED]);
+
 void dg_program_destroy(dg_program *program);
 
 void dg_program_set_time(dg_program *program, double t);

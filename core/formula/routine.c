@@ -15,6 +15,7 @@ typedef struct {
 typedef struct {
     dg_op op;
     place result, operand[DG_MAX_OPERANDS];
+    const dg_lookup *lookup;
 } instruction;
 
 typedef struct {
@@ -46,7 +47,7 @@ static place read_operand(compiler *c, const dg_formula *node)
 
 static void emit(compiler *c, const dg_formula *node)
 {
-    instruction step = {.op = node->op};
+    instruction step = {.op = node->op, .lookup = node->lookup};
     for (int o = 0; o < dg_node_arity(node); o++)
         step.operand[o] = read_operand(c, node->operand[o]);
     place *at = &c->of[node->id].at;
@@ -83,7 +84,7 @@ static void emit_all(compiler *c, dg_node_set all, dg_node_set targets)
         if (is_computed(&c->of[all.nodes[i]->id]))
             emit(c, all.nodes[i]);
     for (int t = 0; t < targets.count; t++) {
-        const instruction copy = {DG_OP_COPY, {TARGET, t}, {c->of[targets.nodes[t]->id].at}};
+        const instruction copy = {DG_OP_COPY, {TARGET, t}, {c->of[targets.nodes[t]->id].at}, NULL};
         if (copy.operand[0].in != TARGET || copy.operand[0].index != t)
             dg_list_append(&c->routine->instructions, &copy, sizeof copy);
     }
@@ -167,7 +168,10 @@ static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a, dg_pref
                 part = (dg_prefetch){ahead.from + a.first * ahead.count + fetched * length,
                                      share < ahead.count - fetched ? share : ahead.count - fetched};
             fetched += part.count;
-            operation->on_arrays(length, operands, writable(&a, steps[s].result), part);
+            if (steps[s].lookup)
+                steps[s].lookup->on_arrays(steps[s].lookup, length, operands, writable(&a, steps[s].result));
+            else
+                operation->on_arrays(length, operands, writable(&a, steps[s].result), part);
         }
     }
 }

@@ -8,9 +8,9 @@ enum { CHEAP = 2, COSTLY = 16, STORED = 10, START = 30 };
 /* Each stores what the next does, and more. All give the same bits, and the last always fits. */
 typedef enum { STORE_LARGEST_PARTS, STORE_COSTLY_PARTS, STORE_THIN_PARTS, STORE_INPUTS, N_POLICIES } policy;
 
-static bool is_stored(const dg_formula *node, policy rule, const dg_lattice *lattice)
+static bool is_stored(const dg_formula *node, policy rule, const dg_lattice *lattice, bool holds)
 {
-    if (node->variables & (DG_TIME_BIT | DG_SPECIES_BIT))
+    if (node->variables & DG_SPECIES_BIT || (node->variables & DG_TIME_BIT && !(holds && node->held)))
         return false;
     return node->op == DG_OP_VARIABLE || rule == STORE_LARGEST_PARTS ||
            (rule <= STORE_COSTLY_PARTS && dg_is_costly(node->op)) ||
@@ -19,7 +19,7 @@ static bool is_stored(const dg_formula *node, policy rule, const dg_lattice *lat
 
 /* needed[id] becomes rule + 1 for the nodes that dg_program_finish would meet. */
 static dg_stored_parts storage_by(policy rule, dg_node_set all, dg_node_set outputs,
-                                  const dg_lattice *lattice, int *needed)
+                                  const dg_lattice *lattice, bool holds, int *needed)
 {
     const int mark = (int)rule + 1;
     const double share = lattice ? 1. / dg_lattice_size(lattice, ~0U) : 0;
@@ -30,7 +30,7 @@ static dg_stored_parts storage_by(policy rule, dg_node_set all, dg_node_set outp
         const dg_formula *node = all.nodes[i];
         if (needed[node->id] != mark || !dg_node_varies(node))
             continue;
-        if (!is_stored(node, rule, lattice)) {
+        if (!is_stored(node, rule, lattice, holds)) {
             plan.cost += (dg_is_costly(node->op) ? COSTLY : CHEAP) + START * share;
             for (int o = 0; o < dg_node_arity(node); o++)
                 needed[node->operand[o]->id] = mark;
@@ -44,11 +44,12 @@ static dg_stored_parts storage_by(policy rule, dg_node_set all, dg_node_set outp
     return plan;
 }
 
-dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice, int *by_id)
+dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice, bool holds,
+                                  int *by_id)
 {
     dg_stored_parts best = {.cost = INFINITY};
     for (policy rule = 0; rule < N_POLICIES; rule++) {
-        const dg_stored_parts plan = storage_by(rule, all, outputs, lattice, by_id);
+        const dg_stored_parts plan = storage_by(rule, all, outputs, lattice, holds, by_id);
         if (plan.cost <= best.cost)
             best = plan;
     }

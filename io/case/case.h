@@ -49,6 +49,8 @@ typedef struct {
 typedef struct {
     dg_mesh_spec mesh;
     const char *mesh_file; /* of a Gmsh mesh */
+    int n_datasets;
+    struct dg_data *datasets; /* see core/data/data.h */
     int n_species;
     /* Without `species` there is one, with no name. Their `conditions` are NULL until dg_case_bind. */
     dg_problem problems[DG_MAX_SPECIES];

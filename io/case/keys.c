@@ -3,6 +3,7 @@
 
 #include "io/case/boundary.h"
 #include "io/case/coefficients.h"
+#include "io/case/data.h"
 #include "io/case/equation.h"
 #include "io/case/lists.h"
 #include "io/case/mesh.h"
@@ -122,6 +123,7 @@ static const dg_key expect_keys[] = {
     END};
 
 const dg_key dg_case_keys[] = {
+    {GROUP("data", dg_read_data), .keys = dg_data_keys},
     {GROUP("define", dg_read_definitions), .flags = DG_MAY_USE_SOLUTION},
     {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = dg_mesh_keys},
     {KEY("exact", problems, dg_read_exact)},

@@ -2,6 +2,7 @@
 #include "io/case/read.h"
 
 #include "core/mesh/imported.h"
+#include "io/case/data.h"
 #include "io/case/interpret.h"
 #include "io/case/mesh.h"
 
@@ -55,6 +56,8 @@ dg_status dg_case_read(MPI_Comm comm, const char *path, int n_overrides, const c
     if (status == DG_OK && c->mesh_file)
         status = dg_read_mesh_file(comm, c, error);
     if (status == DG_OK)
+        status = dg_read_data_files(comm, c, error);
+    if (status == DG_OK)
         status = dg_agree(comm, dg_case_interpret(c, error), error);
     if (status != DG_OK)
         dg_case_destroy(c);
@@ -65,6 +68,7 @@ dg_status dg_case_read(MPI_Comm comm, const char *path, int n_overrides, const c
 void dg_case_destroy(dg_case *c)
 {
     if (c && c->source) {
+        dg_release_data(c);
         dg_tree_release(&c->source->tree);
         dg_formula_pool_destroy(c->source->pool);
         dg_imported_destroy(c->source->imported);

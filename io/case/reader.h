@@ -62,6 +62,7 @@ struct dg_case_source {
     dg_formula_pool *pool;
     dg_imported_mesh *imported;
     const char *path;
+    struct dg_data_entry *data;
     bool geographic;                /* the axes of vectors and tensors */
     dg_sides sides[DG_MAX_SPECIES]; /* [species] */
     dg_sides shared_sides;          /* with `species`, those at the top level */

@@ -3,7 +3,8 @@
 # Only the parsers are traced, in a copy of their own: tracing would slow every other test.
 file(GLOB_RECURSE parsers CONFIGURE_DEPENDS
      ${PROJECT_SOURCE_DIR}/core/formula/*.c ${PROJECT_SOURCE_DIR}/core/import/*.c
-     ${PROJECT_SOURCE_DIR}/io/case/*.c ${PROJECT_SOURCE_DIR}/io/gmsh/*.c)
+     ${PROJECT_SOURCE_DIR}/io/case/*.c ${PROJECT_SOURCE_DIR}/io/gmsh/*.c ${PROJECT_SOURCE_DIR}/io/data/csv*.c
+     ${PROJECT_SOURCE_DIR}/io/data/rows.c ${PROJECT_SOURCE_DIR}/io/data/fields.c)
 add_library(dg_traced OBJECT ${parsers})
 target_compile_options(dg_traced PRIVATE -fsanitize=fuzzer-no-link)
 target_link_libraries(dg_traced PUBLIC dg_io)
@@ -23,3 +24,4 @@ set(words -dict=${CMAKE_CURRENT_SOURCE_DIR}/words.dict)
 dg_add_fuzzer(formula 200000 ${words} -max_len=256)
 dg_add_fuzzer(case 50000 ${words} -max_len=4096 ${CMAKE_CURRENT_SOURCE_DIR}/../data/case ${PROJECT_SOURCE_DIR}/inputs)
 dg_add_fuzzer(gmsh 50000 ${CMAKE_CURRENT_SOURCE_DIR}/../data/gmsh)
+dg_add_fuzzer(csv 50000 -max_len=512 ${CMAKE_CURRENT_SOURCE_DIR}/../data/csv)

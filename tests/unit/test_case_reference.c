@@ -53,6 +53,8 @@ static const char *item_of(const dg_key *key)
 {
     if (!strcmp(key->name, "refine") || !strcmp(key->name, "point_sources"))
         return "N.";
+    if (!strcmp(key->name, "data"))
+        return "NAME.";
     return key->read == dg_read_boundary ? "SIDE." : "";
 }
 

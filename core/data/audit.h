@@ -1,0 +1,20 @@
+/* Looks, before a run, for a point at which a formula calls data that is not there. On the way it notes the
+ * range that each argument takes. A call whose arguments contain the solution cannot be foreseen.
+ *
+ * Both functions are collective. */
+#ifndef DG_DATA_AUDIT_H
+#define DG_DATA_AUDIT_H
+
+#include "core/data/uses.h"
+#include "core/system/system.h"
+
+/* The calls in the map of a mesh that is yet to be built. */
+dg_status dg_audit_map(MPI_Comm comm, int n_datasets, dg_data *datasets, const dg_mesh_spec *spec,
+                       dg_error *error);
+
+/* Those in a system's problems and its mesh's rules, over a span of time; and `others`, a list of dg_use that
+ * is released here. */
+dg_status dg_audit_system(int n_datasets, dg_data *datasets, const dg_system *system, const double span[2],
+                          dg_list others, dg_error *error);
+
+#endif

@@ -1,0 +1,56 @@
+/* How data gets into formulas. A function that text can call builds its result from ordinary operations and
+ * from lookups: operations that bring their own memory, such as "entry i of this array". */
+#ifndef DG_FORMULA_LOOKUP_H
+#define DG_FORMULA_LOOKUP_H
+
+#include "core/formula/interval.h"
+#include "core/formula/operations.h"
+
+#define DG_MAX_ARGUMENTS 6
+
+/* It is the first member of what it needs, and outlives the formulas that use it. */
+typedef struct dg_lookup dg_lookup;
+struct dg_lookup {
+    uint64_t fingerprint; /* equal only for lookups that give the same results */
+    /* Like an operation's, for three operands. Several threads may call it at once. */
+    void (*on_arrays)(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result);
+    /* The derivative of a node by one of its operands. NULL if it is constant between jumps. */
+    const dg_formula *(*slope)(const dg_formula *node, int operand);
+    /* Bounds on its results, for operands within bounds. NULL if there are none. */
+    dg_interval (*enclose)(const dg_lookup *lookup, const dg_interval *operands);
+    bool decides;  /* as floor does: see limits.h */
+    bool stepwise; /* with operands in t alone it changes rarely: see held.h */
+};
+
+/* A lookup that takes fewer operands ignores the rest, so `a` may be given again. */
+const dg_formula *dg_formula_lookup(const dg_lookup *lookup, const dg_formula *a, const dg_formula *b,
+                                    const dg_formula *c);
+
+/* dg_operate for any node's operation. `lookup` is NULL for an ordinary one. */
+double dg_operate_with(dg_op op, const dg_lookup *lookup, const double operands[DG_MAX_OPERANDS]);
+
+/* Exact where the operands are. */
+dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *operands);
+
+/* An `enclose` for a lookup that never falls as its first operand rises, and whose others are exact. */
+dg_interval dg_enclose_rising(const dg_lookup *lookup, const dg_interval *operands);
+
+/* An `on_arrays` that gives the first operand. */
+void dg_lookup_copy(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result);
+
+typedef struct dg_function dg_function;
+struct dg_function {
+    const char *name;
+    const char *usage; /* such as "wind(time, latitude, longitude)" */
+    int n_arguments;
+    dg_status (*call)(dg_function *function, const dg_formula *const *arguments, const dg_formula **result,
+                      dg_error *error);
+};
+
+/* Lets later text call it; a value may have the same name. It must outlive the parsing. */
+dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *function, dg_error *error);
+
+/* NULL if there is none. */
+dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name);
+
+#endif
