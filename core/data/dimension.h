@@ -2,7 +2,7 @@
 #ifndef DG_DATA_DIMENSION_H
 #define DG_DATA_DIMENSION_H
 
-#include "core/formula/lookup.h"
+#include "core/formula/functions.h"
 
 #define DG_MAX_COORDINATES 100000000
 #define DG_MAX_STENCIL 4

@@ -103,6 +103,18 @@ const dg_formula *dg_node_apply(dg_op op, const dg_formula *a, const dg_formula 
     return simple ? simple : dg_node_intern(node);
 }
 
+const dg_formula *dg_formula_lookup(const dg_lookup *lookup, const dg_formula *a, const dg_formula *b,
+                                    const dg_formula *c)
+{
+    if (!a || !b || !c)
+        return NULL;
+    if (a->variables || b->variables || c->variables)
+        return dg_node_intern(
+            (dg_formula){.pool = a->pool, .op = DG_OP_LOOKUP, .lookup = lookup, .operand = {a, b, c}});
+    const double values[] = {a->value, b->value, c->value};
+    return dg_formula_constant(a->pool, dg_operate_with(DG_OP_LOOKUP, lookup, values));
+}
+
 const dg_formula *dg_formula_add(const dg_formula *a, const dg_formula *b)
 {
     return dg_node_binary(DG_OP_ADD, a, b);

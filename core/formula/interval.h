@@ -5,11 +5,8 @@
 #ifndef DG_FORMULA_INTERVAL_H
 #define DG_FORMULA_INTERVAL_H
 
+#include "core/formula/bounds.h"
 #include "core/formula/formula.h"
-
-typedef struct {
-    double low, high;
-} dg_interval;
 
 typedef struct dg_enclosure dg_enclosure;
 

@@ -1,21 +1,6 @@
 #include "core/formula/lookup.h"
 
-#include "core/formula/node.h"
-
 #include <math.h>
-#include <string.h>
-
-const dg_formula *dg_formula_lookup(const dg_lookup *lookup, const dg_formula *a, const dg_formula *b,
-                                    const dg_formula *c)
-{
-    if (!a || !b || !c)
-        return NULL;
-    if (a->variables || b->variables || c->variables)
-        return dg_node_intern(
-            (dg_formula){.pool = a->pool, .op = DG_OP_LOOKUP, .lookup = lookup, .operand = {a, b, c}});
-    const double values[] = {a->value, b->value, c->value};
-    return dg_formula_constant(a->pool, dg_operate_with(DG_OP_LOOKUP, lookup, values));
-}
 
 double dg_operate_with(dg_op op, const dg_lookup *lookup, const double operands[DG_MAX_OPERANDS])
 {
@@ -51,23 +36,4 @@ void dg_lookup_copy(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *oper
     (void)lookup;
     for (ptrdiff_t i = 0; i < n; i++)
         result[i] = operands->values[operands->at[i]];
-}
-
-dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name)
-{
-    dg_function *const *functions = pool->functions.items;
-    for (size_t i = 0; i < pool->functions.count; i++)
-        if (!strcmp(functions[i]->name, name))
-            return functions[i];
-    return NULL;
-}
-
-dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *function, dg_error *error)
-{
-    if (dg_pool_check_name(pool, function->name, error))
-        return error->status;
-    if (dg_formula_is_built_in(function->name))
-        return dg_refuse(error, "", "`%s` already has a meaning; choose another name", function->name);
-    dg_list_append(&pool->functions, &function, sizeof function);
-    return pool->functions.failed ? dg_out_of_memory(error) : DG_OK;
 }

@@ -1,12 +1,11 @@
-/* How data gets into formulas. A function that text can call builds its result from ordinary operations and
- * from lookups: operations that bring their own memory, such as "entry i of this array". */
+/* Operations that bring their own memory, such as "entry i of this array". Through them data gets into
+ * formulas. */
 #ifndef DG_FORMULA_LOOKUP_H
 #define DG_FORMULA_LOOKUP_H
 
-#include "core/formula/interval.h"
+#include "core/formula/bounds.h"
 #include "core/formula/operations.h"
-
-#define DG_MAX_ARGUMENTS 6
+#include "core/formula/variables.h"
 
 /* It is the first member of what it needs, and outlives the formulas that use it. */
 typedef struct dg_lookup dg_lookup;
@@ -22,10 +21,6 @@ struct dg_lookup {
     bool stepwise; /* with operands in t alone it changes rarely: see held.h */
 };
 
-/* A lookup that takes fewer operands ignores the rest, so `a` may be given again. */
-const dg_formula *dg_formula_lookup(const dg_lookup *lookup, const dg_formula *a, const dg_formula *b,
-                                    const dg_formula *c);
-
 /* dg_operate for any node's operation. `lookup` is NULL for an ordinary one. */
 double dg_operate_with(dg_op op, const dg_lookup *lookup, const double operands[DG_MAX_OPERANDS]);
 
@@ -37,20 +32,5 @@ dg_interval dg_enclose_rising(const dg_lookup *lookup, const dg_interval *operan
 
 /* An `on_arrays` that gives the first operand. */
 void dg_lookup_copy(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result);
-
-typedef struct dg_function dg_function;
-struct dg_function {
-    const char *name;
-    const char *usage; /* such as "wind(time, latitude, longitude)" */
-    int n_arguments;
-    dg_status (*call)(dg_function *function, const dg_formula *const *arguments, const dg_formula **result,
-                      dg_error *error);
-};
-
-/* Lets later text call it; a value may have the same name. It must outlive the parsing. */
-dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *function, dg_error *error);
-
-/* NULL if there is none. */
-dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name);
 
 #endif

@@ -3,6 +3,7 @@
 #define DG_FORMULA_NODE_H
 
 #include "core/base/list.h"
+#include "core/base/status.h"
 #include "core/formula/lookup.h"
 #include "core/formula/variables.h"
 
@@ -41,6 +42,10 @@ const dg_formula *dg_node_intern(dg_formula node);
 
 /* An operation on as many operands as it takes, simplified. */
 const dg_formula *dg_node_apply(dg_op op, const dg_formula *a, const dg_formula *b, const dg_formula *c);
+
+/* A lookup that takes fewer operands ignores the rest, so `a` may be given again. */
+const dg_formula *dg_formula_lookup(const dg_lookup *lookup, const dg_formula *a, const dg_formula *b,
+                                    const dg_formula *c);
 
 /* A node's operation on other operands. */
 static inline const dg_formula *dg_node_like(const dg_formula *node, const dg_formula *const *operands)

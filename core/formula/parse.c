@@ -2,6 +2,7 @@
  * the depth. A function that returns NULL has recorded the error and its place. */
 #include "core/base/spelling.h"
 #include "core/formula/formula.h"
+#include "core/formula/functions.h"
 #include "core/formula/node.h"
 #include "core/formula/tokens.h"
 

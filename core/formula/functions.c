@@ -1,0 +1,24 @@
+#include "core/formula/functions.h"
+
+#include "core/formula/node.h"
+
+#include <string.h>
+
+dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name)
+{
+    dg_function *const *functions = pool->functions.items;
+    for (size_t i = 0; i < pool->functions.count; i++)
+        if (!strcmp(functions[i]->name, name))
+            return functions[i];
+    return NULL;
+}
+
+dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *function, dg_error *error)
+{
+    if (dg_pool_check_name(pool, function->name, error))
+        return error->status;
+    if (dg_formula_is_built_in(function->name))
+        return dg_refuse(error, "", "`%s` already has a meaning; choose another name", function->name);
+    dg_list_append(&pool->functions, &function, sizeof function);
+    return pool->functions.failed ? dg_out_of_memory(error) : DG_OK;
+}
