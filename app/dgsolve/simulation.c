@@ -82,6 +82,7 @@ static dg_status make_stepper(dg_simulation *s, const dg_stepper_state *resume, 
     dg_stepper_destroy(s->stepper);
     s->stepper = stepper;
     s->state = dg_stepper_state_of(s->stepper);
+    dg_stepper_use_limiter(s->stepper, s->limiter);
     return DG_OK;
 }
 
@@ -103,9 +104,19 @@ static dg_status check_data(const dg_simulation *s, int species, dg_error *error
     return DG_OK;
 }
 
+/* An initial state that has no room within the bounds is bad input. */
+static dg_status start_limiter(dg_simulation *s, dg_error *error)
+{
+    if (dg_limiter_new(s->system, &s->limiter, error))
+        return error->status;
+    dg_stepper_use_limiter(s->stepper, s->limiter);
+    return dg_stepper_limit_initial(s->stepper, error);
+}
+
 static dg_status start(dg_simulation *s, dg_error *error)
 {
-    if (dg_system_start(s->system, error) || dg_system_set_initial(s->system, s->settings.start, error))
+    if (dg_system_start(s->system, error) || dg_system_set_initial(s->system, s->settings.start, error) ||
+        start_limiter(s, error))
         return error->status;
     dg_simulation_charge(s, DG_TIMER_SOLVER);
     if (dg_simulation_measure(s, error))
@@ -142,6 +153,7 @@ void dg_simulation_destroy(dg_simulation *s)
 {
     dg_figures_release(&s->figures);
     dg_stepper_destroy(s->stepper);
+    dg_limiter_destroy(s->limiter);
     dg_probes_destroy(s->probes);
     dg_system_destroy(s->system);
     dg_mesh_destroy(s->mesh);

@@ -27,6 +27,7 @@ typedef struct {
     dg_mesh *mesh;
     dg_system *system;
     dg_probes *probes;
+    dg_limiter *limiter; /* NULL without bounds */
     dg_stepper *stepper;
     const dg_stepper_state *state;
     bool runnable;      /* false in a large dry run, which has no solution and no figures */

@@ -194,8 +194,8 @@ dg_status dg_measure_norms(const dg_equation *equation, dg_norms *norms, dg_erro
     *norms = (dg_norms){.mass = dg_exact_sum_value(&total.sums[SUM]),
                         .l1_norm = dg_exact_sum_value(&total.sums[SUM_OF_SIZES]),
                         .l2_norm = sqrt(dg_exact_sum_value(&total.sums[SUM_OF_SQUARES])),
-                        .min = 0.0 - total.largest[1],
-                        .max = total.largest[0],
+                        .min = dg_within_bounds(&equation->problem, 0.0 - total.largest[1]),
+                        .max = dg_within_bounds(&equation->problem, total.largest[0]),
                         .stored = stored};
     return DG_OK;
 }
@@ -221,7 +221,7 @@ dg_status dg_measure_range(const dg_equation *equation, double range[2], dg_erro
     tally total = {0};
     if (tally_mesh(equation, tally_range, &drawn, NULL, 0, &total, error))
         return error->status;
-    range[0] = 0.0 - total.largest[1];
-    range[1] = total.largest[0];
+    range[0] = dg_within_bounds(&equation->problem, 0.0 - total.largest[1]);
+    range[1] = dg_within_bounds(&equation->problem, total.largest[0]);
     return DG_OK;
 }

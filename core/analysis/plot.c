@@ -88,6 +88,8 @@ static void plot_batch(void *context, int32_t item, dg_mapping *mapping, double 
         dg_inputs_run(t->program, t->n_formulas, mapping, work);
     if (field == DG_PLOT_U || field == DG_PLOT_ERROR || field == DG_PLOT_FLUX)
         dg_grid_solution(t->equation, batch, axes, -1, u, work + SPARE * size);
+    for (size_t i = 0; field == DG_PLOT_U && t->equation->problem.bounded && i < size; i++)
+        u[i] = dg_within_bounds(&t->equation->problem, u[i]);
     for (size_t i = 0; field == DG_PLOT_ERROR && i < size; i++)
         u[i] -= work[i];
     if (has_gradient)

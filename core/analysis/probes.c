@@ -96,9 +96,11 @@ static double value_at(const dg_probes *probes, const void *field, int i)
 
 void dg_probes_evaluate(dg_probes *probes, int species, double *values)
 {
+    const dg_equation *equation = &probes->system->equations[species];
     for (int i = 0; i < probes->count; i++)
-        values[i] =
-            probes->locations[i].cell < 0 ? 0 : value_at(probes, probes->system->equations[species].u, i);
+        values[i] = probes->locations[i].cell < 0
+                        ? 0
+                        : dg_within_bounds(&equation->problem, value_at(probes, equation->u, i));
     if (probes->count) /* all terms but one are 0, so the sums are exact */
         MPI_Allreduce(MPI_IN_PLACE, values, probes->count, MPI_DOUBLE, MPI_SUM,
                       probes->system->space->mesh->comm);

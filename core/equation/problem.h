@@ -64,6 +64,15 @@ static inline bool dg_diffuses(const dg_problem *problem)
     return !dg_formula_is_zero(problem->diffusivity);
 }
 
+/* A value as it is written. The limiter leaves rounding errors, and a polynomial can stray between the points
+ * that it holds. */
+static inline double dg_within_bounds(const dg_problem *problem, double u)
+{
+    if (!problem->bounded)
+        return u;
+    return u < problem->bounds[0] ? problem->bounds[0] : u > problem->bounds[1] ? problem->bounds[1] : u;
+}
+
 /* Whether a face of an owned cell has the terms of the interior penalty. */
 static inline bool dg_is_penalized(const dg_problem *problem, const dg_mesh *mesh, int32_t cell, int face)
 {

@@ -9,6 +9,7 @@
 #include <float.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define MOST_CHOSEN_STAGES 500 /* of rkl2: rounding errors grow as their square */
 #define MOST_STAGES 100000     /* with a fixed step */
@@ -18,6 +19,7 @@ struct dg_stepper {
     dg_time_settings settings;
     dg_watch *watch;
     dg_step_limit *limit;
+    dg_limiter *limiter;
     dg_super_step super_step;
     dg_stepper_state state;
     dg_step_report report;
@@ -207,6 +209,28 @@ static dg_status step_legendre(dg_stepper *stepper, double target, dg_error *err
     return status;
 }
 
+void dg_stepper_use_limiter(dg_stepper *stepper, dg_limiter *limiter)
+{
+    stepper->limiter = limiter;
+}
+
+/* A slope that was taken before the solution changed is of no more use. */
+static dg_status keep_bounds(dg_stepper *stepper, dg_error *error)
+{
+    bool changed = false;
+    const dg_status status = dg_limiter_apply(stepper->limiter, stepper->state.clock.time,
+                                              stepper->state.mass_moved, &changed, error);
+    stepper->super_step.prepared &= !changed;
+    return status;
+}
+
+dg_status dg_stepper_limit_initial(dg_stepper *stepper, dg_error *error)
+{
+    const dg_status status = keep_bounds(stepper, error);
+    memcpy(stepper->next.mass_moved, stepper->state.mass_moved, sizeof stepper->next.mass_moved);
+    return status;
+}
+
 dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
 {
     dg_status status = stepper->planned ? DG_OK : plan(stepper, error);
@@ -230,7 +254,7 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error)
     dg_clock_tick(clock, target);
     stepper->next.steps += dt > 0;
     stepper->state = stepper->next;
-    return DG_OK;
+    return dt > 0 && keep_bounds(stepper, error) ? (error->status = DG_FAILED) : DG_OK;
 }
 
 static dg_status check_settings(const dg_equation *equation, const dg_time_settings *settings,

@@ -5,6 +5,7 @@
 #ifndef DG_STEPPER_STEPPER_H
 #define DG_STEPPER_STEPPER_H
 
+#include "core/limiter/limiter.h"
 #include "core/system/system.h"
 #include "core/time/clock.h"
 #include "core/time/settings.h"
@@ -48,6 +49,12 @@ void dg_stepper_destroy(dg_stepper *stepper); /* not collective */
 /* Not collective. Both are valid from dg_stepper_new on, and each step updates them in place. */
 const dg_stepper_state *dg_stepper_state_of(const dg_stepper *stepper);
 const dg_step_report *dg_stepper_report(const dg_stepper *stepper);
+
+/* Not collective. From now on each step ends with the limiter, which may be NULL. */
+void dg_stepper_use_limiter(dg_stepper *stepper, dg_limiter *limiter);
+
+/* Applies it to the initial state, and refuses one that has no room within the bounds. */
+dg_status dg_stepper_limit_initial(dg_stepper *stepper, dg_error *error);
 
 /* Takes one step towards `target`, which is at most the end, and not beyond a switch of the formulas. On
  * arrival clock.time == target exactly. Nothing else may change the solution once steps have begun. The 2N
