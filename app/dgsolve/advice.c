@@ -1,6 +1,7 @@
 #include "app/dgsolve/advice.h"
 
 #include "app/dgsolve/console.h"
+#include "app/dgsolve/screening.h"
 #include "app/start/launch.h"
 #include "core/analysis/side_fluxes.h"
 #include "core/forest/checks.h"
@@ -79,12 +80,10 @@ dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error)
     if (s->c->discretization.precision == DG_FLOAT)
         advise_on_units(s);
     advise_on_penalty(s);
-    (void)error;
-    return DG_OK;
+    return dg_screen(s, error);
 }
 
-/* Above 1 the step is estimated to be unstable. */
-static double step_over_limit(const dg_simulation *s)
+double dg_step_over_limit(const dg_simulation *s)
 {
     const dg_step_report *report = dg_stepper_report(s->stepper);
     return fmin(report->step, s->settings.end - s->settings.start) / report->limit;
@@ -94,7 +93,7 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
 {
     const dg_step_report *report = dg_stepper_report(s->stepper);
     const dg_time_settings *time = &s->settings;
-    if (!advice->step && step_over_limit(s) > 1 + 1e-9) {
+    if (!advice->step && dg_step_over_limit(s) > 1 + 1e-9) {
         advice->step = true;
         dg_complain(
             "warning: at t = %g the step %g is %.3g times the estimated stability limit, %.3g; use %s",
@@ -168,39 +167,8 @@ void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
     }
 }
 
-/* The first species that is not finite, or -1. */
-static int lost_species(const dg_simulation *s)
+bool dg_has_exploded(const dg_simulation *s, int species)
 {
-    for (int species = 0; species < s->c->n_species; species++)
-        if (!isfinite(s->figures.species[species].norms.l1_norm))
-            return species;
-    return -1;
-}
-
-bool dg_has_diverged(const dg_simulation *s)
-{
-    return lost_species(s) >= 0 || (step_over_limit(s) > 2 && has_exploded(s, magnitude(s, true)));
-}
-
-dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error)
-{
-    const int lost = lost_species(s);
-    const char *what = lost < 0 ? "has blown up" : "is not finite";
-    if (lost >= 0 && !s->c->problems[lost].reaction && !isfinite(s->figures.species[lost].source))
-        dg_refuse(error, dg_subject_of(&s->c->problems[lost], "equation", "source").text,
-                  "the solution %s at t = %g, and neither is the source; define it for the whole run", what,
-                  time);
-    else if (step_over_limit(s) > 1)
-        dg_refuse(
-            error, s->settings.step > 0 ? "time.step" : "time.cfl",
-            "the solution %s at t = %g: the step %g is unstable, at %.3g times the estimated limit; use "
-            "one below %.3g",
-            what, time, s->state->clock.step, step_over_limit(s), dg_stepper_report(s->stepper)->limit);
-    else
-        dg_refuse(
-            error, "time",
-            "the solution %s at t = %g; check that the source and the boundary data are finite then, and "
-            "that no flow enters an outflow side, or take a smaller step",
-            what, time);
-    return error->status = DG_FAILED;
+    const dg_norms *norms = &s->figures.species[species].norms;
+    return fmax(-norms->min, norms->max) > EXPLOSION * fmax(1, magnitude(s, true));
 }

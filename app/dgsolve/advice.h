@@ -1,4 +1,4 @@
-/* Warnings about a run that is set up badly, and the reasons for one that fails. */
+/* Warnings about a run that is set up badly. */
 #ifndef DG_APP_DGSOLVE_ADVICE_H
 #define DG_APP_DGSOLVE_ADVICE_H
 
@@ -22,10 +22,10 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s);
 /* On inflow, growth and `exact`, from the figures as last measured. */
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s);
 
-/* Whether the figures as last measured are not finite, or have exploded under far too large a step. */
-bool dg_has_diverged(const dg_simulation *s);
+/* Above 1 the step is estimated to be unstable. */
+double dg_step_over_limit(const dg_simulation *s);
 
-/* Records when and why, as far as that can be told. */
-dg_status dg_explain_divergence(const dg_simulation *s, double time, dg_error *error);
+/* Whether a species, as last measured, is 1e8 times the initial solution. */
+bool dg_has_exploded(const dg_simulation *s, int species);
 
 #endif

@@ -6,6 +6,7 @@
 #include "app/dgsolve/report.h"
 #include "app/dgsolve/restart.h"
 #include "app/dgsolve/run.h"
+#include "app/dgsolve/slips.h"
 #include "app/start/launch.h"
 #include "app/start/processor.h"
 #include "io/case/locate.h"
@@ -128,6 +129,7 @@ static int carry_out(dg_job *job, dg_error *error)
 {
     if (dg_job_prepare(job, error))
         return fail(job, error);
+    dg_advise_on_slips(job);
     if (job->options.dry_run)
         return dry_run(job, error) ? fail(job, error) : DG_OK;
     dg_advise_on_binding();

@@ -3,6 +3,7 @@
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/data.h"
 #include "app/dgsolve/progress.h"
+#include "app/dgsolve/vigil.h"
 #include "io/case/locate.h"
 
 #include <math.h>
@@ -15,6 +16,7 @@ typedef struct {
     dg_recorder *recorder;
     dg_advice *advice;
     dg_ballot ballot;
+    dg_vigil vigil;
     double measure_seconds;
 } loop;
 
@@ -27,13 +29,10 @@ static dg_status measure(loop *l, dg_error *error)
     if (dg_simulation_measure(l->s, error))
         return error->status;
     l->measure_seconds = omp_get_wtime() - began;
-    if (!dg_has_diverged(l->s)) {
-        dg_advise_on_figures(l->advice, l->s);
-        return DG_OK;
-    }
-    double time = fmin(l->ballot.first_bad_time, l->s->state->clock.time);
-    MPI_Allreduce(MPI_IN_PLACE, &time, 1, MPI_DOUBLE, MPI_MIN, l->job->comm);
-    return dg_explain_divergence(l->s, time, error);
+    if (dg_keep_vigil(&l->vigil, l->s, l->ballot.first_bad_time, error))
+        return error->status;
+    dg_advise_on_figures(l->advice, l->s);
+    return DG_OK;
 }
 
 /* Before the deadline there must be time for a last frame and the checkpoint, however slow the disk is that

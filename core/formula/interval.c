@@ -250,3 +250,11 @@ dg_interval dg_enclose(dg_enclosure *enclosure, double from, double to)
             s->value = s->node->op == DG_OP_VARIABLE ? (dg_interval){from, to} : of_step(enclosure, s);
     return enclosure->steps[enclosure->count - 1].value;
 }
+
+dg_interval dg_enclose_anew(dg_enclosure *enclosure, const dg_interval *variables)
+{
+    for (step *s = enclosure->steps; s < enclosure->steps + enclosure->count; s++)
+        if (s->node->variables)
+            s->value = s->node->op == DG_OP_VARIABLE ? variables[(int)s->node->value] : of_step(enclosure, s);
+    return enclosure->steps[enclosure->count - 1].value;
+}

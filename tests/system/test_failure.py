@@ -14,15 +14,15 @@ def errors(run):
 
 
 def test_ten_times_the_stable_step(dgsolve):
-    sets = ["time={end: 1e3, step: 0.2}", "checkpoint.every=1e-9", "output.interval=0.4"]
+    sets = ["time={end: 1e3, step: 0.2}", "checkpoint.every=1e-9", "output.interval=0.2"]
     run = dgsolve("wave-2d", sets=sets, ranks=2, status=1)
     warning, error = run.stderr.splitlines()
     assert warning.startswith("warning: at t = 0 the step 0.2 is") and "stability limit" in warning
     assert re.search(r"at t = [\d.]+: the step 0.2 is unstable", error)
     assert run.summary["status"] == "failed" and run.summary["message"] == error
     assert run.summary["steps"] < 30
-    assert np.isfinite(read_h5(run.folder / "checkpoint.h5", "state")).all()
-    assert len(run.times) == len(run.frames) and np.isfinite(run.field()).all()
+    assert all(np.abs(read_h5(path, "state")).max() < 100 for path in run.folder.glob("checkpoint*.h5"))
+    assert len(run.times) == len(run.frames) and np.abs(run.field()).max() < 100
 
 
 def test_a_short_run_that_explodes_is_no_success(dgsolve):

@@ -1,0 +1,357 @@
+#include "app/dgsolve/screening.h"
+
+#include "app/dgsolve/console.h"
+#include "core/base/memory.h"
+#include "core/checks/feed.h"
+#include "core/checks/jumps.h"
+#include "core/checks/overrun.h"
+#include "core/checks/rounding.h"
+#include "core/checks/uniform.h"
+#include "core/checks/unseen.h"
+#include "core/equation/coefficients.h"
+#include "core/mesh/point.h"
+
+#define NEGLIGIBLE 1e-4  /* data below this share of the initial state is the tail of something */
+#define ROUNDING 1e-9    /* and a spot below this share of its background is nothing */
+#define HEAD_ON 0.3      /* the share of the speed with which a flow goes through an obstacle */
+#define LEAST_SPOIL 3e-4 /* of a uniform state */
+#define SPOIL_SHARE 0.05 /* the same, of the range of the solution */
+#define MOST_UNKNOWNS_FOR_SPOIL                                                                              \
+    1e7 /* the check takes a second loop's memory; on finer meshes the error is small */
+
+/* Each kind of warning is given for the first species that has it. */
+typedef enum { JUMP, LAYER, SPOIL, SOURCE, SIDE, INITIAL, ROUNDED, OUT_OF_BOUNDS, N_KINDS } kind;
+
+typedef struct {
+    const dg_simulation *s;
+    dg_span span;
+    dg_groups groups;
+    bool said[N_KINDS];
+    dg_error *error;
+    /* Of the species at hand. */
+    int species;
+    const dg_equation *equation;
+    const dg_problem *problem;
+    const dg_norms *initial; /* zeros in a large dry run */
+    dg_wall *walls;
+} screening;
+
+#define PLACE(c, at) dg_describe_point((c)->s->mesh->dim, at).text
+#define OWNER(c) dg_owner_of((c)->problem).text
+
+static double initial_size(const screening *c)
+{
+    return fmax(-c->initial->min, c->initial->max);
+}
+
+/* A layer between the points of a cell shows in the resistance. */
+static dg_status screen_property(screening *c, const dg_formula *property, const char *name)
+{
+    dg_finding jump = {0};
+    dg_unseen layer = {0};
+    if (c->said[JUMP] || !(dg_formula_variables(property) & DG_SPACE_BITS))
+        return DG_OK;
+    const dg_formula *one = dg_formula_constant(dg_formula_pool_of(property), 1);
+    if (dg_find_jump(c->equation->space, &c->groups, property, c->span, &jump, c->error))
+        return c->error->status;
+    if (jump.score == 0 && dg_is_straight(c->s->mesh) && dg_formula_may_jump(property) &&
+        dg_check_integral(c->equation, &c->groups, dg_formula_divide(one, property), DG_ALL_CELLS, c->span,
+                          &layer, c->error))
+        return c->error->status;
+    layer.far &= !layer.unbounded;
+    c->said[JUMP] = jump.score > 0 || layer.far;
+    if (jump.score > 0)
+        dg_complain(
+            "warning: the %s%s jumps inside a cell, from %.3g to %.3g at %s, which leaves errors of first "
+            "order; put a face of the mesh there, or spread the change over a cell",
+            name, OWNER(c), jump.figures[0], jump.figures[1], PLACE(c, jump.at));
+    else if (layer.far)
+        dg_complain("warning: the %s%s jumps inside a cell, in a layer at %s that is too thin for the mesh's "
+                    "points; give the layer cells of its own",
+                    name, OWNER(c), PLACE(c, layer.at));
+    return DG_OK;
+}
+
+static dg_status screen_materials(screening *c)
+{
+    const dg_problem *problem = c->problem;
+    const bool as_before = c->species > 0 && dg_diffuse_alike(problem, &c->equation[-1].problem, 0);
+    for (int d = 0; !as_before && d < (problem->anisotropy[0] ? c->s->mesh->dim : 1); d++)
+        if (screen_property(c, dg_diffusivity_entry(problem, d, d), "diffusivity"))
+            return c->error->status;
+    return problem->capacity ? screen_property(c, problem->capacity, "capacity") : DG_OK;
+}
+
+static bool flows_through(const screening *c)
+{
+    for (int b = 0; b < c->s->mesh->n_boundaries; b++)
+        if (!dg_is_closed(&c->problem->conditions[b]) && c->walls[b].entering > 0)
+            return true;
+    return false;
+}
+
+/* What settles onto a floor, or leaves a lid, crosses a closed side on purpose. */
+static void advise_on_wall(screening *c, int b)
+{
+    const dg_wall *wall = &c->walls[b];
+    const char *side = c->s->mesh->boundary_names[b];
+    const double *figures = wall->layer.figures;
+    const bool both_ways = fmin(wall->leaving, wall->entering) > HEAD_ON * wall->speed;
+    if (both_ways && (wall->layer.score > 1 || flows_through(c)))
+        dg_complain("warning: the velocity%s crosses the closed side '%s', at a speed of %.3g at %s, so the "
+                    "solution piles up there; give a velocity that runs along that side, or open the side",
+                    OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
+    else if (wall->layer.score > 1 && figures[1] == 0)
+        dg_complain(
+            "warning: the velocity%s crosses the closed side '%s', at a speed of %.3g at %s, and with no "
+            "diffusion the solution piles up there without limit; make that side an outflow, or give "
+            "a velocity that runs along it",
+            OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
+    else if (wall->layer.score > 1)
+        dg_complain(
+            "warning: the velocity%s crosses the closed side '%s' at %s, into a layer %.3g thick that "
+            "cells of %.3g cannot hold, so the solution can grow; refine there to %.2g, or make that "
+            "side an outflow",
+            OWNER(c), side, PLACE(c, wall->layer.at), figures[1], figures[2],
+            0.5 * figures[2] / wall->layer.score);
+    else
+        return;
+    c->said[LAYER] = true;
+}
+
+static bool has_closed_side(const screening *c)
+{
+    for (int b = 0; b < c->s->mesh->n_boundaries; b++)
+        if (dg_is_closed(&c->problem->conditions[b]))
+            return true;
+    return false;
+}
+
+/* The range of the solution over its size, as far as the data tell. */
+static double relative_range(const screening *c)
+{
+    double low = c->initial->min, high = c->initial->max;
+    for (int b = 0; b < c->s->mesh->n_boundaries; b++) {
+        const dg_condition *condition = &c->problem->conditions[b];
+        if (condition->kind == DG_DIRICHLET && !dg_formula_variables(condition->value)) {
+            low = fmin(low, dg_formula_value(condition->value, NULL, 0));
+            high = fmax(high, dg_formula_value(condition->value, NULL, 0));
+        }
+    }
+    return initial_size(c) > 0 ? fmin(1, (high - low) / fmax(-low, high)) : 1;
+}
+
+static void advise_on_spoil(const screening *c, const dg_finding *spoil)
+{
+    const dg_mesh *mesh = c->s->mesh;
+    const int side = (int)spoil->figures[0];
+    const char *cause = side >= 0 ? "the flow crosses the cells' faces on the closed side '"
+                        : spoil->figures[1] > 0
+                            ? "curved cells meet at a hanging face there"
+                            : "the cells there are too coarse for their shape or for the velocity";
+    dg_complain(
+        "warning: the flow would spoil a uniform state%s, by about %.1g of itself at %s, as %s%s%s; use "
+        "more cells%s or a higher degree, or set equation.form to advective",
+        OWNER(c), spoil->score, PLACE(c, spoil->at), cause, side >= 0 ? mesh->boundary_names[side] : "",
+        side >= 0 ? "'" : "", side >= 0 && mesh->spec.imported ? ", curved ones" : "");
+}
+
+/* A box has only the velocity's own error, which matters to a state that is nearly uniform. */
+static dg_status screen_uniform_state(screening *c)
+{
+    const dg_mesh *mesh = c->s->mesh;
+    const double range = relative_range(c);
+    unsigned variables = 0;
+    for (int d = 0; d < mesh->dim; d++)
+        variables |= dg_formula_variables(c->problem->velocity[d]) &
+                     (dg_mesh_is_box(mesh) ? dg_variable_bit(DG_X + d) : 0);
+    if (c->said[SPOIL] || c->said[LAYER] || !c->s->runnable ||
+        (dg_mesh_is_box(mesh) && (!variables || range > 0.1)) ||
+        (double)mesh->n_global * c->equation->space->n_nodes > MOST_UNKNOWNS_FOR_SPOIL ||
+        !dg_has_smooth_velocity(c->problem, mesh->dim))
+        return DG_OK;
+    dg_finding spoil;
+    if (dg_check_uniform_state(c->equation, c->walls, c->span, &spoil, c->error))
+        return c->error->status;
+    c->said[SPOIL] = spoil.score > fmax(LEAST_SPOIL, SPOIL_SHARE * range);
+    if (c->said[SPOIL])
+        advise_on_spoil(c, &spoil);
+    return DG_OK;
+}
+
+static dg_status screen_flow(screening *c)
+{
+    const dg_mesh *mesh = c->s->mesh;
+    for (int b = 0; b < mesh->n_boundaries; b++)
+        c->walls[b] = (dg_wall){0};
+    if (!dg_advects(c->problem, mesh->dim))
+        return DG_OK;
+    if ((has_closed_side(c) || c->problem->bounded) &&
+        dg_survey_walls(c->equation, c->span, c->walls, c->error))
+        return c->error->status;
+    if (c->problem->advective)
+        return DG_OK;
+    const bool said = c->said[LAYER];
+    for (int b = 0; !said && b < mesh->n_boundaries; b++)
+        if (dg_is_closed(&c->problem->conditions[b]))
+            advise_on_wall(c, b);
+    return screen_uniform_state(c);
+}
+
+static void advise_on_integral(const screening *c, const char *what, const dg_unseen *unseen,
+                               const char *remedy)
+{
+    dg_complain("warning: the mesh cannot see %s near %s: its points give an integral of about %.3g, and the "
+                "true one is about %.3g; refine there, %s",
+                what, PLACE(c, unseen->at), unseen->seen, unseen->truth, remedy);
+}
+
+/* Of a product f(x) g(t), the check takes f alone, whose size tells nothing. */
+static bool is_a_tail(const screening *c, const dg_formula *formula, double size, double of_initial)
+{
+    const dg_formula *in_space = NULL, *in_time = NULL;
+    const bool scaled =
+        dg_formula_variables(formula) & DG_TIME_BIT && dg_formula_separate(formula, &in_space, &in_time);
+    return !scaled && size < NEGLIGIBLE * of_initial && c->s->runnable;
+}
+
+static dg_status screen_source(screening *c)
+{
+    const dg_formula *source = dg_whole_source(c->problem);
+    for (int s = 0; dg_formula_variables(source) & DG_SPECIES_BIT && s < c->s->c->n_species; s++)
+        source = dg_source_at(source, s, 1);
+    dg_unseen unseen = {0};
+    if (!c->said[SOURCE] &&
+        dg_check_integral(c->equation, &c->groups, source, DG_ALL_CELLS, c->span, &unseen, c->error))
+        return c->error->status;
+    if (!unseen.far || is_a_tail(c, source, unseen.size * c->span.duration, c->initial->l1_norm))
+        return DG_OK;
+    c->said[SOURCE] = true;
+    char what[160];
+    snprintf(what, sizeof what, "the source%s", OWNER(c));
+    advise_on_integral(c, what, &unseen, "widen the source, or use equation.point_sources");
+    return DG_OK;
+}
+
+/* The exact solution on a side is there to do no harm, and may just graze it. */
+static dg_status screen_side(screening *c, int b)
+{
+    const dg_condition *condition = &c->problem->conditions[b];
+    const bool is_level = condition->kind == DG_DIRICHLET || condition->kind == DG_ROBIN;
+    dg_unseen unseen = {0};
+    if (!c->said[SIDE] && c->s->mesh->dim > 1 && condition->value != c->problem->exact &&
+        dg_check_integral(c->equation, &c->groups, condition->value, b, c->span, &unseen, c->error))
+        return c->error->status;
+    if (!unseen.far ||
+        (is_level ? is_a_tail(c, condition->value, unseen.peak, initial_size(c))
+                  : is_a_tail(c, condition->value, unseen.size * c->span.duration, c->initial->l1_norm)))
+        return DG_OK;
+    c->said[SIDE] = true;
+    char what[400];
+    snprintf(what, sizeof what, "the inflow or value%s on the side '%s'", OWNER(c),
+             c->s->mesh->boundary_names[b]);
+    advise_on_integral(c, what, &unseen, "or let its edges lie on those of cells");
+    return DG_OK;
+}
+
+static dg_status screen_initial(screening *c)
+{
+    const dg_span start = {c->span.start, c->span.start, 0};
+    dg_formula_pool *pool = dg_formula_pool_of(c->problem->source);
+    const dg_formula *initial =
+        dg_formula_replace(c->problem->initial, DG_T, dg_formula_constant(pool, start.start));
+    double background = 0;
+    dg_unseen unseen = {0};
+    if (!c->said[INITIAL] &&
+        (dg_find_background(c->s->mesh, initial, start.start, &background, c->error) ||
+         dg_check_integral(c->equation, &c->groups,
+                           dg_formula_subtract(initial, dg_formula_constant(pool, background)), DG_ALL_CELLS,
+                           start, &unseen, c->error)))
+        return c->error->status;
+    if (!unseen.far || unseen.peak < ROUNDING * fabs(background))
+        return DG_OK;
+    c->said[INITIAL] = true;
+    char what[160];
+    snprintf(what, sizeof what,
+             fabs(background) > ROUNDING * unseen.peak ? "the initial state%s, less its background of %g,"
+                                                       : "the initial state%s",
+             OWNER(c), background);
+    advise_on_integral(c, what, &unseen, "or start from a wider one");
+    return DG_OK;
+}
+
+static dg_status screen_precision(screening *c)
+{
+    const dg_step_report *report = dg_stepper_report(c->s->stepper);
+    const double step =
+        fmin(report->cause == DG_SET_BY_DATA ? report->limit : report->step, c->span.duration);
+    dg_rounding rounding = {0};
+    if (!c->said[ROUNDED] && c->s->runnable &&
+        dg_check_rounding(c->s->system, c->species, &c->s->figures, &c->groups, c->span,
+                          step / report->stages, &rounding, c->error))
+        return c->error->status;
+    c->said[ROUNDED] |= rounding.lost;
+    if (rounding.lost)
+        dg_complain("warning: single precision rounds the source%s away, as a stage adds at most %.2g to a "
+                    "solution of %.3g; use double precision, or solve for the difference from that value",
+                    OWNER(c), rounding.increment, rounding.size);
+    return DG_OK;
+}
+
+static dg_status screen_bounds(screening *c)
+{
+    const dg_mesh *mesh = c->s->mesh;
+    if (!c->problem->bounded || c->said[OUT_OF_BOUNDS])
+        return DG_OK;
+    dg_finding found;
+    if (dg_check_initial_bounds(c->equation, c->span.start, &found, c->error))
+        return c->error->status;
+    if (found.score > 0)
+        dg_complain(
+            "warning: the initial state%s is %g at %s, outside the bounds, so the limiter moves its mass "
+            "elsewhere; widen the bounds",
+            OWNER(c), found.figures[0], PLACE(c, found.at));
+    for (int b = 0; found.score == 0 && b < mesh->n_boundaries; b++) {
+        if (c->problem->conditions[b].kind != DG_DIRICHLET ||
+            !(dg_diffuses(c->problem) || c->walls[b].entering > 0))
+            continue;
+        if (dg_check_side_bounds(c->equation, b, c->span, &found, c->error))
+            return c->error->status;
+        if (found.score > 0)
+            dg_complain(
+                "warning: the value%s on the side '%s' is %g at %s, outside the bounds, so the limiter "
+                "moves what comes in there elsewhere; widen the bounds",
+                OWNER(c), mesh->boundary_names[b], found.figures[0], PLACE(c, found.at));
+    }
+    c->said[OUT_OF_BOUNDS] = found.score > 0;
+    return DG_OK;
+}
+
+static dg_status screen_species(screening *c)
+{
+    if (screen_materials(c) || screen_flow(c) || screen_initial(c) || screen_source(c))
+        return c->error->status;
+    for (int b = 0; b < c->s->mesh->n_boundaries; b++)
+        if (screen_side(c, b))
+            return c->error->status;
+    return screen_precision(c) || screen_bounds(c) ? c->error->status : DG_OK;
+}
+
+dg_status dg_screen(const dg_simulation *s, dg_error *error)
+{
+    screening c = {s,
+                   dg_span_of(s),
+                   {.mesh = s->mesh},
+                   .error = error,
+                   .walls = dg_allocate(s->mesh->n_boundaries, sizeof(dg_wall))};
+    dg_status status = dg_agree_on_memory(s->mesh->comm, c.walls, error);
+    for (; status == DG_OK && c.species < s->c->n_species; c.species++) {
+        c.equation = &s->system->equations[c.species];
+        c.problem = &c.equation->problem;
+        c.initial = &s->figures.species[c.species].initial;
+        status = screen_species(&c);
+    }
+    free(c.groups.extents);
+    free(c.walls);
+    return status;
+}
