@@ -20,6 +20,7 @@
 
 #define EXPLOSION 1e8  /* times the initial solution, or times 1 if that is larger */
 #define RKL2_GAIN 10   /* in the step, from which rkl2 is worth naming */
+#define STIFF 1000     /* times of the fastest reaction in a run, from which to name imex */
 #define RKL2_STEPS 100 /* and only in a run of so many */
 
 void dg_advise_on_binding(void)
@@ -67,9 +68,11 @@ static void advise_on_refinement(const dg_mesh *mesh)
 
 static void advise_on_tolerance(const dg_time_settings *time)
 {
-    if ((time->scheme != DG_RKL2 || time->step > 0) && time->tolerance != strtod(DG_DEFAULT_TOLERANCE, NULL))
-        dg_complain("warning: time.tolerance has no effect here, as only rkl2 with an automatic step "
-                    "controls its error; for a smaller error in time, lower time.%s",
+    if ((dg_scheme_is_2n(time->scheme) || time->step > 0) &&
+        time->tolerance != strtod(DG_DEFAULT_TOLERANCE, NULL))
+        dg_complain("warning: time.tolerance has no effect here, as only rkl2, imex and implicit with an "
+                    "automatic step "
+                    "control their error; for a smaller error in time, lower time.%s",
                     time->step > 0 ? "step" : "cfl");
 }
 
@@ -89,6 +92,23 @@ double dg_step_over_limit(const dg_simulation *s)
     return fmin(report->step, s->settings.end - s->settings.start) / report->limit;
 }
 
+static void advise_on_scheme(dg_advice *advice, const dg_simulation *s)
+{
+    const dg_step_report *report = dg_stepper_report(s->stepper);
+    const dg_time_settings *time = &s->settings;
+    if (advice->schemes && !(advice->schemes & 1U << report->scheme) && time->scheme == DG_CHEAPEST)
+        dg_say("note: from t = %g on the scheme %s is the cheapest", s->state->clock.time,
+               dg_scheme_names[report->scheme]);
+    advice->schemes |= 1U << report->scheme;
+    if (!advice->reactions && time->scheme <= DG_RKL2 && report->cause == DG_SET_BY_REACTIONS &&
+        s->state->reaction_rate * (time->end - s->state->clock.time) > STIFF &&
+        report->advection_limit > RKL2_GAIN * report->step) {
+        advice->reactions = true;
+        dg_say("note: the reactions hold %s to steps of %.3g; `time.scheme: auto` takes them implicitly",
+               dg_scheme_names[time->scheme], report->step);
+    }
+}
+
 void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
 {
     const dg_step_report *report = dg_stepper_report(s->stepper);
@@ -100,7 +120,8 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
             s->state->clock.time, report->step, report->step / report->limit, report->limit,
             time->step > 0 ? "a smaller time.step, or auto" : "a time.cfl below 1");
     }
-    if (!advice->diffusion && time->scheme != DG_RKL2 && report->cause == DG_SET_BY_DIFFUSION &&
+    advise_on_scheme(advice, s);
+    if (!advice->diffusion && dg_scheme_is_2n(time->scheme) && report->cause == DG_SET_BY_DIFFUSION &&
         report->advection_limit > RKL2_GAIN * report->limit &&
         time->end - time->start > RKL2_STEPS * report->limit) {
         advice->diffusion = true;

@@ -8,6 +8,8 @@
 typedef struct {
     bool step, diffusion, inflow, growth, exact;
     double first_size; /* of the solution, when it was first not zero */
+    bool reactions;
+    unsigned schemes; /* a bit for each that has been in use */
 } dg_advice;
 
 /* Collective. */

@@ -37,6 +37,8 @@ static dg_status set_up(study *y, int level, double max_step, dg_error *error)
     dg_time_settings settings = y->job->c->time;
     if (settings.step > 0)
         max_step = fmin(max_step, ldexp(settings.step, -level));
+    if (y->fine.stepper) /* the step is calibrated for one scheme, so auto chooses only in the first run */
+        settings.scheme = dg_stepper_report(y->fine.stepper)->scheme;
     settings.step = 0;
     settings.max_step = isfinite(max_step) ? max_step : 0;
     dg_simulation next;
@@ -98,7 +100,7 @@ static dg_status measure_space_errors(study *y, dg_error *error)
 static dg_status calibrate(study *y, dg_error *error)
 {
     const dg_case *c = y->job->c;
-    const int order = dg_scheme_order(y->fine.settings.scheme);
+    const int order = dg_scheme_order(dg_stepper_report(y->fine.stepper)->scheme);
     for (int s = 0; s < c->n_species; s++) {
         const dg_species_figures *f = &y->fine.figures.species[s];
         y->rounding[s] = 20 * (c->discretization.precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON) *
@@ -125,8 +127,9 @@ static double largest_step(const study *y, int level)
         const double expected = ldexp(y->space_error[s], -level * (y->job->c->discretization.degree + 1));
         const double allowed = fmax(TIME_SHARE * expected, y->rounding[s]);
         if (y->time_error[s] > 0)
-            step = fmin(step, y->step * pow(allowed / y->time_error[s],
-                                            1.0 / dg_scheme_order(y->fine.settings.scheme)));
+            step =
+                fmin(step, y->step * pow(allowed / y->time_error[s],
+                                         1.0 / dg_scheme_order(dg_stepper_report(y->fine.stepper)->scheme)));
     }
     return step;
 }

@@ -48,14 +48,16 @@ static void report_time(const dg_simulation *s)
                                          [DG_SET_BY_ADVECTION] = "set by advection",
                                          [DG_SET_BY_DIFFUSION] = "set by diffusion",
                                          [DG_SET_BY_DATA] = "set by the data",
-                                         [DG_SET_BY_ERROR] = "at first, then set by the error estimate"};
+                                         [DG_SET_BY_ERROR] = "at first, then set by the error estimate",
+                                         [DG_SET_BY_REACTIONS] = "set by the reactions"};
     const dg_time_settings *time = &s->settings;
     const double step = dg_stepper_report(s->stepper)->step, duration = time->end - time->start;
     const double interval = s->c->output.interval, whole = interval > 0 ? dg_frame_count(s->c) - 2 : 0;
     const double steps = (whole > 0 ? whole * dg_clock_count(interval, step) : 0) +
                          dg_clock_count(duration - fmax(whole, 0) * interval, step);
-    dg_say("  time       %g to %g with %s, step %.6g %s, %s%s steps", time->start, time->end,
-           dg_scheme_names[time->scheme], step, causes[dg_stepper_report(s->stepper)->cause],
+    dg_say("  time       %g to %g with %s%s, step %.6g %s, %s%s steps", time->start, time->end,
+           dg_scheme_names[dg_stepper_report(s->stepper)->scheme],
+           time->scheme == DG_CHEAPEST ? " (auto)" : "", step, causes[dg_stepper_report(s->stepper)->cause],
            time->step > 0 ? "" : "about ", dg_count_words(steps).text);
 }
 
@@ -134,8 +136,9 @@ static void report_species(const dg_simulation *s, int species)
 void dg_report_results(const dg_simulation *s)
 {
     const dg_summary r = dg_simulation_summary(s);
-    dg_say("At t = %g, after %s steps and %s stages", r.time, dg_count_words((double)r.steps).text,
-           dg_count_words((double)r.stages).text);
+    dg_say("At t = %g, after %s steps and %s stages%s%s", r.time, dg_count_words((double)r.steps).text,
+           dg_count_words((double)r.stages).text, s->settings.scheme == DG_CHEAPEST ? ", the last with " : "",
+           s->settings.scheme == DG_CHEAPEST ? dg_scheme_names[dg_stepper_report(s->stepper)->scheme] : "");
     for (int species = 0; species < s->c->n_species; species++)
         report_species(s, species);
     if (r.stages > s->earlier_stages)

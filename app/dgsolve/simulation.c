@@ -124,7 +124,7 @@ static dg_status start(dg_simulation *s, dg_error *error)
     for (int species = 0; species < s->c->n_species; species++)
         if (check_data(s, species, error))
             return error->status;
-    return DG_OK;
+    return dg_stepper_see_solution(s->stepper, error);
 }
 
 dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,

@@ -10,11 +10,17 @@
 #define WINDOW_STRAY 0.05 /* how far from linear the coefficients may be within a window */
 #define WINDOW_RATIO 1.25 /* how much the limit may differ between its ends */
 
+/* A scheme's stability region: its reach along the real axis, and in any direction. */
+typedef struct {
+    double courant, reach, radius;
+} region;
+
 struct dg_step_limit {
     const dg_system *system;
     const dg_time_settings *settings;
     dg_watch *watch;
-    double courant, reach, trace;
+    region regions[DG_N_SCHEMES];
+    double trace;
     double end; /* of the run, or of the piece of it that the step is in */
     bool separable;
     const dg_formula *factor[DG_N_TERMS]; /* separable: g(t) of each term, or NULL if that is 0 */
@@ -30,36 +36,51 @@ static double duration(const dg_step_limit *limit)
 
 /* The rates of advection and diffusion add. But upwinding damps the jumps between cells, which are
  * diffusion's fastest modes, faster than it damps its own; so with diffusion that rate takes over. */
-static dg_step_bounds bounds_of_2n(const dg_step_limit *limit, const dg_rates *rates)
+static dg_step_bounds bounds_of_2n(const dg_step_limit *limit, const region *own, const dg_rates *rates,
+                                   double reaction_rate)
 {
-    const double advection = rates->rate[DG_VELOCITY] / limit->courant;
-    const double diffusion = (rates->rate[DG_DIFFUSIVITY] + rates->rate[DG_TRANSFER]) / limit->reach;
-    const double jumps = fmax(0, rates->rate[DG_VELOCITY] * limit->trace / limit->reach - advection);
+    const double advection = rates->rate[DG_VELOCITY] / own->courant;
+    const double diffusion = (rates->rate[DG_DIFFUSIVITY] + rates->rate[DG_TRANSFER]) / own->reach;
+    const double jumps = fmax(0, rates->rate[DG_VELOCITY] * limit->trace / own->reach - advection);
     const double share = diffusion > 0 ? diffusion / (advection + diffusion) : 0;
-    return (dg_step_bounds){.stable = 1 / (advection + diffusion + share * jumps),
-                            .advection = 1 / advection};
+    const double reactions = reaction_rate / own->radius;
+    return (dg_step_bounds){.stable = 1 / (advection + diffusion + share * jumps + reactions),
+                            .advection = 1 / advection,
+                            .reactions = 1 / reactions};
 }
 
 /* More stages make rkl2's region longer, but near 0 it stays within a parabola. Advection fits into that if
  * its eigenvalues are small, or if diffusion damps each wave enough: |velocity|^2 dt < diffusivity / 2. The
  * region narrows at its far end, so that needs a margin too. */
-static dg_step_bounds bounds_of_legendre(const dg_step_limit *limit, const dg_rates *rates)
+static dg_step_bounds bounds_of_legendre(const dg_step_limit *limit, const dg_rates *rates,
+                                         double reaction_rate)
 {
     const double advection = rates->rate[DG_VELOCITY] * limit->trace;
-    const double decay = rates->rate[DG_DIFFUSIVITY] + rates->rate[DG_TRANSFER] + advection;
+    const double diffusion = rates->rate[DG_DIFFUSIVITY] + rates->rate[DG_TRANSFER];
+    const double decay = diffusion + advection + reaction_rate;
     const double stable = fmax(1 / advection, rates->drift > 0 ? 0.5 / rates->drift : 0);
-    return (dg_step_bounds){stable, stable, advection > 0 ? 1.2 * decay : decay};
+    return (dg_step_bounds){stable, stable, INFINITY, advection > 0 ? 1.2 * decay : decay, diffusion};
 }
 
-static dg_step_bounds bounds_of(const dg_step_limit *limit, const dg_rates *rates)
+static dg_step_bounds bounds_of(const dg_step_limit *limit, dg_scheme scheme, const dg_rates *rates,
+                                double reaction_rate)
 {
-    return limit->settings->scheme == DG_RKL2 ? bounds_of_legendre(limit, rates) : bounds_of_2n(limit, rates);
+    if (scheme == DG_RKL2)
+        return bounds_of_legendre(limit, rates, reaction_rate);
+    return bounds_of_2n(limit, &limit->regions[scheme], rates, scheme == DG_IMEX ? 0 : reaction_rate);
+}
+
+dg_step_bounds dg_step_limit_for(const dg_step_limit *limit, dg_scheme scheme, double reaction_rate)
+{
+    return bounds_of(limit, scheme, &limit->rates, reaction_rate);
 }
 
 /* The step to take at these rates, if `dt` is wanted. */
 static double allowed(const dg_step_limit *limit, const dg_rates *rates, double dt)
 {
-    return limit->settings->step > 0 ? dt : fmin(dt, limit->settings->cfl * bounds_of(limit, rates).stable);
+    const dg_time_settings *settings = limit->settings;
+    return settings->step > 0 ? dt
+                              : fmin(dt, settings->cfl * bounds_of(limit, settings->scheme, rates, 0).stable);
 }
 
 static bool moves_like_an_earlier(const dg_system *system, int species)
@@ -262,8 +283,16 @@ dg_status dg_step_limit_apply(dg_step_limit *limit, double t, double *dt, double
     t = dg_time_within(&piece, t);
     const dg_status status = limit->separable ? apply_separable(limit, t, dt, &limit->rates, error)
                                               : apply_windows(limit, t, dt, window, error);
-    *bounds = bounds_of(limit, &limit->rates);
+    *bounds = dg_step_limit_for(limit, limit->settings->scheme, 0);
     return status;
+}
+
+static region region_of(const dg_discretization *discretization, dg_scheme scheme)
+{
+    region own = {dg_spectrum_courant(discretization, scheme), dg_scheme_reach(scheme, 0), INFINITY};
+    for (int i = 0; i < 16; i++)
+        own.radius = fmin(own.radius, dg_scheme_reach(scheme, M_PI_2 * i / 15.5));
+    return own;
 }
 
 dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *settings, dg_watch *watch,
@@ -278,10 +307,10 @@ dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *set
                              .settings = settings,
                              .watch = watch,
                              .trace = dg_spectrum_trace(discretization)};
-        if (settings->scheme != DG_RKL2) {
-            l->courant = dg_spectrum_courant(discretization, settings->scheme);
-            l->reach = dg_scheme_reach(settings->scheme, 0);
-        }
+        for (dg_scheme scheme = 0; scheme < DG_N_SCHEMES; scheme++)
+            if ((dg_scheme_is_2n(scheme) || scheme == DG_IMEX) &&
+                (settings->scheme == scheme || settings->scheme == DG_CHEAPEST))
+                l->regions[scheme] = region_of(discretization, scheme);
         for (int s = 0; status == DG_OK && l->separable && s < system->n_species; s++)
             if (!moves_like_an_earlier(system, s))
                 status = survey_shape(l, &system->equations[s], error);

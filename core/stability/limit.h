@@ -15,10 +15,12 @@ typedef struct dg_step_limit dg_step_limit;
 typedef struct {
     double stable;    /* the largest stable step of the scheme */
     double advection; /* the same if there were only advection */
-    double decay;     /* rkl2: the largest decay rate, which its stages must reach */
+    double reactions; /* and if there were only reactions */
+    double decay;     /* the largest decay rate, which the stages of rkl2 must reach */
+    double diffusion; /* its share that is diffusion's */
 } dg_step_bounds;
 
-/* Collective. All three arguments must outlive it. */
+/* Collective. All three arguments must outlive it. The settings' scheme may change between steps. */
 dg_status dg_step_limit_new(const dg_system *system, const dg_time_settings *settings, dg_watch *watch,
                             dg_step_limit **limit, dg_error *error);
 void dg_step_limit_destroy(dg_step_limit *limit);
@@ -28,5 +30,9 @@ void dg_step_limit_destroy(dg_step_limit *limit);
  * step. `window` starts as {t, t}. Refuses a coefficient that is negative or not finite during the step. */
 dg_status dg_step_limit_apply(dg_step_limit *limit, double t, double *dt, double window[2],
                               dg_step_bounds *bounds, dg_error *error);
+
+/* Not collective. The bounds of that step for any scheme, beside reactions whose eigenvalues are of up to the
+ * size `reaction_rate`. */
+dg_step_bounds dg_step_limit_for(const dg_step_limit *limit, dg_scheme scheme, double reaction_rate);
 
 #endif

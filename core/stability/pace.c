@@ -30,25 +30,34 @@ double dg_pace_least(const dg_watch *watch, double t)
 }
 
 /* Steps shrink with the distance from a pulse, so they cannot pass it. */
-static double step_near_pulses(const dg_events *events, double t)
+static double step_near_pulses(const dg_events *events, double angle, double t)
 {
-    return fmax(fmin(dg_pace_angle(events->settings), 0.2) * dg_events_scale(events, t),
-                shortest(events->settings, t));
+    return fmax(fmin(angle, 0.2) * dg_events_scale(events, t), shortest(events->settings, t));
 }
 
-double dg_pace_step(dg_watch *watch, double t, double dt)
+static double resolve(dg_watch *watch, double most, double t, double dt)
 {
     const dg_events *events = dg_watch_events(watch);
     const dg_piece piece = dg_events_piece(events, t);
-    const double most = dg_pace_angle(events->settings), least = dg_pace_least(watch, t);
+    const double least = dg_pace_least(watch, t);
     const double from = dg_time_within(&piece, t), end = fmin(piece.last, events->settings->end);
     const double left = end - from;
-    for (dt = fmin(dt, step_near_pulses(events, t));;) {
+    for (dt = fmin(dt, step_near_pulses(events, most, t));;) {
         const double span = fmin(dt, left), angle = dg_watch_angle(watch, from, dt < left ? from + dt : end);
         if (angle <= most || span <= least)
             return dt;
         dt = fmax(least, span * fmax(0.25, 0.9 * most / angle));
     }
+}
+
+double dg_pace_step(dg_watch *watch, double t, double dt)
+{
+    return resolve(watch, dg_pace_angle(dg_watch_events(watch)->settings), t, dt);
+}
+
+double dg_pace_ahead(dg_watch *watch, double t, double dt)
+{
+    return resolve(watch, 0.2, t, dt);
 }
 
 /* What fills a piece, as half a sine may, is no pulse within it. */
@@ -58,7 +67,8 @@ double dg_pace_fixed_step(dg_watch *watch, double t)
     const dg_piece piece = dg_events_piece(events, t);
     const double step = events->settings->step;
     const bool brief = isfinite(piece.end - piece.start) && piece.end - piece.start < 4 * step;
-    return brief || (events->pulses.count && step_near_pulses(events, t) < step)
+    return brief || (events->pulses.count &&
+                     step_near_pulses(events, dg_pace_angle(events->settings), t) < step)
                ? dg_pace_step(watch, t, step)
                : step;
 }

@@ -6,45 +6,19 @@
 #define DG_STEPPER_STEPPER_H
 
 #include "core/limiter/limiter.h"
+#include "core/stepper/state.h"
 #include "core/system/system.h"
-#include "core/time/clock.h"
 #include "core/time/settings.h"
 
-/* With the solution, all that a restart needs. It is the same on every rank. */
-typedef struct {
-    dg_clock clock;
-    int64_t steps, stages;
-    double window[2];             /* the times between which the step limit holds, if coefficients vary */
-    double proposal;              /* rkl2: the step that the error estimate asks for */
-    double scale[DG_MAX_SPECIES]; /* rkl2: the size of each species, to which the tolerance is relative */
-    double mass_moved[DG_MAX_SPECIES]; /* between cells, to keep the bounds */
-} dg_stepper_state;
-
-typedef enum {
-    DG_SET_BY_USER,
-    DG_SET_BY_ADVECTION,
-    DG_SET_BY_DIFFUSION,
-    DG_SET_BY_DATA,
-    DG_SET_BY_ERROR
-} dg_step_cause;
-
-/* About the step last taken, or at first about the one to come. */
-typedef struct {
-    dg_step_cause cause;    /* DG_SET_BY_DATA: by how fast the formulas change, or by the end of the run */
-    double step;            /* the regular one; at a restart the clock still has the step before */
-    double limit;           /* the estimate of the largest stable step; may be infinite */
-    double advection_limit; /* the same for advection alone; may be infinite */
-    int stages;
-} dg_step_report;
-
-typedef struct dg_stepper dg_stepper;
-
 /* `resume` is NULL, or the state at a checkpoint; the settings may differ from those it was made with.
- * It does not read the solution, and the system need not be started until the first step. Refuses a
+ * Without it the solution is not read, and the system need not be started until the first step. Refuses a
  * coefficient that is not finite, and a negative diffusivity or transfer, naming the point. */
 dg_status dg_stepper_new(dg_system *system, const dg_time_settings *settings, const dg_stepper_state *resume,
                          dg_stepper **stepper, dg_error *error);
 void dg_stepper_destroy(dg_stepper *stepper); /* not collective */
+
+/* Once the initial state is set, lets the report count the reactions. */
+dg_status dg_stepper_see_solution(dg_stepper *stepper, dg_error *error);
 
 /* Not collective. Both are valid from dg_stepper_new on, and each step updates them in place. */
 const dg_stepper_state *dg_stepper_state_of(const dg_stepper *stepper);

@@ -2,6 +2,7 @@
 #ifndef DG_STEPPER_SUPER_STEP_H
 #define DG_STEPPER_SUPER_STEP_H
 
+#include "core/stepper/step_error.h"
 #include "core/system/system.h"
 #include "core/time/piece.h"
 
@@ -11,11 +12,6 @@ typedef struct {
     bool prepared; /* du is the slope at the current time */
     dg_piece piece;
 } dg_super_step;
-
-/* Root mean squares over the nodes. */
-typedef struct {
-    double error, solution;
-} dg_step_error;
 
 /* Keeps the state at time t. Evaluates the operator once, unless `prepared`. */
 dg_status dg_super_step_begin(dg_super_step *step, const dg_piece *piece, double t, dg_error *error);

@@ -170,9 +170,9 @@ static void mark_batches(dg_node_terms *terms)
     }
 }
 
-void dg_node_terms_skip_reactions(dg_node_terms *terms)
+void dg_node_terms_skip_reactions(dg_node_terms *terms, bool skip)
 {
-    terms->reacts = false;
+    terms->reacts = !skip && terms->reactions.program;
     mark_batches(terms);
 }
 

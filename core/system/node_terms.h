@@ -19,8 +19,8 @@ static inline bool dg_has_node_terms(const dg_problem *problem)
 dg_status dg_node_terms_new(int n_species, dg_equation *equations, dg_node_terms **terms, dg_error *error);
 void dg_node_terms_destroy(dg_node_terms *terms);
 
-/* From now on, stages leave out the reactions, which the caller integrates by itself. */
-void dg_node_terms_skip_reactions(dg_node_terms *terms);
+/* Whether stages leave out the reactions, which the caller then integrates by itself. */
+void dg_node_terms_skip_reactions(dg_node_terms *terms, bool skip);
 
 void dg_node_terms_stage(dg_node_terms *terms, const dg_stage *stage);
 

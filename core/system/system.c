@@ -205,6 +205,17 @@ void dg_system_refresh(dg_system *system)
         system->engines[s]->refresh(system->engines[s]);
 }
 
+void dg_system_undo_stages(dg_system *system)
+{
+    const dg_space *space = system->space;
+    for (dg_equation *e = system->equations; e < system->equations + system->n_species; e++) {
+        memset(e->du, 0, space->n_batches * dg_batch_size(space) * dg_number_bytes(space->precision));
+        memset(e->ledger->u, 0, e->ledger->n_items * sizeof(double));
+        memset(e->ledger->du, 0, e->ledger->n_items * sizeof(double));
+    }
+    dg_system_refresh(system);
+}
+
 bool dg_system_looks_finite(const dg_system *system)
 {
     bool finite = true;

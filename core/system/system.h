@@ -44,6 +44,9 @@ void dg_system_euler_step(dg_system *system, double dt);
 /* To be called after u was changed by anything but a stage. */
 void dg_system_refresh(dg_system *system);
 
+/* The same after u was put back to the step's start. It clears what the stages have left, finite or not. */
+void dg_system_undo_stages(dg_system *system);
+
 /* Not collective. See dg_field_looks_finite. */
 bool dg_system_looks_finite(const dg_system *system);
 

@@ -7,6 +7,8 @@
 
 #include "core/time/stage.h"
 
+#define DG_MOST_CHOSEN_STAGES 500 /* of an automatic step: rounding errors grow as their square */
+
 /* The scheme is stable for -reach <= z <= 0. */
 double dg_legendre_reach(int s);
 

@@ -1,5 +1,7 @@
 #include "core/time/scheme.h"
 
+#include "core/time/additive.h"
+
 #include <complex.h>
 #include <stddef.h>
 
@@ -15,7 +17,8 @@ typedef struct {
     double a[MAX_STAGES], b[MAX_STAGES];
 } tableau;
 
-const char *const dg_scheme_names[DG_N_SCHEMES + 1] = {"ck54", "williamson33", "ndb144", "rkl2", NULL};
+const char *const dg_scheme_names[DG_N_SCHEMES + 2] = {"ck54", "williamson33", "ndb144", "rkl2",
+                                                       "imex", "auto",         NULL};
 
 static const tableau tableaus[DG_N_SCHEMES] = {
     /* Carpenter and Kennedy (1994) */
@@ -44,7 +47,8 @@ static const tableau tableaus[DG_N_SCHEMES] = {
                          0.3326293790646110, 0.2440251405350864, 0.3718879239592277, 0.6204126221582444,
                          0.1524043173028741, 0.0760894927419266, 0.0077604214040978, 0.0024647284755382,
                          0.0780348340049386, 5.5059777270269628}},
-    [DG_RKL2] = {.order = 2}};
+    [DG_RKL2] = {.order = 2},
+    [DG_IMEX] = {.order = 4, .n_stages = DG_ARK_STAGES}};
 
 int dg_scheme_order(dg_scheme scheme)
 {
@@ -69,9 +73,24 @@ dg_stage dg_scheme_stage(dg_scheme scheme, int i, double t, double dt)
         .time = t + c * dt, .a = a, .dt = dt, .b = table->b[i], .three_term = table->three_term};
 }
 
-/* What a step does to the solution of du/dt = lambda u, with z = lambda dt. */
-static double complex amplification(const tableau *table, double complex z)
+static double complex explicit_amplification(double complex z)
 {
+    double complex slope[DG_ARK_STAGES], u = 1;
+    for (int i = 0; i < DG_ARK_STAGES; i++) {
+        slope[i] = z;
+        for (int j = 0; j < i; j++)
+            slope[i] += z * dg_ark.explicit_part[i][j] * slope[j];
+        u += dg_ark_weight(i) * slope[i];
+    }
+    return u;
+}
+
+/* What a step does to the solution of du/dt = lambda u, with z = lambda dt. */
+static double complex amplification(dg_scheme scheme, double complex z)
+{
+    if (scheme == DG_IMEX)
+        return explicit_amplification(z);
+    const tableau *table = &tableaus[scheme];
     double complex u = 1, du = 0;
     for (int i = 0; i < table->n_stages; i++) {
         du = table->a[i] * du + z * u;
@@ -86,7 +105,7 @@ double dg_scheme_reach(dg_scheme scheme, double angle)
     double reach = 0, stride = 1;
     for (int refinement = 0; refinement < 8; refinement++) {
         stride /= 4;
-        while (cabs(amplification(&tableaus[scheme], (reach + stride) * direction)) <= 1 + 1e-12)
+        while (cabs(amplification(scheme, (reach + stride) * direction)) <= 1 + 1e-12)
             reach += stride;
     }
     return reach;

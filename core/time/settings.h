@@ -10,7 +10,7 @@ typedef struct {
     double step;      /* 0 for automatic */
     double max_step;  /* a cap on the automatic step; 0 for none */
     double cfl;       /* the share of the stability limit that an automatic step takes */
-    double tolerance; /* of rkl2's automatic step */
+    double tolerance; /* of an automatic step, but for the 2N schemes */
 } dg_time_settings;
 
 #endif

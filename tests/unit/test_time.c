@@ -70,7 +70,7 @@ static void schemes_meet_their_order_conditions(void **state)
     (void)state;
     static const int order[N] = {1, 2, 3, 3, 4, 4, 4, 4, 1, 2};
     static const double weight[N] = {1, 1. / 2, 1. / 3, 1. / 6, 1. / 4, 1. / 8, 1. / 12, 1. / 24, 0, 1. / 2};
-    for (dg_scheme scheme = 0; scheme < DG_N_SCHEMES; scheme++)
+    for (dg_scheme scheme = 0; scheme <= DG_RKL2; scheme++)
         for (int s = 2; s < (scheme == DG_RKL2 ? 40 : 3); s++) {
             double u[N] = {0};
             take_step(scheme, s, trees, 0, 1, u);
@@ -89,7 +89,7 @@ static void forced(double t, const double *u, double *rate)
 static void errors_fall_at_the_schemes_orders(void **state)
 {
     (void)state;
-    for (dg_scheme scheme = 0; scheme < DG_N_SCHEMES; scheme++) {
+    for (dg_scheme scheme = 0; scheme <= DG_RKL2; scheme++) {
         double errors[2] = {0};
         for (int level = 0; level < 2; level++) {
             const int n = 100 << level;

@@ -1,0 +1,11 @@
+/* How a formula depends on the solution. */
+#ifndef DG_FORMULA_LINEAR_H
+#define DG_FORMULA_LINEAR_H
+
+#include "core/formula/formula.h"
+
+/* Whether it is written as a sum of species, each times a formula without any, plus such a formula. False if
+ * memory runs out. */
+bool dg_formula_is_linear_in_species(const dg_formula *formula);
+
+#endif
