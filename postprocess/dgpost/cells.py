@@ -13,6 +13,9 @@ legendre: Any = np.polynomial.legendre  # it has no annotations
 
 Array = NDArray[np.float64]
 Indices = NDArray[np.intp]
+Places = tuple[Indices, Array]
+
+CHUNK = 256  # points at a time
 
 
 class Cells:
@@ -55,36 +58,61 @@ class Cells:
         low, high = points.min(axis=1), points.max(axis=1)
         return low - 0.1 * (high - low), high + 0.1 * (high - low)
 
+    def _jacobian(self, nodal: Array, xi: Array) -> Array:
+        return np.stack([self._evaluate(nodal, xi, d) for d in range(self.dimension)], axis=-1)
+
     def _invert(self, cells: Indices, points: Array) -> Array:
         """Reference points by Newton's method; infinite where it does not converge."""
-        nodal = self.by_cell(self.points)[cells]
-        xi = np.zeros_like(points)
-        step = xi
+        geometry = self.by_cell(self.points)
+        xi, found = np.zeros_like(points), np.full_like(points, np.inf)
+        busy = np.arange(len(points))
         for iteration in range(20):
-            jacobian = np.stack([self._evaluate(nodal, xi, d) for d in range(self.dimension)], axis=-1)
-            step = np.einsum("pij,pj->pi", np.linalg.pinv(jacobian), points - self._evaluate(nodal, xi))
-            xi = np.clip(xi + step, -1.1, 1.1)
-            if iteration > 4 and np.all((abs(step).max(axis=1) < 1e-12) | (abs(xi).max(axis=1) == 1.1)):
+            nodal = geometry[cells[busy]]
+            jacobian, miss = self._jacobian(nodal, xi[busy]), points[busy] - self._evaluate(nodal, xi[busy])
+            jacobian[np.linalg.det(jacobian) == 0] = np.eye(self.dimension)
+            step = np.linalg.solve(jacobian, miss[..., np.newaxis])[..., 0]
+            wanted = xi[busy] + step
+            xi[busy] = np.clip(wanted, -1.1, 1.1)
+            settled = abs(step).max(axis=1) < 1e-7
+            found[busy[settled]] = xi[busy[settled]]
+            hopeless = abs(wanted).max(axis=1) > (np.inf if iteration == 0 else 1.5 if iteration < 4 else 1.1)
+            busy = busy[~settled & ~hopeless]
+            if not len(busy):
                 break
-        return np.where(abs(step).max(axis=1, keepdims=True) < 1e-6, xi, np.inf)
+        return found
 
-    def _sample_few(self, values: Array, points: Array) -> Array:
+    def _locate_few(self, points: Array) -> Places:
         low, high = self.boxes
-        near = [np.flatnonzero(np.all((low <= point) & (point <= high), axis=1)) for point in points]
-        owner, cells = np.repeat(np.arange(len(points)), [len(found) for found in near]), np.concatenate(near)
-        result = np.full((len(points), values[0].size), np.nan)
-        if len(cells):
-            xi = self._invert(cells, points[owner])
+        near = np.flatnonzero(np.all((low <= points.max(axis=0)) & (points.min(axis=0) <= high), axis=1))
+        inside = np.ones((len(points), len(near)), dtype=bool)
+        for c in range(self.dimension):
+            inside &= (low[near, c] <= points[:, [c]]) & (points[:, [c]] <= high[near, c])
+        owner, column = np.nonzero(inside)
+        cells, places = np.full(len(points), -1), np.zeros_like(points)
+        if len(owner):
+            xi = self._invert(near[column], points[owner])
             reach = abs(xi).max(axis=1)
             order = np.lexsort((reach, owner))
             best = order[np.unique(owner[order], return_index=True)[1]]
             best = best[reach[best] < 1.01]  # a curved side is only near the shape that it stands for
-            result[owner[best]] = self._evaluate(self.by_cell(values)[cells[best]], xi[best])
-        return result
+            cells[owner[best]], places[owner[best]] = near[column[best]], xi[best]
+        return cells, places
+
+    def locate(self, points: ArrayLike) -> Places:
+        """The cell of each point [..., dimension], or -1 outside the mesh, and its reference point there."""
+        where: Any = np.asarray(points, dtype=np.float64).reshape(-1, self.dimension)
+        found = [self._locate_few(where[i:i + CHUNK]) for i in range(0, len(where), CHUNK)]
+        cells, xi = zip(*found) if found else ([np.zeros(0, dtype=np.intp)], [where])
+        return np.concatenate(cells), np.concatenate(xi)
+
+    def values_at(self, values: Array, places: Places) -> Array:
+        """A field's polynomial at places from `locate`; NaN outside the mesh."""
+        cells, xi = places
+        result = np.full((len(cells), values[0].size), np.nan)
+        for chunk in np.array_split(np.flatnonzero(cells >= 0), len(cells) // CHUNK + 1):
+            result[chunk] = self._evaluate(self.by_cell(values)[cells[chunk]], xi[chunk])
+        return np.asarray(result.reshape((len(cells),) + values.shape[1:]))
 
     def sample(self, values: Array, points: ArrayLike) -> Array:
         """A field's polynomial at points [n, dimension]; NaN outside the mesh."""
-        where: Any = np.asarray(points, dtype=np.float64).reshape(-1, self.dimension)
-        chunks = np.array_split(where, len(where) // 256 + 1)
-        result = np.concatenate([self._sample_few(values, chunk) for chunk in chunks])
-        return np.asarray(result.reshape((len(where),) + values.shape[1:]))
+        return self.values_at(values, self.locate(points))

@@ -11,7 +11,7 @@ from .files import InputError
 from .run import Frame, Run
 
 N_SAMPLES = 2000
-SUMMARY_FIGURES = ("time", "mass", "l2_norm", "min", "max")
+SUMMARY_FIGURES = ("mass", "l2_norm", "min", "max")
 
 
 @dataclass(frozen=True)
@@ -75,16 +75,21 @@ def _fields(a: Run, b: Run, name: str, time: Optional[float]) -> Iterator[Differ
 
 
 def _summaries(a: Run, b: Run) -> Iterator[Difference]:
-    figures = np.array([[a.summary.get(key), b.summary.get(key)] for key in SUMMARY_FIGURES], dtype=float)
-    size = float(abs(figures[1:]).max())  # a mass or a minimum may be 0 but for rounding
-    for key, (first, second) in zip(SUMMARY_FIGURES, figures):
-        yield Difference(key, abs(first - second), max(abs(first), abs(second)) if key == "time" else size)
+    yield _difference("time", *(np.array(run.summary.get("time"), dtype=float) for run in (a, b)))
+    both = [run.summary.get("species", {"": run.summary}) for run in (a, b)]
+    for species in dict.fromkeys([*both[0], *both[1]]):
+        figures = np.array([[own.get(species, {}).get(key) for own in both] for key in SUMMARY_FIGURES],
+                           dtype=float)
+        size = float(abs(figures).max())  # a mass or a minimum may be 0 but for rounding
+        for key, (first, second) in zip(SUMMARY_FIGURES, figures):
+            yield Difference(f"{key} {species}".strip(), abs(first - second), size)
 
 
-def compare(a: Run, b: Run, name: str = "u", time: Optional[float] = None) -> list[Difference]:
-    """Compares a field, at all times or at one; or the summaries, if a run wrote no fields."""
+def compare(a: Run, b: Run, name: Optional[str] = None, time: Optional[float] = None) -> list[Difference]:
+    """Compares a field or all species, at all times or at one; or the summaries, if a run wrote no fields."""
     if a.frames and b.frames:
-        return list(_fields(a, b, name, time))
-    if name != "u" or time is not None:
+        names = [name] if name else a.species + b.species or ["u"]
+        return [difference for own in dict.fromkeys(names) for difference in _fields(a, b, own, time)]
+    if name not in (None, "u") or time is not None:
         raise InputError(f"{(b if a.frames else a).folder}: has no fields; leave out --field and --time")
     return list(_summaries(a, b))

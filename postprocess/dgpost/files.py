@@ -34,6 +34,11 @@ def open_hdf5(path: Path) -> Iterator[Any]:
         yield file
 
 
+def as_cell(folder: str) -> str:
+    """A folder's name for a CSV file. One that a spreadsheet would take for a formula becomes a path."""
+    return f"./{folder}" if folder.lstrip().startswith(tuple("=+-@")) else folder
+
+
 def read_json(path: Path) -> Any:
     with reading(path):
         return json.loads(path.read_text(encoding="utf-8"))

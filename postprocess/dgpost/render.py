@@ -7,6 +7,7 @@ import argparse
 import sys
 from pathlib import Path
 from typing import Any
+from xml.etree import ElementTree
 
 PICTURES = (".png", ".jpg")
 MOVIES = (".ogv", ".avi")
@@ -17,7 +18,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("run", type=Path, help="an output folder of dgsolve")
     parser.add_argument("-o", "--output", type=Path, default=Path("render.png"), metavar="FILE",
                         help="a picture (.png, .jpg) or an animation (.ogv, .avi); default: render.png")
-    parser.add_argument("--field", default="u", help="default: u")
+    parser.add_argument("--field", help="default: u, or the first species")
     parser.add_argument("--time", type=float, help="the nearest frame is shown; default: the last")
     parser.add_argument("--animate", action="store_true", help="a numbered picture of each frame")
     parser.add_argument("--range", type=float, nargs=2, metavar=("LOW", "HIGH"), help="of the colours")
@@ -59,7 +60,7 @@ def aim(simple: Any, view: Any, source: Any, solid: bool) -> None:
 def colour(simple: Any, view: Any, shown: Any, field: str, limits: Any) -> None:
     simple.ColorBy(shown, ("POINTS", field))
     table = simple.GetColorTransferFunction(field)
-    table.ApplyPreset("Cool to Warm" if field == "error" else "Viridis (matplotlib)", True)
+    table.ApplyPreset("Cool to Warm" if field.startswith("error") else "Viridis (matplotlib)", True)
     table.AutomaticRescaleRangeMode = "Never"
     table.RescaleTransferFunction(*limits)
     shown.SetScalarBarVisibility(view, True)
@@ -95,6 +96,7 @@ def render(options: argparse.Namespace) -> None:
     wanted: float = times[-1] if options.time is None else options.time
     time = min(times, key=lambda t: abs(t - wanted))
     reader.UpdatePipeline(time)
+    options.field = options.field or ElementTree.parse(series).findall(".//Attribute")[0].attrib["Name"]
     if options.field not in reader.PointData.keys():
         fail(f"{series}: has no field '{options.field}', only {', '.join(reader.PointData.keys())}")
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from os import PathLike
 from pathlib import Path
-from typing import Any, Optional, Union
+from typing import Any, Optional, Sequence, Union
 from xml.etree import ElementTree
 
 import numpy as np
@@ -22,7 +22,7 @@ class Frame:
     fields: tuple[str, ...]
 
     def __getitem__(self, name: str) -> Array:
-        """A field at the points of Run.cells: [point], or [point, 3] for the velocity."""
+        """A field at the points of Run.cells: [point], or [point, 3] for a vector."""
         if name not in self.fields:
             raise InputError(f"{self.path}: has no field '{name}', only {', '.join(self.fields)}; "
                              "list it in output.fields")
@@ -43,6 +43,19 @@ class Run:
         self.folder = path.parent if path.is_file() and path.suffix in (".xdmf", ".json", ".csv") else path
         if not self.folder.is_dir():
             raise InputError(f"{path}: is no folder; give the output folder of a run")
+
+    @staticmethod
+    def names(runs: Sequence["Run"]) -> list[str]:
+        """The folders' names, or their paths if those do not tell them apart."""
+        names = [run.folder.resolve().name for run in runs]
+        return names if len(set(names)) == len(names) else [str(run.folder) for run in runs]
+
+    @cached_property
+    def species(self) -> list[str]:
+        """Their names; none if the case has only u."""
+        if not (self.folder / "history.csv").exists():
+            return []
+        return [name.removeprefix("l2_norm_") for name in self.history if name.startswith("l2_norm_")]
 
     @cached_property
     def summary(self) -> dict[str, Any]:

@@ -6,13 +6,14 @@ import subprocess
 import sys
 
 import h5py
+import netCDF4
 import numpy as np
 import pytest
 from conftest import BUILD, ROOT, Runner
 
 sys.path.insert(0, str(ROOT / "postprocess"))
 
-from dgpost import Run, benchmarks, cli, plots, render, surface  # noqa: E402
+from dgpost import Run, benchmarks, cli, plots, render, sphere, surface  # noqa: E402
 
 CASE = """
 mesh: %s
@@ -29,6 +30,22 @@ SHELL = CASE % ("{type: hypershell, dimension: 3, radii: [0.5, 1], cells: [2, 1]
 LINE = CASE % ("{type: cartesian, lower: [0], upper: [2], cells: [3], map: [x*(2 + x)]}", "3*x + t", [1])
 BOX = CASE % ("{type: cartesian, lower: [0, 0, 0], upper: [2, 1, 3], cells: [2, 2, 2]}", "sin(x + z)*y*t",
               [1, 1, 1])
+GLOBE = """
+mesh: {type: hypershell, dimension: 3, radii: [100, 101], cells: [2, 1]}
+initial: (x + 2*y*z/radius)/radius + radius - 100
+discretization: {degree: 4}
+time: {end: 1}
+"""
+PAIR = """
+define: {k: 1, same: 2}
+mesh: {type: cartesian, lower: [0, 0], upper: [2, 1], cells: [2, 1]}
+species:
+  A: {source: k*x, exact: k*x*t}
+  A_2: {initial: sin(y), exact: sin(y)}
+discretization: {degree: 2}
+time: {end: 1}
+output: {interval: 0.5, fields: [u, exact, error, gradient], probes: {p: [1.5, 0.5]}}
+"""
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +55,8 @@ def runs(tmp_path_factory):
             "finer": dgsolve(RING, sets=["mesh.cells=[4, 3]", "discretization.degree=5"]),
             "line": dgsolve(LINE), "shorter": dgsolve(RING, sets=["time.end=0.5"]),
             "shifted": dgsolve(RING, sets=["exact=x - 2*y + t*1.0001"]),
+            "globe": dgsolve(GLOBE), "pair": dgsolve(PAIR, output="sweep/9"),
+            "faster": dgsolve(PAIR, "--convergence", "2", sets=["define.k=3"], output="sweep/10"),
             "bare": dgsolve(RING, sets=["output.fields=false"]),
             "study": dgsolve(BOX, "--convergence", "3", sets=["discretization.degree=1"])}
     return {name: str(run.folder) for name, run in made.items()}
@@ -88,6 +107,57 @@ def test_a_plane_field_covers_the_mesh(runs):
     assert areas(surface.plane(run.cells, run.frame()["u"])).sum() == pytest.approx(0.75 * np.pi, rel=1e-3)
 
 
+def on_the_globe(longitude, latitude):
+    east, north = np.radians(longitude), np.radians(latitude)
+    return np.cos(north) * (np.cos(east) + 2 * np.sin(east) * np.sin(north))
+
+
+def test_a_thin_shell_is_drawn_as_a_map(runs):
+    run = Run(runs["globe"])
+    triangles = sphere.unfold(run.cells, run.frame()["u"], 100.25)
+    longitude, latitude, values = triangles.T
+    assert abs(values - on_the_globe(longitude, latitude) - 0.25).max() < 0.02
+    triangles[..., 0] = triangles[..., 0].clip(-180, 180)
+    assert areas(triangles).sum() == pytest.approx(360 * 180, rel=0.02)
+    assert plots.field(run).axes[0].get_xlabel() == "longitude"
+
+
+def test_resampled_fields_open_as_netcdf(runs, tmp_path):
+    path = str(tmp_path / "grid.nc")
+    assert cli.main(["resample", runs["globe"], "--shape", "12,7,3", "-o", path]) == 0
+    with netCDF4.Dataset(path) as file:
+        radius, latitude, longitude = np.meshgrid(*(file[name][:] for name in file["u"].dimensions[1:]),
+                                                  indexing="ij")
+        expected = on_the_globe(longitude, latitude) + radius - 100
+        assert abs(file["u"][0].filled(np.nan) - expected).max() < 0.02
+    assert cli.main(["resample", runs["ring"], "--all-times", "-o", path]) == 0
+    with netCDF4.Dataset(path) as file:
+        t, y, x = np.meshgrid(file["time"][:], file["y"][:], file["x"][:], indexing="ij")
+        u, away = file["u"][:], abs(np.hypot(x, y) - 0.75)
+        assert abs(u - (x - 2 * y + t)).max() < 1e-10 and file["velocity_y"].shape == u.shape
+        assert u.mask[away > 0.26].all() and not u.mask[away < 0.249].any() and len(t) == 3
+
+
+def test_runs_with_species_are_overlaid(runs):
+    both = [Run(runs["pair"]), Run(runs["faster"])]
+    lines = plots.history(both, ["mass"]).axes[0].get_lines()
+    assert {line.get_label(): line.get_ydata()[-1] for line in lines if line.get_label().endswith("A")} == {
+        "9: mass_A": pytest.approx(2), "10: mass_A": pytest.approx(6)} and len(lines) == 4
+    ends = plots.line_points(both[0], None, None, 2)
+    assert [line.get_ydata()[-1] for line in plots.profile(both, ends).axes[0].get_lines()] == pytest.approx(
+        [2, 2, 6, 6])
+    assert [cli.main(["compare", runs["pair"], runs[other]]) for other in ("pair", "faster")] == [0, 1]
+
+
+def test_a_sweep_is_tabulated(runs, tmp_path):
+    assert cli.main(["sweep", str(Run(runs["pair"]).folder.parent), "-o", str(tmp_path / "all.csv")]) == 0
+    with open(tmp_path / "all.csv", newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert [(row["run"], float(row["parameters.k"]), float(row["species.A.probes.p"])) for row in rows] == [
+        ("9", 1, pytest.approx(1.5)), ("10", 3, pytest.approx(4.5))]
+    assert "parameters.same" not in rows[0]
+
+
 def test_a_line_is_drawn_as_a_curve(runs):
     run = Run(runs["line"])
     for figure in plots.field(run), plots.profile(run, plots.line_points(run, None, None, 9)):
@@ -110,7 +180,9 @@ def test_every_axis_has_a_label(runs):
 
 
 @pytest.mark.parametrize("words", [
-    ["field", "box", "--slice", "x=0.3", "--field", "error"], ["history", "ring"], ["convergence", "study"],
+    ["field", "box", "--slice", "x=0.3", "--field", "error"], ["history", "ring"], ["convergence", "faster"],
+    ["field", "pair", "--field", "gradient_A"], ["sweep", "pair", "faster", "--column", "A.mass"],
+    ["history", "pair", "faster", "probe_p"],
     ["profile", "ring", "--from", "-1,-1", "--to", "1,1", "--time", "0", "--time", "1"]])
 def test_each_command_writes_its_picture(runs, tmp_path, words):
     assert cli.main([runs.get(word, word) for word in words] + ["-o", str(tmp_path / "plot.png")]) == 0
@@ -175,7 +247,9 @@ def test_a_value_that_is_not_finite_differs(runs, tmp_path, value):
     (["profile", "ring", "--from", "5,5", "--to", "6,6", "-o", "line.csv"], "misses the mesh"),
     (["profile", "ring", "--field", "rank", "-o", "line.csv"], "has no field 'rank'"),
     (["profile", "box", "--from", "0,0"], "3D run"), (["history", "ring", "heat"], "no column 'heat'"),
-    (["convergence", "ring"], "--convergence"),
+    (["convergence", "ring"], "--convergence"), (["map", "ring"], "no longitude"),
+    (["resample", "ring", "--shape", "5"], "give 2 counts"),
+    (["sweep", "ring", "--column", "k"], "no summary"),
     (["history", "ring", "mass", "-o", "a.b"], "cannot be written")])
 def test_a_bad_request_gets_a_message(runs, capsys, monkeypatch, tmp_path, words, message):
     monkeypatch.chdir(tmp_path)
