@@ -15,3 +15,12 @@ add_executable(dgbench ${sources})
 target_link_libraries(dgbench PRIVATE dg_start)
 
 install(TARGETS dgsolve dgbench)
+
+# The program prints the schema. One built for another processor cannot, and is installed without it.
+set(schema ${PROJECT_BINARY_DIR}/case.schema.json)
+install(CODE "
+  execute_process(COMMAND \"$<TARGET_FILE:dgsolve>\" --json-schema OUTPUT_VARIABLE text RESULT_VARIABLE failed)
+  if(NOT failed)
+    file(WRITE \"${schema}\" \"\${text}\")
+  endif()")
+install(FILES ${schema} DESTINATION ${CMAKE_INSTALL_DATADIR}/dgsolve OPTIONAL)

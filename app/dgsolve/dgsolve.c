@@ -10,6 +10,7 @@
 #include "app/start/launch.h"
 #include "app/start/processor.h"
 #include "io/case/locate.h"
+#include "io/case/schema.h"
 #include "io/file/h5.h"
 
 #include <omp.h>
@@ -154,8 +155,8 @@ int dg_main(int argc, char **argv)
     dg_error error = {0};
     const dg_status parsed = dg_options_parse(argc, argv, &job.options, &error);
     dg_h5_start(give_up);
-    if (!parsed && (job.options.help || job.options.version)) {
-        (job.options.help ? dg_print_help : dg_print_version)();
+    if (!parsed && (job.options.help || job.options.version || job.options.schema)) {
+        (job.options.help ? dg_print_help : job.options.version ? dg_print_version : dg_print_schema)();
         dg_job_release(&job);
         return DG_OK;
     }

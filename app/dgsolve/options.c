@@ -12,7 +12,7 @@
 #include <string.h>
 #include <yaml.h>
 
-enum { SET = 256, DRY_RUN, RESTART, OVERWRITE, WALLTIME, CONVERGENCE, VERSION };
+enum { SET = 256, DRY_RUN, RESTART, OVERWRITE, WALLTIME, CONVERGENCE, SCHEMA, VERSION };
 
 static const struct option known[] = {
     {"output", required_argument, NULL, 'o'},
@@ -24,6 +24,7 @@ static const struct option known[] = {
     {"convergence", required_argument, NULL, CONVERGENCE},
     {"quiet", no_argument, NULL, 'q'},
     {"help", no_argument, NULL, 'h'},
+    {"json-schema", no_argument, NULL, SCHEMA},
     {"version", no_argument, NULL, VERSION},
     {NULL, 0, NULL, 0},
 };
@@ -42,6 +43,7 @@ void dg_print_help(void)
          "      --convergence N      run N meshes, each twice as fine; print errors and orders\n"
          "  -q, --quiet              print only warnings and errors\n"
          "  -h, --help               print this text\n"
+         "      --json-schema        print the keys of a case, for an editor\n"
          "      --version            print the version, the SIMD width and the libraries\n\n"
          "OMP_NUM_THREADS sets the threads. USR1, TERM or INT makes a run checkpoint and stop.\n"
          "Exit status: 0 finished; 1 failed; 2 bad input; 3 an `expect` bound was missed;\n"
@@ -136,6 +138,7 @@ static dg_status take(dg_options *options, int code, const char *word, dg_error 
         options->overwrite |= code == OVERWRITE;
         options->quiet |= code == 'q';
         options->help |= code == 'h';
+        options->schema |= code == SCHEMA;
         options->version |= code == VERSION;
         return DG_OK;
     }
@@ -150,7 +153,7 @@ dg_status dg_options_parse(int argc, char **argv, dg_options *options, dg_error 
     for (; optind < argc; optind++)
         if (take_case(options, argv[optind], error))
             return error->status;
-    if (!options->case_path && !options->help && !options->version)
+    if (!options->case_path && !options->help && !options->version && !options->schema)
         return dg_refuse(error, "", "dgsolve: no case file is given; see dgsolve --help");
     if (options->meshes && (options->restart || options->walltime > 0))
         return dg_refuse(error, "", "--convergence: a study writes no checkpoints; leave out %s",

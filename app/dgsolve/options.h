@@ -13,7 +13,7 @@ typedef struct {
     double walltime;                /* 0 for none */
     const char *bare_walltime;      /* its text, if that has no unit */
     int meshes;                     /* of a convergence study; 0 for none */
-    bool dry_run, restart, overwrite, quiet, help, version;
+    bool dry_run, restart, overwrite, quiet, help, version, schema;
 } dg_options;
 
 dg_status dg_options_parse(int argc, char **argv, dg_options *options, dg_error *error);

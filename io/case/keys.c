@@ -43,7 +43,7 @@ static const dg_key point_source_keys[] = {
     {GROUP("diffusivity", dg_read_diffusivity), .fallback = "0"}, \
     {GROUP("dispersivity", dg_read_dispersivity)}, \
     {GROUP("source", dg_read_source), .fallback = "0", .flags = DG_MAY_USE_SOLUTION}, \
-    {GROUP("point_sources", dg_read_point_sources), .keys = point_source_keys}
+    {GROUP("point_sources", dg_read_point_sources), .flags = DG_LIST, .keys = point_source_keys}
 
 static const dg_key equation_keys[] = {
     {GROUP("axes", dg_read_axes), .fallback = "cartesian", .choices = axes},
@@ -68,7 +68,7 @@ static const dg_key species_keys[] = {
     TERM_KEYS,
     {GROUP("initial", dg_read_initial)},
     {GROUP("bounds", dg_read_bounds)},
-    {GROUP("boundary", dg_read_boundary), .keys = condition_keys},
+    {GROUP("boundary", dg_read_boundary), .flags = DG_BY_NAME, .keys = condition_keys},
     END};
 
 static const dg_key discretization_keys[] = {
@@ -123,7 +123,7 @@ static const dg_key expect_keys[] = {
     END};
 
 const dg_key dg_case_keys[] = {
-    {GROUP("data", dg_read_data), .keys = dg_data_keys},
+    {GROUP("data", dg_read_data), .flags = DG_BY_NAME, .keys = dg_data_keys},
     {GROUP("define", dg_read_definitions), .flags = DG_MAY_USE_SOLUTION},
     {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = dg_mesh_keys},
     {KEY("exact", problems, dg_read_exact)},
@@ -131,8 +131,9 @@ const dg_key dg_case_keys[] = {
      .keys = equation_keys},
     {KEY("initial", problems, dg_read_initial), .fallback = "exact", .flags = DG_IDENTITY},
     {KEY("bounds", problems, dg_read_bounds), .flags = DG_IDENTITY},
-    {KEY("boundary", problems, dg_read_boundary), .flags = DG_IDENTITY, .keys = condition_keys},
-    {GROUP("species", dg_read_species), .flags = DG_IDENTITY, .keys = species_keys},
+    {KEY("boundary", problems, dg_read_boundary), .flags = DG_IDENTITY | DG_BY_NAME,
+     .keys = condition_keys},
+    {GROUP("species", dg_read_species), .flags = DG_IDENTITY | DG_BY_NAME, .keys = species_keys},
     {GROUP("discretization", dg_read_discretization), .fallback = "{}", .keys = discretization_keys},
     {GROUP("time", dg_read_time), .fallback = "{}", .keys = time_keys},
     {GROUP("output", dg_read_section), .fallback = "{}", .keys = output_keys},

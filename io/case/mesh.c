@@ -124,7 +124,7 @@ const dg_key dg_mesh_keys[] = {
     {KEY("radii", mesh.radii, read_radii), .flags = DG_REQUIRED, .meshes = SHELL},
     {KEY("file", mesh_file, dg_read_text), .flags = DG_REQUIRED, .meshes = GMSH},
     {KEY("symmetry", mesh.symmetry, read_symmetry), .meshes = BOX | GMSH, .choices = symmetries},
-    {GROUP("refine", read_rules), .fallback = "[]", .keys = rule_keys},
+    {GROUP("refine", read_rules), .fallback = "[]", .flags = DG_LIST, .keys = rule_keys},
     END};
 
 /* clang-format on */

@@ -20,7 +20,9 @@ enum {
     DG_IDENTITY = 2,    /* a restart must not change it, nor any key in it */
     DG_POSITIVE = 4,    /* a real number above 0 */
     DG_MAY_BE_AUTO = 8, /* then a real number or a count is 0, and an int or a choice is DG_AUTO */
-    DG_MAY_USE_SOLUTION = 16
+    DG_MAY_USE_SOLUTION = 16,
+    DG_LIST = 32,   /* `keys` are those of each item in a list */
+    DG_BY_NAME = 64 /* `keys` are those under each of the user's names */
 };
 
 /* A table ends with a key that has no name. Keys are read in its order. */

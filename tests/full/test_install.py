@@ -31,6 +31,7 @@ def use(prefix, work):
     assert "--degree" in isolated(prefix / "bin/dgbench", "--help")
     assert (prefix / "share/man/man1/dgsolve.1").exists()
     assert (prefix / "share/doc/dgsolve/library.md").exists()
+    assert "point_sources" in (shared / "case.schema.json").read_text()
 
     isolated("cmake", "-S", shared / "examples", "-B", "build", f"-DCMAKE_PREFIX_PATH={prefix}")
     isolated("cmake", "--build", "build")

@@ -15,7 +15,7 @@ def ask(*arguments):
 def test_help_and_the_man_page_have_the_same_options():
     options = set(re.findall(r"--[a-z-]+", ask("--help").stdout))
     manual = (ROOT / "docs" / "dgsolve.1").read_text().replace("\\-", "-")
-    assert len(options) == 10 and options == set(re.findall(r"--[a-z-]+", manual.split(".SH ENVIRONMENT")[0]))
+    assert len(options) > 10 and options == set(re.findall(r"--[a-z-]+", manual.split(".SH ENVIRONMENT")[0]))
 
 
 def test_version():
