@@ -54,27 +54,32 @@ const dg_formula *dg_cell_speed(const dg_problem *problem, int dim, int d)
     return dg_formula_dot(dim, cofactor, problem->velocity);
 }
 
-static term mean_of_regions(term own)
+static term magnitude(term a)
 {
-    dg_formula_pool *pool = dg_formula_pool_of(own);
-    const term other = dg_formula_replace(own, DG_REGION, dg_formula_variable(pool, DG_OUTSIDE_REGION));
-    return other == own ? own
-                        : dg_formula_multiply(dg_formula_add(own, other), dg_formula_constant(pool, 0.5));
-}
-
-const dg_formula *dg_face_velocity(const dg_problem *problem, int c)
-{
-    const term velocity = problem->velocity[c];
-    return dg_formula_variables(velocity) & DG_REGION_BIT ? change_in_space(velocity, mean_of_regions)
-                                                          : velocity;
+    return dg_formula_root(dg_formula_multiply(a, a));
 }
 
 const dg_formula *dg_face_speed(const dg_problem *problem, int dim)
 {
+    term normal[3];
+    inputs_from(problem, DG_NORMAL, normal);
+    const term own = dg_formula_dot(dim, normal, problem->velocity);
+    if (!(dg_formula_variables(own) & DG_REGION_BIT))
+        return own;
+    const term other =
+        dg_formula_replace(own, DG_REGION, dg_formula_variable(dg_formula_pool_of(own), DG_OUTSIDE_REGION));
+    const term outward = problem->advective ? other : own, inward = problem->advective ? own : other;
+    const term twice = dg_formula_add(dg_formula_add(outward, magnitude(outward)),
+                                      dg_formula_subtract(inward, magnitude(inward)));
+    return dg_formula_multiply(twice, number(problem, 0.5));
+}
+
+const dg_formula *dg_own_speed(const dg_problem *problem, int dim)
+{
     term normal[3], velocity[3] = {0};
     inputs_from(problem, DG_NORMAL, normal);
     for (int c = 0; c < dim; c++)
-        velocity[c] = dg_face_velocity(problem, c);
+        velocity[c] = dg_own_value(problem->velocity[c]);
     return dg_formula_dot(dim, normal, velocity);
 }
 

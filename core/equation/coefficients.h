@@ -19,9 +19,11 @@ const dg_formula *dg_diffusivity_entry(const dg_problem *problem, int d, int e);
 /* velocity . cofactor[d] in a cell. */
 const dg_formula *dg_cell_speed(const dg_problem *problem, int dim, int d);
 
-/* On a face, a component of the velocity, and velocity . N. Between regions it is the mean of their two. */
-const dg_formula *dg_face_velocity(const dg_problem *problem, int c);
+/* velocity . N on a face, and as its own cell sees it. Between regions the first is the upwind one's, so that
+ * the flux passes on: max(own, 0) + min(other, 0), where N points into the other. In the advective form u
+ * passes on instead, and it is the downwind one's. */
 const dg_formula *dg_face_speed(const dg_problem *problem, int dim);
+const dg_formula *dg_own_speed(const dg_problem *problem, int dim);
 
 /* n . K n on a face. Between cells it is the harmonic mean of their own values, which makes the interior
  * penalty the weighted one. `axis` is the direction of n if that is known, else -1. */

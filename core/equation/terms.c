@@ -1,6 +1,7 @@
 #include "core/equation/terms.h"
 
 #include "core/equation/coefficients.h"
+#include "core/formula/limits.h"
 
 /* Added to |c|^2, it keeps the dispersion and its derivatives finite where the flow stands still. */
 #define LEAST_SPEED_SQUARED 1e-200
@@ -72,6 +73,14 @@ bool dg_tensor_from_geographic(int dim, const dg_formula *tensor[6])
                 dg_formula_add(dg_formula_dot(dim, row, frame[e]), d == e ? east : zero);
     }
     return all_made(6, tensor);
+}
+
+/* The shift is 1e-5 of z on the axis, and below rounding from a degree away. */
+const dg_formula *dg_off_the_poles(const dg_formula *formula)
+{
+    return dg_formula_replace(
+        formula, DG_X,
+        parsed(dg_formula_pool_of(formula), "x + 1e-5*z/(1 + (1e10*(x^2 + y^2)/(x^2 + y^2 + z^2))^2)"));
 }
 
 static bool is_isotropic(int dim, const term tensor[6])

@@ -20,4 +20,7 @@ bool dg_add_dispersion(dg_problem *problem, int dim, const dg_formula *along, co
 /* All terms of the equation but its sources, on the left side and applied to the exact solution. */
 const dg_formula *dg_residual_of_exact(const dg_problem *problem, const dg_mesh_spec *mesh);
 
+/* The formula, taken a hair's breadth off the z axis, where derivatives of east and north do not exist. */
+const dg_formula *dg_off_the_poles(const dg_formula *formula);
+
 #endif

@@ -104,6 +104,10 @@ static void fill_faces(const task *t, int32_t batch, dg_mapping *mapping, double
     for (int face = 0; face < 2 * dim; face++) {
         dg_mapping_face_points(mapping, cells, face, &t->axes.whole);
         keep_inputs(t, arrays, face, (of_speed | of_diffusivity) & shared, mapping);
+        if (face % 2 == 0 && of_speed & DG_REGION_BIT) { /* this normal leaves the other cell */
+            keep_input(t, arrays, face, DG_REGION, mapping->inputs[DG_OUTSIDE_REGION]);
+            keep_input(t, arrays, face, DG_OUTSIDE_REGION, mapping->inputs[DG_REGION]);
+        }
     }
     fill_directions(t, DG_FACE_SPEED, batch, arrays);
     for (int face = 0; of_diffusivity & ~shared && face < 2 * dim; face++) {

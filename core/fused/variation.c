@@ -14,11 +14,21 @@ bool dg_shares_columns(const dg_mesh_spec *spec, const dg_problem *problem)
            !problem->anisotropy[0];
 }
 
-/* In 1D the kernel for diffusion serves every problem. On curved cells a tensor's n . K n depends on the
- * face. */
+/* The line kernel has one factor in time for the speeds in a cell and on its faces. Between regions they do
+ * not share one, as the upwind side changes with its sign. */
+static bool suits_line_kernel(const dg_mesh_spec *spec, const dg_problem *problem)
+{
+    unsigned variables = 0;
+    for (int d = 0; d < spec->dim; d++)
+        variables |= dg_formula_variables(problem->velocity[d]);
+    return spec->dim > 1 && !(variables & DG_REGION_BIT && variables & DG_TIME_BIT);
+}
+
+/* The kernel for diffusion serves every problem that the line kernel does not. On curved cells a tensor's n .
+ * K n depends on the face. */
 dg_variation dg_diffusivity_variation(const dg_mesh_spec *spec, const dg_problem *problem)
 {
-    if (dg_formula_is_zero(problem->diffusivity) && spec->dim > 1)
+    if (dg_formula_is_zero(problem->diffusivity) && suits_line_kernel(spec, problem))
         return DG_ABSENT;
     const unsigned variables = dg_formula_variables(problem->diffusivity) | dg_anisotropy_variables(problem);
     return variables & SPACE || (problem->anisotropy[0] && !dg_fits_box_kernel(spec, problem)) ? DG_VARYING

@@ -6,6 +6,7 @@
 #include "core/system/carry.h"
 #include "core/system/divergence.h"
 #include "core/system/point_sources.h"
+#include "core/system/speed_jumps.h"
 
 #include <omp.h>
 #include <string.h>
@@ -13,6 +14,7 @@
 typedef struct {
     dg_point_sources points;
     dg_divergence divergence;
+    dg_speed_jumps jumps;
     bool *active; /* [batch]: whether stages have any term there */
 } species_terms;
 
@@ -70,6 +72,7 @@ static void complete(const dg_node_terms *terms, int s, int32_t batch, const bat
             rates[i] -= divergence->factor * change[i] * a->u[s][i];
     }
     const double *volumes = dg_batch_volumes(&terms->equations[s], batch, a->spare);
+    dg_speed_jumps_add(&terms->of[s].jumps, batch, a->u[s], volumes, rates, a->spare + size);
     dg_point_sources_add(&terms->of[s].points, batch, volumes, rates);
     dg_weighted_sums(space, volumes, rates, integrals);
 }
@@ -112,6 +115,7 @@ static void set_time(dg_node_terms *terms, double t)
         dg_program_set_time(terms->reactions.program, t);
     for (int s = 0; s < terms->n_species; s++) {
         dg_point_sources_set_time(&terms->of[s].points, t);
+        dg_speed_jumps_set_time(&terms->of[s].jumps, t);
         if (terms->of[s].divergence.equation.du)
             dg_divergence_set_time(&terms->of[s].divergence, t);
     }
@@ -195,9 +199,11 @@ static dg_status init_species(species_terms *own, const dg_equation *equation, d
     const dg_problem *problem = &equation->problem;
     if (problem->n_point_sources && dg_point_sources_init(&own->points, equation, error))
         return error->status;
-    return problem->advective && dg_advects(problem, equation->space->dim)
-               ? dg_divergence_init(&own->divergence, equation, error)
-               : DG_OK;
+    if (!problem->advective || !dg_advects(problem, equation->space->dim))
+        return DG_OK;
+    if (dg_divergence_init(&own->divergence, equation, error))
+        return error->status;
+    return dg_agree_on_memory(equation->space->mesh->comm, dg_speed_jumps_init(&own->jumps, equation), error);
 }
 
 dg_status dg_node_terms_new(int n_species, dg_equation *equations, dg_node_terms **terms, dg_error *error)
@@ -226,6 +232,7 @@ void dg_node_terms_destroy(dg_node_terms *terms)
     for (int s = 0; s < terms->n_species; s++) {
         dg_point_sources_release(&terms->of[s].points);
         dg_divergence_release(&terms->of[s].divergence);
+        dg_speed_jumps_release(&terms->of[s].jumps);
         free(terms->of[s].active);
     }
     dg_nodal_program_release(&terms->reactions);

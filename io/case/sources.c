@@ -37,7 +37,10 @@ static bool manufacture(dg_case *c, dg_entry *entry, const dg_problem *problem, 
         return dg_entry_refuse(tree, entry,
                                "is manufactured, and uses a species with no exact solution; give that one "
                                "an `exact` too");
-    *source = dg_formula_add(dg_formula_subtract(dg_residual_of_exact(problem, &c->mesh), exact_rest), rest);
+    term residual = dg_residual_of_exact(problem, &c->mesh);
+    if (c->source->geographic && c->mesh.dim == 3)
+        residual = dg_off_the_poles(residual);
+    *source = dg_formula_add(dg_formula_subtract(residual, exact_rest), rest);
     return *source ? dg_set_formula_meaning(c, entry, *source) : dg_refuse_too_long(c, entry);
 }
 

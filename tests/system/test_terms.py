@@ -70,6 +70,21 @@ def test_geographic_axes_are_east_north_up(dgsolve):
     assert (carried - run.field("flux"))[off_pole] == pytest.approx(diffusive, abs=1e-11)
 
 
+def test_a_manufactured_source_holds_at_a_node_on_the_pole(dgsolve):
+    sets = ["mesh={type: hypershell, dimension: 3, radii: [1, 1.5], cells: [3, 1]}", "time.end=0.02",
+            "equation={axes: geographic, velocity: [hypot(x, y), 0, 0], diffusivity: [0.02, 0.02, 0.001],"
+            " source: manufactured}", "exact=sin(x - t)*cos(y)*cos(z)", "initial=null",
+            "boundary.default={dirichlet: exact}", "discretization.degree=4"]
+    assert dgsolve(SQUARE, sets=sets).summary["linf_error"] < 2e-4
+
+
+@pytest.mark.parametrize("loop", ["fused", "face"])
+def test_a_flow_that_slows_between_regions_passes_on_its_flux(dgsolve, loop):
+    sets = ["equation={velocity: {steel: [1 + t, 0], wood: [(1 + t)/4, 0]}}", "exact={steel: 1, wood: 4}",
+            "mesh.refine=[{where: x < 0.5 && y > 0.4}]", f"discretization.loop={loop}"]
+    assert dgsolve(WALL, sets=sets).summary["linf_error"] < 1e-12
+
+
 def test_a_wall_of_two_regions_carries_one_flux(dgsolve):
     run = dgsolve(WALL, sets=["output.fields=[u, gradient, flux, region]", "mesh.refine=[{where: k > 2}]"])
     in_steel = np.repeat(run.points[:, 0].reshape(-1, 9).mean(axis=1) < 0.5, 9)
@@ -130,6 +145,32 @@ def test_the_advective_form_keeps_a_uniform_state_in_any_flow(dgsolve, side):
     sets = ["equation={form: advective, velocity: [sin(3*x*y + t), x*y], capacity: 2 + y}", "initial=7",
             "mesh.map=[x + 0.1*sin(2*y), y]", "mesh.refine=[{where: x > y}]", f"boundary.default={side}"]
     assert dgsolve(SQUARE, sets=sets).field() == pytest.approx(7, abs=1e-12)
+
+
+@pytest.mark.parametrize("loop", ["fused", "face"])
+@pytest.mark.parametrize("speed, refined", [(0.25, "x < 0.5"), (4, "x > 0.5")])
+def test_the_advective_form_carries_a_wave_across_regions_into_a_closed_side(dgsolve, loop, speed, refined):
+    sets = [f"define={{c: {{steel: 1, wood: {speed}}}}}", "exact=sin((x - 0.5)/c - t - t^2/2 + y)",
+            "equation={form: advective, velocity: [c*(1 + t), 0]}", "boundary.xmax={flux: 0}", "time.end=0.2",
+            f"mesh.refine=[{{where: {refined} && y > 0.4}}]", f"discretization={{degree: 6, loop: {loop}}}"]
+    run = dgsolve(WALL, sets=sets)
+    assert run.summary["linf_error"] < 1e-6 and run.summary["budget_error"] < 1e-13
+
+
+def test_the_advective_form_keeps_its_order_where_a_formula_jumps(dgsolve):
+    sets = ["equation={form: advective, velocity: [0, 'if(y <= 0, 1, 0.25)']}", "initial=null", "time.end=2",
+            "exact=sin(x + if(y < 0, y, 4*y) - t)", "boundary.ymin={dirichlet: exact}",
+            "discretization.degree=7"]
+    run = dgsolve(SQUARE, sets=sets)
+    assert run.summary["linf_error"] < 1e-5
+    dgsolve(SQUARE, sets=sets, ranks=3).assert_same_as(run)
+
+
+@pytest.mark.parametrize("quadrature", ["gauss", "lobatto"])
+def test_the_advective_form_stays_bounded_where_the_flow_crosses_closed_sides(dgsolve, quadrature):
+    sets = ["equation={form: advective, velocity: [-y, x]}", "initial=sin(9*x*y + 5*x)", "time.end=30",
+            "mesh.cells=[3, 3]", f"discretization={{degree: 6, quadrature: {quadrature}}}"]
+    assert abs(dgsolve(SQUARE, sets=sets).field()).max() < 1.5
 
 
 # What is replaced, by what, with `§` where the message must point; and words that it must hold.
