@@ -19,10 +19,11 @@ static const char *home_of(const dg_key *all, const char *name)
 {
     if (dg_key_named(all, name))
         return "";
+    const dg_key *home = NULL;
     for (const dg_key *section = all; section->name; section++)
-        if (dg_key_named(section->keys, name))
-            return section->name;
-    return NULL;
+        if (dg_key_named(section->keys, name) && (!home || home->flags & ~section->flags & DG_BY_NAME))
+            home = section;
+    return home ? home->name : NULL;
 }
 
 static bool refuse_unknown(dg_case *c, const dg_entry *entry, const dg_key *keys)
