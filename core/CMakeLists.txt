@@ -38,6 +38,20 @@ file(GLOB_RECURSE sized_sources CONFIGURE_DEPENDS *.sized.c)
 add_library(dg_core STATIC ${all_sources})
 target_link_libraries(dg_core PUBLIC dg_core_settings)
 
+# Without hypre, the solver's coarsest level is factorized, which is slower on large meshes.
+option(DGSOLVE_HYPRE "Use hypre, if it is found" ON)
+if(DGSOLVE_HYPRE)
+  find_path(HYPRE_INCLUDE_DIR HYPRE_parcsr_ls.h PATH_SUFFIXES hypre)
+  find_library(HYPRE_LIBRARY HYPRE)
+endif()
+if(DGSOLVE_HYPRE AND HYPRE_INCLUDE_DIR AND HYPRE_LIBRARY)
+  set_source_files_properties(linear/amg.c PROPERTIES COMPILE_DEFINITIONS DG_HAVE_HYPRE
+                              COMPILE_OPTIONS "-isystem;${HYPRE_INCLUDE_DIR}")
+  target_link_libraries(dg_core PUBLIC ${HYPRE_LIBRARY})
+else()
+  message(STATUS "Building without hypre: steady and implicit solves on large meshes will be slower")
+endif()
+
 function(dg_add_variant name)
   cmake_parse_arguments(VARIANT "" "" "DEFINE;SOURCES" ${ARGN})
   if(VARIANT_SOURCES)

@@ -41,6 +41,15 @@ void dg_catch_signals(void)
     signal(SIGXFSZ, SIG_IGN); /* the write fails instead, and says why */
 }
 
+const char *dg_cause_of_stop(const dg_vote *vote)
+{
+    const int number = (int)vote->signal;
+    return number == SIGUSR1   ? "by signal USR1"
+           : number == SIGTERM ? "by signal TERM"
+           : number == SIGINT  ? "by signal INT"
+                               : "before the time limit";
+}
+
 void dg_ballot_start(dg_ballot *ballot, MPI_Comm comm)
 {
     *ballot = (dg_ballot){.comm = comm,

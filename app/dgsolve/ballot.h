@@ -31,6 +31,9 @@ typedef struct {
 /* From now on USR1, TERM and INT ask for a stop. An INT over a second after the first ends the process. */
 void dg_catch_signals(void);
 
+/* As in "stopped by signal TERM". */
+const char *dg_cause_of_stop(const dg_vote *vote);
+
 /* All are collective. */
 void dg_ballot_start(dg_ballot *ballot, MPI_Comm comm);
 void dg_ballot_end(dg_ballot *ballot);

@@ -147,10 +147,12 @@ static void report_row(const study *y, const dg_summary *s, int level, int speci
 {
     const char *name = s->c->problems[species].name;
     if (!level && !species)
-        dg_say("\n  %12s %15s %10s %14s %7s %9s", "cells", "unknowns", "steps",
+        dg_say("\n  %12s %15s %10s %14s %7s %9s", "cells", "unknowns",
+               s->c->time.steady ? "iterations" : "steps",
                s->c->problems->exact ? "L2 error" : "L2 difference", "order", "seconds");
     dg_say("  %12s %15s %10s %14s %7s %9.2f%s%s", dg_count_words((double)s->cells).text,
-           dg_count_words((double)s->dofs).text, dg_count_words((double)s->steps).text,
+           dg_count_words((double)s->dofs).text,
+           dg_count_words((double)(s->c->time.steady ? s->iterations : s->steps)).text,
            figure_words("%.4e", y->errors[species]).text, figure_words("%.2f", y->orders[species]).text,
            s->seconds.stepping, name ? "  " : "", name ? name : "");
 }
@@ -159,6 +161,11 @@ static void take_errors(study *y, const dg_summary *summary, int level, const fi
 {
     bool rounding = false;
     for (int s = 0; s < summary->c->n_species; s++) {
+        if (summary->c->time.steady)
+            y->rounding[s] =
+                summary->figures[s].norms.l2_norm *
+                fmax(summary->residual,
+                     20 * (summary->c->discretization.precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON));
         const double before = level ? y->errors[s] : NAN;
         y->errors[s] = summary->c->problems[s].exact ? summary->figures[s].errors.l2
                        : level                       ? differences[s]
@@ -169,8 +176,8 @@ static void take_errors(study *y, const dg_summary *summary, int level, const fi
     }
     if (rounding)
         dg_complain("warning: from mesh %d on the error is rounding, and orders say nothing; use fewer "
-                    "cells or a lower degree",
-                    level + 1);
+                    "cells or a lower degree%s",
+                    level + 1, summary->c->time.steady ? ", or lower solver.tolerance" : "");
 }
 
 static dg_status tabulate(study *y, int level, dg_error *error)
@@ -201,7 +208,7 @@ static dg_status run_recorded(study *y, dg_error *error)
 
 static dg_status run_meshes(study *y, dg_error *error)
 {
-    if (run(y, NULL, error) || calibrate(y, error))
+    if (!y->job->c->time.steady && (run(y, NULL, error) || calibrate(y, error)))
         return error->status;
     for (int level = 0, last = y->job->options.meshes - 1; level <= last; level++)
         if (set_up(y, level, largest_step(y, level), error) ||

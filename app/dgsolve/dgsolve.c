@@ -81,9 +81,13 @@ static dg_status run_in_folder(dg_job *job, dg_simulation *s, dg_verdict *verdic
     dg_list frames = {0};
     if (dg_job_lock_folder(job, error) ||
         (job->options.restart && dg_restart(job, s, &resumed, &frames, error)) ||
-        (!resumed && dg_job_clear_folder(job, error))) {
+        ((!resumed || s->settings.steady) && dg_job_clear_folder(job, error))) {
         free(frames.items);
         return error->status;
+    }
+    if (s->settings.steady) { /* a checkpoint is only its first guess */
+        resumed = false;
+        free(frames.items);
     }
     dg_recorder recorder;
     dg_status status = resumed ? dg_recorder_resume(&recorder, job, s, frames, error)

@@ -16,6 +16,8 @@
 
 double dg_frame_count(const dg_case *c)
 {
+    if (c->time.steady)
+        return 1;
     return 1 + (c->output.interval > 0 ? dg_clock_count(c->time.end - c->time.start, c->output.interval) : 1);
 }
 
@@ -101,7 +103,7 @@ dg_status dg_recorder_start(dg_recorder *r, const dg_job *job, dg_simulation *s,
         status = check_space(r, error) ? error->status : open_history(r, error);
     if (dg_agree(job->comm, status, error) || provide_drawing(r, error))
         return error->status;
-    return dg_recorder_record(r, true, error);
+    return s->settings.steady ? DG_OK : dg_recorder_record(r, true, error);
 }
 
 static dg_status write_series(dg_recorder *r, dg_error *error)

@@ -68,7 +68,10 @@ void dg_report_setup(const dg_job *job, const dg_simulation *s)
     dg_say("dgsolve %s: %s", DGSOLVE_VERSION, job->options.case_path);
     report_problem(s, &size);
     dg_report_data(job->c);
-    report_time(s);
+    if (s->settings.steady)
+        dg_say("  time       steady, to a residual of %g", job->c->solver.tolerance);
+    else
+        report_time(s);
     dg_say("  machine    %d rank%s x %d thread%s, SIMD %s with %d lanes, about %s of memory in all",
            size.ranks, plural(size.ranks), size.threads, plural(size.threads), DG_SIMD_NAME, size.simd_lanes,
            dg_size_words(dg_simulation_memory(job->c, (double)size.cells)).text);
@@ -90,7 +93,9 @@ static void report_timers(const dg_simulation *s)
         total += s->seconds[timer];
     dg_say("\n  %-16s %10s %7s", "timer", "seconds", "share");
     for (int timer = 0; timer < DG_N_TIMERS; timer++)
-        dg_say("  %-16s %10.3f %6.1f%%", names[timer], s->seconds[timer], 100 * s->seconds[timer] / total);
+        dg_say("  %-16s %10.3f %6.1f%%",
+               timer == DG_TIMER_STEPPING && s->settings.steady ? "solving" : names[timer], s->seconds[timer],
+               100 * s->seconds[timer] / total);
     dg_say("  %-16s %10.3f\n", "total", total);
 }
 
@@ -119,6 +124,23 @@ static void report_budget(const dg_mesh *mesh, const dg_species_figures *f)
     report_account("by the source", "", f->total_source);
 }
 
+static void report_rates(const dg_mesh *mesh, const dg_species_figures *f)
+{
+    dg_say("  budget     in a unit of time; it closes to %.1e", f->budget_error);
+    for (int b = 0; b < mesh->n_boundaries; b++)
+        report_account("through ", mesh->boundary_names[b], -f->boundaries[b].flux);
+    report_account("by the source", "", f->source);
+}
+
+static void report_solve(const dg_solve_report *r, double tolerance)
+{
+    dg_say("Steady after %s iteration%s%s (%s), at a residual of %.1e%s",
+           dg_count_words((double)r->iterations).text, plural((double)r->iterations),
+           r->newton_steps > 1 ? dg_path_of(" in %d Newton steps", r->newton_steps).text : "",
+           dg_solver_method_names[r->method], r->residual,
+           r->residual > tolerance ? ", which is rounding" : "");
+}
+
 static void report_species(const dg_simulation *s, int species)
 {
     const dg_problem *problem = &s->c->problems[species];
@@ -128,7 +150,7 @@ static void report_species(const dg_simulation *s, int species)
     dg_say("  solution   from %.6g to %.6g, L2 norm %.10g; at the written points from %.6g to %.6g",
            f->norms.min, f->norms.max, f->norms.l2_norm, f->field_range[0], f->field_range[1]);
     dg_say("  mass       %.10g, at the start %.10g", f->norms.mass, f->initial.mass);
-    report_budget(s->mesh, f);
+    (s->settings.steady ? report_rates : report_budget)(s->mesh, f);
     if (problem->exact)
         dg_say("  error      L2 %.4e, maximum %.4e, L1 %.4e", f->errors.l2, f->errors.linf, f->errors.l1);
 }
@@ -136,9 +158,14 @@ static void report_species(const dg_simulation *s, int species)
 void dg_report_results(const dg_simulation *s)
 {
     const dg_summary r = dg_simulation_summary(s);
-    dg_say("At t = %g, after %s steps and %s stages%s%s", r.time, dg_count_words((double)r.steps).text,
-           dg_count_words((double)r.stages).text, s->settings.scheme == DG_CHEAPEST ? ", the last with " : "",
-           s->settings.scheme == DG_CHEAPEST ? dg_scheme_names[dg_stepper_report(s->stepper)->scheme] : "");
+    if (s->settings.steady)
+        report_solve(&s->solve, s->c->solver.tolerance);
+    else
+        dg_say("At t = %g, after %s steps and %s stages%s%s", r.time, dg_count_words((double)r.steps).text,
+               dg_count_words((double)r.stages).text,
+               s->settings.scheme == DG_CHEAPEST ? ", the last with " : "",
+               s->settings.scheme == DG_CHEAPEST ? dg_scheme_names[dg_stepper_report(s->stepper)->scheme]
+                                                 : "");
     for (int species = 0; species < s->c->n_species; species++)
         report_species(s, species);
     if (r.stages > s->earlier_stages)

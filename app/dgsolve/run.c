@@ -3,12 +3,12 @@
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/data.h"
 #include "app/dgsolve/progress.h"
+#include "app/dgsolve/steady.h"
 #include "app/dgsolve/vigil.h"
 #include "io/case/locate.h"
 
 #include <math.h>
 #include <omp.h>
-#include <signal.h>
 
 typedef struct {
     const dg_job *job;
@@ -50,13 +50,8 @@ static void plan(loop *l)
 
 static void explain_stop(const loop *l, const dg_vote *vote, dg_error *error)
 {
-    const int number = (int)vote->signal;
-    const char *cause = number == SIGUSR1   ? "by signal USR1"
-                        : number == SIGTERM ? "by signal TERM"
-                        : number == SIGINT  ? "by signal INT"
-                                            : "before the time limit";
     *error = (dg_error){0};
-    snprintf(error->message, sizeof error->message, "stopped %s at t = %g of %g; %s", cause,
+    snprintf(error->message, sizeof error->message, "stopped %s at t = %g of %g; %s", dg_cause_of_stop(vote),
              l->s->state->clock.time, l->s->settings.end,
              l->job->checkpoints ? "continue with --restart"
                                  : "this run keeps no checkpoint to continue from");
@@ -106,6 +101,8 @@ static dg_status step_to_the_end(loop *l, bool *stopped, dg_error *error)
 dg_status dg_run(const dg_job *job, dg_simulation *s, dg_recorder *recorder, dg_advice *advice, bool *stopped,
                  dg_error *error)
 {
+    if (s->settings.steady)
+        return dg_steady_run(job, s, recorder, advice, stopped, error);
     loop l = {.job = job, .s = s, .recorder = recorder, .advice = advice};
     *stopped = false;
     dg_ballot_start(&l.ballot, job->comm);

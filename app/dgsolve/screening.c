@@ -286,7 +286,7 @@ static dg_status screen_precision(screening *c)
     const double step =
         fmin(report->cause == DG_SET_BY_DATA ? report->limit : report->step, c->span.duration);
     dg_rounding rounding = {0};
-    if (!c->said[ROUNDED] && c->s->runnable &&
+    if (!c->said[ROUNDED] && c->s->runnable && !c->s->settings.steady &&
         dg_check_rounding(c->s->system, c->species, &c->s->figures, &c->groups, c->span,
                           step / report->stages, &rounding, c->error))
         return c->error->status;
@@ -303,8 +303,8 @@ static dg_status screen_bounds(screening *c)
     const dg_mesh *mesh = c->s->mesh;
     if (!c->problem->bounded || c->said[OUT_OF_BOUNDS])
         return DG_OK;
-    dg_finding found;
-    if (dg_check_initial_bounds(c->equation, c->span.start, &found, c->error))
+    dg_finding found = {0};
+    if (!c->s->settings.steady && dg_check_initial_bounds(c->equation, c->span.start, &found, c->error))
         return c->error->status;
     if (found.score > 0)
         dg_complain(

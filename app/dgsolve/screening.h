@@ -4,13 +4,15 @@
 
 #include "app/dgsolve/simulation.h"
 #include "core/checks/finding.h"
+#include <math.h>
 
 /* Collective. */
 dg_status dg_screen(const dg_simulation *s, dg_error *error);
 
 static inline dg_span dg_span_of(const dg_simulation *s)
 {
-    return (dg_span){s->settings.start, s->settings.end, s->settings.end - s->settings.start};
+    return (dg_span){s->settings.start, s->settings.end,
+                     s->settings.steady ? INFINITY : s->settings.end - s->settings.start};
 }
 
 /* " of A", or nothing where there are no species. */

@@ -25,6 +25,9 @@ double dg_simulation_memory(const dg_case *c, double n_cells)
 {
     const double field = n_cells * unknowns_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
     return dg_system_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization) +
+           (c->time.steady
+                ? dg_solver_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization)
+                : 0) +
            field * dg_stepper_extra_fields(c->time.scheme);
 }
 
@@ -110,7 +113,23 @@ static dg_status start_limiter(dg_simulation *s, dg_error *error)
     if (dg_limiter_new(s->system, &s->limiter, error))
         return error->status;
     dg_stepper_use_limiter(s->stepper, s->limiter);
-    return dg_stepper_limit_initial(s->stepper, error);
+    return s->settings.steady ? DG_OK : dg_stepper_limit_initial(s->stepper, error);
+}
+
+/* The exact solution is what the result is tested against, so it is no first guess. */
+dg_solve_request dg_steady_request(const dg_simulation *s)
+{
+    return (dg_solve_request){.tolerance = s->c->solver.tolerance,
+                              .from_scratch =
+                                  !s->resumed && s->c->problems->initial == s->c->problems->exact};
+}
+
+static dg_status prepare_solver(dg_simulation *s, dg_error *error)
+{
+    const dg_solve_request request = dg_steady_request(s);
+    return dg_solver_new(s->system, s->c->solver.method, &s->solver, error)
+               ? error->status
+               : dg_solver_prepare(s->solver, &request, error);
 }
 
 static dg_status start(dg_simulation *s, dg_error *error)
@@ -124,7 +143,7 @@ static dg_status start(dg_simulation *s, dg_error *error)
     for (int species = 0; species < s->c->n_species; species++)
         if (check_data(s, species, error))
             return error->status;
-    return dg_stepper_see_solution(s->stepper, error);
+    return s->settings.steady ? prepare_solver(s, error) : dg_stepper_see_solution(s->stepper, error);
 }
 
 dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
@@ -152,6 +171,7 @@ dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_setting
 void dg_simulation_destroy(dg_simulation *s)
 {
     dg_figures_release(&s->figures);
+    dg_solver_destroy(s->solver);
     dg_stepper_destroy(s->stepper);
     dg_limiter_destroy(s->limiter);
     dg_probes_destroy(s->probes);
@@ -163,6 +183,7 @@ void dg_simulation_destroy(dg_simulation *s)
 dg_status dg_simulation_resume(dg_simulation *s, const dg_stepper_state *state, dg_error *error)
 {
     s->earlier_stages = state->stages;
+    s->resumed = true;
     s->figures.time = NAN;
     return make_stepper(s, state, error);
 }
@@ -216,6 +237,8 @@ dg_summary dg_simulation_summary(const dg_simulation *s)
                           .dofs = s->mesh->n_global * s->c->n_species * s->system->space->n_nodes,
                           .steps = s->state->steps,
                           .stages = s->state->stages,
+                          .iterations = s->solve.iterations,
+                          .residual = s->solve.residual,
                           .ghost_bytes_per_stage = s->system->ghost_bytes_per_stage,
                           .threads = omp_get_max_threads(),
                           .simd_lanes = s->system->space->lanes,

@@ -6,6 +6,7 @@
 #include "app/dgsolve/job.h"
 #include "core/analysis/figures.h"
 #include "core/stability/safe_penalty.h"
+#include "core/steady/solver.h"
 #include "core/stepper/stepper.h"
 #include "io/results/history.h"
 #include "io/results/summary.h"
@@ -33,6 +34,9 @@ typedef struct {
     bool runnable;      /* false in a large dry run, which has no solution and no figures */
     dg_figures figures; /* as last measured */
     dg_penalty_finding penalty;
+    dg_solver *solver; /* of a steady run, until it has solved */
+    dg_solve_report solve;
+    bool resumed;
     double seconds[DG_N_TIMERS], charged_until;
     dg_seconds earlier_seconds; /* of the runs before a restart */
     int64_t earlier_stages;
@@ -49,6 +53,9 @@ dg_status dg_simulation_check_memory(const dg_job *job, int levels, dg_error *er
 dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
                             dg_simulation *s, dg_error *error);
 void dg_simulation_destroy(dg_simulation *s);
+
+/* Not collective. What a steady run asks of its solver. */
+dg_solve_request dg_steady_request(const dg_simulation *s);
 
 /* Goes on from a checkpoint whose solution is already in the system. */
 dg_status dg_simulation_resume(dg_simulation *s, const dg_stepper_state *state, dg_error *error);

@@ -11,6 +11,7 @@ typedef struct {
     double max_step;  /* a cap on the automatic step; 0 for none */
     double cfl;       /* the share of the stability limit that an automatic step takes */
     double tolerance; /* of an automatic step, but for the 2N schemes */
+    bool steady;      /* then the start and the end are 0, and no step is taken */
 } dg_time_settings;
 
 #endif

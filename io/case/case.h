@@ -3,6 +3,7 @@
 #define DG_IO_CASE_CASE_H
 
 #include "core/equation/problem.h"
+#include "core/linear/settings.h"
 #include "core/time/settings.h"
 
 #define DG_DEFAULT_TOLERANCE "1e-6"
@@ -56,6 +57,7 @@ typedef struct {
     dg_problem problems[DG_MAX_SPECIES];
     dg_discretization discretization;
     dg_time_settings time;
+    dg_solver_settings solver;
     dg_case_output output;
     dg_case_checkpoint checkpoint;
     dg_case_expect expect;

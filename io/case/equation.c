@@ -4,6 +4,7 @@
 #include "io/case/names.h"
 #include "io/case/regions.h"
 #include "io/case/sections.h"
+#include "io/case/steady.h"
 #include "io/case/values.h"
 
 #include <math.h>
@@ -21,7 +22,10 @@ bool dg_read_exact(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 bool dg_read_initial(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
     dg_problem *problem = field;
-    if (entry->place.origin || problem->exact)
+    const bool from_zero = !entry->place.origin && !problem->exact && dg_case_is_steady(c);
+    if (from_zero)
+        entry->text = "0";
+    if (entry->place.origin || problem->exact || from_zero)
         return dg_read_coefficient(c, entry, key, (void *)&problem->initial);
     if (problem->name)
         return dg_tree_refuse(dg_tree_of(c), entry->parent->key_place,

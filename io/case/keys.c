@@ -12,6 +12,7 @@
 #include "io/case/settings.h"
 #include "io/case/sources.h"
 #include "io/case/species.h"
+#include "io/case/steady.h"
 #include "io/case/values.h"
 
 #include <stddef.h>
@@ -99,6 +100,11 @@ static const dg_key time_keys[] = {
     {KEY("tolerance", time.tolerance, dg_read_real), .fallback = DG_DEFAULT_TOLERANCE, .flags = DG_POSITIVE},
     END};
 
+static const dg_key solver_keys[] = {
+    {KEY("tolerance", solver.tolerance, dg_read_real), .fallback = "1e-10", .flags = DG_POSITIVE},
+    {KEY("method", solver.method, dg_read_choice), .fallback = "auto", .choices = dg_solver_method_names},
+    END};
+
 static const dg_key output_keys[] = {
     {KEY("directory", output.directory, dg_read_text)},
     {KEY("interval", output.interval, dg_read_real), .flags = DG_POSITIVE},
@@ -136,6 +142,7 @@ const dg_key dg_case_keys[] = {
     {GROUP("species", dg_read_species), .flags = DG_IDENTITY | DG_BY_NAME, .keys = species_keys},
     {GROUP("discretization", dg_read_discretization), .fallback = "{}", .keys = discretization_keys},
     {GROUP("time", dg_read_time), .fallback = "{}", .keys = time_keys},
+    {GROUP("solver", dg_read_solver), .fallback = "{}", .keys = solver_keys},
     {GROUP("output", dg_read_section), .fallback = "{}", .keys = output_keys},
     {GROUP("checkpoint", dg_read_checkpoint), .fallback = "{}", .keys = checkpoint_keys},
     {GROUP("expect", dg_read_expect), .keys = expect_keys},

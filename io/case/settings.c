@@ -1,6 +1,7 @@
 #include "io/case/settings.h"
 
 #include "io/case/sections.h"
+#include "io/case/steady.h"
 
 static dg_basis collocated_basis(const dg_discretization *d)
 {
@@ -71,6 +72,11 @@ bool dg_read_discretization(dg_case *c, dg_entry *entry, const dg_key *key, void
 
 bool dg_read_time(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
 {
+    if (dg_case_is_steady(c))
+        return dg_read_steady(c, entry, key, field);
+    if (entry->kind == DG_SCALAR && !dg_entry_is_empty(entry))
+        return dg_entry_refuse(dg_tree_of(c), entry,
+                               "is not understood; write it as in {end: 10}, or steady");
     return dg_read_section(c, entry, key, field) &&
            (c->time.end >= c->time.start ||
             dg_entry_refuse(dg_tree_of(c), dg_entry_find(entry, "end"),

@@ -93,6 +93,9 @@ static void print_object(FILE *file, const dg_summary *s)
     dg_json_count(json, "dofs", s->dofs);
     dg_json_count(json, "steps", s->steps);
     dg_json_count(json, "stages", s->stages);
+    dg_json_count(json, "iterations", s->iterations);
+    if (s->c->time.steady)
+        dg_json_real(json, "residual", s->residual);
     dg_json_real(json, "time", s->time);
     dg_json_real(json, "step", s->step);
     if (s->c->problems->name)

@@ -18,9 +18,9 @@ typedef struct {
     dg_outcome outcome;
     const char *version;
     const char *message; /* why it stopped or failed, or NULL */
-    int64_t cells, dofs, steps, stages, ghost_bytes_per_stage;
+    int64_t cells, dofs, steps, stages, iterations, ghost_bytes_per_stage;
     int ranks, threads, simd_lanes;
-    double time, step;
+    double time, step, residual;
     const dg_case *c;
     const dg_mesh *mesh;
     const dg_species_figures *figures; /* [species] */
