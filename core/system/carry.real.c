@@ -6,9 +6,11 @@ void DG_REAL(dg_carry_batch)(const dg_equation *equation, const dg_stage *stage,
                              const double *rates)
 {
     const dg_update update = dg_update_from(equation, stage, batch, false);
+    const dg_carry carry = equation->carried ? update.carry : DG_CARRY_ALL;
+    const real dt = (real)(equation->carried ? stage->dt : stage->dt / update.carry.a);
     for (ptrdiff_t q = 0; q < equation->space->n_nodes; q++)
-        update.du[q] = dg_carry_and_add(update.carry, update.u[q], update.du[q],
-                                        (real)stage->dt * vec_from_doubles(rates + q * DG_LANES));
+        update.du[q] =
+            dg_carry_and_add(carry, update.u[q], update.du[q], dt * vec_from_doubles(rates + q * DG_LANES));
 }
 
 void DG_REAL(dg_euler_step)(const dg_equation *equation, double dt)

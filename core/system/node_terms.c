@@ -16,6 +16,7 @@ typedef struct {
     dg_divergence divergence;
     dg_speed_jumps jumps;
     bool *active; /* [batch]: whether stages have any term there */
+    bool everywhere;
 } species_terms;
 
 struct dg_node_terms {
@@ -32,7 +33,8 @@ struct dg_node_terms {
 typedef struct {
     const double *u[DG_MAX_SPECIES];
     double *rates[DG_MAX_SPECIES];
-    double *spare; /* three of them */
+    const double *volumes;
+    double *spare; /* two of them */
 } batch_arrays;
 
 static size_t work_size(const dg_node_terms *terms)
@@ -52,7 +54,8 @@ static void read_and_react(const dg_node_terms *terms, int32_t batch, bool react
         else
             memset(a->rates[s], 0, size * sizeof(double));
     }
-    a->spare = work;
+    a->volumes = dg_batch_volumes(terms->equations, batch, work);
+    a->spare = work + size;
     if (reacts)
         dg_nodal_program_run(&terms->reactions, batch, a->u, outputs);
 }
@@ -71,10 +74,9 @@ static void complete(const dg_node_terms *terms, int s, int32_t batch, const bat
         for (size_t i = 0; i < size; i++)
             rates[i] -= divergence->factor * change[i] * a->u[s][i];
     }
-    const double *volumes = dg_batch_volumes(&terms->equations[s], batch, a->spare);
-    dg_speed_jumps_add(&terms->of[s].jumps, batch, a->u[s], volumes, rates, a->spare + size);
-    dg_point_sources_add(&terms->of[s].points, batch, volumes, rates);
-    dg_weighted_sums(space, volumes, rates, integrals);
+    dg_speed_jumps_add(&terms->of[s].jumps, batch, a->u[s], a->volumes, rates, a->spare);
+    dg_point_sources_add(&terms->of[s].points, batch, a->volumes, rates);
+    dg_weighted_sums(space, a->volumes, rates, integrals);
 }
 
 static void carry_species(const dg_node_terms *terms, int s, const dg_stage *stage, int32_t batch,
@@ -121,9 +123,19 @@ static void set_time(dg_node_terms *terms, double t)
     }
 }
 
+/* Carrying du here rounds once more than the engine does. Which cells share a batch with a point source
+ * depends on the partition, so for those alone it is left to the engine, wherever that makes a difference. */
+static void decide_who_carries(dg_node_terms *terms, const dg_stage *stage)
+{
+    const bool rounds_alike = stage->a == 0 || stage->n_saved;
+    for (int s = 0; s < terms->n_species; s++)
+        terms->equations[s].carried = rounds_alike || terms->of[s].everywhere ? terms->of[s].active : NULL;
+}
+
 void dg_node_terms_stage(dg_node_terms *terms, const dg_stage *stage)
 {
     set_time(terms, stage->time);
+    decide_who_carries(terms, stage);
 #pragma omp parallel if (terms->dense)
     {
         const uint64_t mode = dg_flush_denormals();
@@ -165,11 +177,10 @@ static void mark_batches(dg_node_terms *terms)
 {
     terms->dense = false;
     for (int s = 0; s < terms->n_species; s++) {
-        const bool everywhere =
+        const bool everywhere = terms->of[s].everywhere =
             terms->of[s].divergence.equation.du || (terms->reacts && terms->equations[s].problem.reaction);
         memset(terms->of[s].active, everywhere, terms->space->n_batches * sizeof(bool));
         dg_point_sources_mark(&terms->of[s].points, terms->of[s].active);
-        terms->equations[s].carried = terms->of[s].active;
         terms->dense |= everywhere;
     }
 }

@@ -132,12 +132,18 @@ def centre_of_mass(run):
     return (masses[:, :, None] * points).sum(axis=(0, 1)) / masses.sum()
 
 
-def test_a_point_source_in_a_corner_of_cells_keeps_the_symmetry_on_any_ranks(dgsolve):
+def test_a_point_source_in_a_corner_of_cells_keeps_the_symmetry(dgsolve):
     sets = ["equation.point_sources=[{at: [0, 0], rate: 1}]",
             "output.probes={a: [0.2, 0.1], b: [-0.2, 0.1], c: [-0.1, -0.2]}"]
     run = dgsolve(SQUARE, sets=sets)
     assert list(run.summary["probes"].values()) == pytest.approx([run.summary["probes"]["a"]] * 3, rel=1e-9)
-    dgsolve(SQUARE, sets=sets, ranks=3, threads=2).assert_same_as(run)
+
+
+@pytest.mark.parametrize("method", ["time.scheme=ck54", "discretization.loop=face", "time.scheme=rkl2"])
+def test_the_neighbours_of_point_sources_have_the_same_bits_in_any_batch(dgsolve, method):
+    sets = ["equation.point_sources=[{at: [-0.33, -0.2], rate: 1}, {at: [0.4, 0.25], rate: 2}]", method,
+            "mesh.cells=[7, 5]", "initial=2 + sin(9*x*y)"]
+    dgsolve(SQUARE, sets=sets, ranks=3).assert_same_as(dgsolve(SQUARE, sets=sets))
 
 
 @pytest.mark.parametrize("side", ["{flux: 0}", "outflow", "{dirichlet: 7}"])

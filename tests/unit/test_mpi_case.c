@@ -152,8 +152,10 @@ static void errors_get_their_place(void **state)
 static void the_case_as_run_reads_back_the_same(void **state)
 {
     (void)state;
-    dg_case *c = CHANNEL_WITH("output.probes={'=a,b': [0, 0], \"x: \\\"y\\\"\\n\": [1, 1]}",
-                              "output.directory='null'", "mesh.refine=[{where: '!(x < 1)'}]");
+    dg_case *c =
+        CHANNEL_WITH("output.probes={'=a,b': [0, 0], \"x: \\\"y\\\"\\n\": [1, 1]}", "output.directory='null'",
+                     "mesh.refine=[{where: '!(x < 1)'}]", "bounds=[null, 9]",
+                     "species={A: , 'b,c': {exact: x, boundary: {xmin: outflow}}}");
     char *text = dg_case_text(c), *identity = dg_case_identity(c);
     dg_case *again = read_case(text, 0, NULL);
     char *text_again = dg_case_text(again);
