@@ -82,7 +82,8 @@ def random_method(rng, case):
     tensors = any(isinstance(one["diffusivity"], list) or "dispersivity" in one for one in species)
     geometries = [] if tensors else ["jacobians"] + ["support_points", "quadrature_points"] * (not symmetric)
     other = rng.choice(["loop=face", "basis=hermite", *(f"geometry={name}" for name in geometries)])
-    schemes = ["ck54", "williamson33", "ndb144", "auto"] + ["rkl2"] * all(one["diffusivity"] for one in species)
+    diffuses = all(one["diffusivity"] for one in species)
+    schemes = ["ck54", "williamson33", "ndb144", "auto"] + ["rkl2"] * diffuses
     return shared, ["discretization.loop=face", f"discretization.{other}"], rng.choice(schemes)
 
 
