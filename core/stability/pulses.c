@@ -104,6 +104,22 @@ static bool levels_out(const scan *s, const dg_pulse *p, double top, int sign)
     return fmax(fabs(level(before, sign) - top), fabs(level(after, sign) - top)) < 2 * p->height;
 }
 
+/* Waves that meet leave ripples, which are no steeper than the formula mostly is around them. */
+static bool stands_out(const scan *s, const dg_pulse *p, double width)
+{
+    const double stride = s->search->brief, slope = p->height / width;
+    int votes = 0;
+    for (int i = -REACH; i < REACH; i++) {
+        const double from = (p->from + p->to) / 2 + i * stride;
+        if (from >= s->span.low && from + stride <= s->span.high) {
+            const dg_interval a = sample_at(s, from).value, b = sample_at(s, from + stride).value;
+            votes += slope * stride > 3 * fmax(fabs(b.low - a.low), fabs(b.high - a.high)) ? 1 : -1;
+        }
+    }
+    return votes >= 0;
+}
+
+/* What the span's end cuts off counts only if it is a good part of the value there, and so no mere rise from 0. */
 static void measure_peak(const scan *s, ptrdiff_t peak, int sign, dg_list *found)
 {
     const double top = level(((const sample *)s->samples.items)[peak], sign);
@@ -118,7 +134,7 @@ static void measure_peak(const scan *s, ptrdiff_t peak, int sign, dg_list *found
                   height, 0};
     p.at_stake = height * (p.to - p.from);
     if (p.to - p.from < 2 * s->search->brief && levels_out(s, &p, top, sign) &&
-        ((p.from > s->span.low && p.to < s->span.high) || (s->search->cut_off && top > height / 2)))
+        ((p.from > s->span.low && p.to < s->span.high) || (s->search->cut_off && top > height / 2 && top < 4 * height)))
         dg_list_append(found, &p, sizeof p);
 }
 
@@ -151,7 +167,7 @@ static void find_peaks(const scan *s)
         const dg_pulse *p = (const dg_pulse *)found.items + i;
         const double width = (p->to - p->from) * (p->from > s->span.low && p->to < s->span.high ? 1 : 4);
         if (width < fmin(s->search->brief, (s->span.high - s->span.low) / 2) &&
-            !oscillates(s, p, i, found.count))
+            !oscillates(s, p, i, found.count) && stands_out(s, p, width))
             dg_list_append(&s->search->pulses, p, sizeof *p);
     }
     s->search->pulses.failed |= found.failed;

@@ -98,7 +98,7 @@ def test_a_switch_that_travels_does_not_stall_the_run(dgsolve):
 
 def test_a_fixed_step_stays_where_it_resolves_the_formulas(dgsolve):
     for source in ["exp(-4*t)", "sin(12*t)", "exp(-((t - 0.5)/0.2)^2)", "sqrt(t)", "abs(t - 0.5)",
-                   "sin(9*t - x)"]:
+                   "sin(9*t - x)", "(x - 0.3)*t + cos(5*y)*sin(1.56*t + 4.85) + x*cos(2.137*t - 1.63*x)"]:
         assert dgsolve(square({"source": source}, time={"step": 0.1})).summary["steps"] == 10, source
 
 
