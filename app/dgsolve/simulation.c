@@ -25,7 +25,7 @@ double dg_simulation_memory(const dg_case *c, double n_cells)
 {
     const double field = n_cells * unknowns_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
     return dg_system_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization) +
-           (c->time.steady
+           (c->time.steady || c->time.scheme == DG_IMPLICIT
                 ? dg_solver_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization)
                 : 0) +
            field * dg_stepper_extra_fields(c->time.scheme);
@@ -84,6 +84,7 @@ static dg_status make_stepper(dg_simulation *s, const dg_stepper_state *resume, 
         return error->status;
     dg_stepper_destroy(s->stepper);
     s->stepper = stepper;
+    dg_stepper_use_solver(stepper, s->c->solver);
     s->state = dg_stepper_state_of(s->stepper);
     dg_stepper_use_limiter(s->stepper, s->limiter);
     return DG_OK;
@@ -237,7 +238,7 @@ dg_summary dg_simulation_summary(const dg_simulation *s)
                           .dofs = s->mesh->n_global * s->c->n_species * s->system->space->n_nodes,
                           .steps = s->state->steps,
                           .stages = s->state->stages,
-                          .iterations = s->solve.iterations,
+                          .iterations = s->solve.iterations + s->state->iterations,
                           .residual = s->solve.residual,
                           .ghost_bytes_per_stage = s->system->ghost_bytes_per_stage,
                           .threads = omp_get_max_threads(),

@@ -65,6 +65,8 @@ static dg_step_bounds bounds_of_legendre(const dg_step_limit *limit, const dg_ra
 static dg_step_bounds bounds_of(const dg_step_limit *limit, dg_scheme scheme, const dg_rates *rates,
                                 double reaction_rate)
 {
+    if (scheme == DG_IMPLICIT)
+        return (dg_step_bounds){INFINITY, INFINITY, INFINITY, bounds_of_legendre(limit, rates, 0).decay, 0};
     if (scheme == DG_RKL2)
         return bounds_of_legendre(limit, rates, reaction_rate);
     return bounds_of_2n(limit, &limit->regions[scheme], rates, scheme == DG_IMEX ? 0 : reaction_rate);

@@ -2,11 +2,13 @@
 
 #include <float.h>
 
-/* The angles give errors of about 1e-6. With its own control, rkl2 must only not step over anything. */
+/* The angles give errors of about 1e-6. A scheme that controls its whole error must only not step over
+ * anything. */
 double dg_pace_angle(const dg_time_settings *settings)
 {
     static const double angles[] = {[2] = 0.04, [3] = 0.04, [4] = 0.2};
-    const bool controlled = settings->scheme == DG_RKL2 && settings->step == 0;
+    const bool controlled =
+        (settings->scheme == DG_RKL2 || settings->scheme == DG_IMPLICIT) && settings->step == 0;
     return settings->cfl * (controlled ? 1 : angles[dg_scheme_order(settings->scheme)]);
 }
 

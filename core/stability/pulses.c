@@ -119,7 +119,8 @@ static bool stands_out(const scan *s, const dg_pulse *p, double width)
     return votes >= 0;
 }
 
-/* What the span's end cuts off counts only if it is a good part of the value there, and so no mere rise from 0. */
+/* What the span's end cuts off counts only if it is a good part of the value there, and so no mere rise from
+ * 0. */
 static void measure_peak(const scan *s, ptrdiff_t peak, int sign, dg_list *found)
 {
     const double top = level(((const sample *)s->samples.items)[peak], sign);
@@ -134,7 +135,8 @@ static void measure_peak(const scan *s, ptrdiff_t peak, int sign, dg_list *found
                   height, 0};
     p.at_stake = height * (p.to - p.from);
     if (p.to - p.from < 2 * s->search->brief && levels_out(s, &p, top, sign) &&
-        ((p.from > s->span.low && p.to < s->span.high) || (s->search->cut_off && top > height / 2 && top < 4 * height)))
+        ((p.from > s->span.low && p.to < s->span.high) ||
+         (s->search->cut_off && top > height / 2 && top < 4 * height)))
         dg_list_append(found, &p, sizeof p);
 }
 

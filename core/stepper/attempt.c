@@ -21,12 +21,14 @@ double dg_next_step(const dg_stepper *stepper, double target)
 typedef struct {
     double t, dt, to;
     bool again; /* an earlier try has changed the system */
+    dg_error *error;
 } attempt;
 
 typedef struct {
     bool failed;
     double better;         /* the step to try next, or 0 for no opinion */
     const char *no_result; /* if the try has none at all: why */
+    dg_status status;
 } verdict;
 
 static verdict try_2n(dg_stepper *stepper, attempt a)
@@ -99,13 +101,32 @@ static verdict try_legendre(dg_stepper *stepper, attempt a)
                  dg_legendre_adapt);
 }
 
+static verdict solve_stages(dg_stepper *stepper, attempt a)
+{
+    const char *no_root = "Newton's method finds no solution of the reactions";
+    if (stepper->settings.scheme == DG_IMEX) {
+        const bool solved = dg_imex_step_try(&stepper->imex, &stepper->piece, a.t, a.dt,
+                                             fmin(stepper->settings.tolerance, 1e-6), stepper->state.scale);
+        return solved ? (verdict){0} : (verdict){true, a.dt / 4, .no_result = no_root};
+    }
+    dg_solve_report report;
+    const dg_status status =
+        dg_implicit_step_try(&stepper->implicit, &stepper->piece, a.t, a.dt, &report, a.error);
+    stepper->next.iterations += report.iterations;
+    return (verdict){status != DG_OK || report.outcome != DG_CONVERGED, a.dt / 4,
+                     report.outcome == DG_NOT_FINITE ? "a source or the boundary data are not finite"
+                     : report.outcome == DG_NO_ROOT  ? no_root
+                                                     : "the linear solver does not converge",
+                     status};
+}
+
 /* A fixed step fails only if it has no result. */
 static verdict try_additive(dg_stepper *stepper, attempt a)
 {
     dg_registers_begin(&stepper->registers, a.again);
-    if (!dg_imex_step_try(&stepper->imex, &stepper->piece, a.t, a.dt, fmin(stepper->settings.tolerance, 1e-6),
-                          stepper->state.scale))
-        return (verdict){true, a.dt / 4, "Newton's method finds no solution of the reactions"};
+    const verdict solved = solve_stages(stepper, a);
+    if (solved.failed)
+        return solved;
     dg_registers_book(&stepper->registers);
     dg_step_error sizes[DG_MAX_SPECIES];
     dg_registers_errors(&stepper->registers, sizes);
@@ -126,7 +147,10 @@ static dg_status begin_additive(dg_stepper *stepper, dg_error *error)
 {
     if (!stepper->registers.system && dg_registers_init(&stepper->registers, stepper->system, error))
         return error->status;
-    if (!stepper->imex.registers &&
+    if (stepper->settings.scheme == DG_IMPLICIT && !stepper->implicit.registers &&
+        dg_implicit_step_init(&stepper->implicit, &stepper->registers, stepper->solver, error))
+        return error->status;
+    if (stepper->settings.scheme == DG_IMEX && !stepper->imex.registers &&
         (dg_need_kinetics(stepper, error) ||
          dg_imex_step_init(&stepper->imex, &stepper->registers, &stepper->kinetics, error)))
         return error->status;
@@ -144,12 +168,14 @@ dg_status dg_attempt_step(dg_stepper *stepper, double target, dg_error *error)
     for (bool again = false;; again = true) {
         dg_clock after = next->clock;
         dg_clock_tick(&after, target);
-        const attempt a = {next->clock.time, dg_next_step(stepper, target), after.time, again};
+        const attempt a = {next->clock.time, dg_next_step(stepper, target), after.time, again, error};
         next->stages += stepper->report.stages = dg_count_stages(stepper, a.dt);
         const verdict v = (dg_scheme_is_2n(scheme) ? try_2n
                            : scheme == DG_RKL2     ? try_legendre
                                                    : try_additive)(stepper, a);
         const double better = fmax(least, v.better);
+        if (v.status != DG_OK)
+            return v.status;
         if (v.no_result && a.dt <= least)
             return dg_fail(error, "at t = %.6g %s, however short the step; the solution may blow up there",
                            a.t, v.no_result);

@@ -6,6 +6,7 @@
 #include "core/reaction/gauge.h"
 #include "core/stability/limit.h"
 #include "core/stepper/imex_step.h"
+#include "core/stepper/implicit_step.h"
 #include "core/stepper/state.h"
 #include "core/stepper/super_step.h"
 
@@ -19,6 +20,7 @@ struct dg_stepper {
     dg_watch *watch;
     dg_step_limit *limit;
     dg_limiter *limiter;
+    dg_solver_settings solver;
     dg_stepper_state state;
     dg_step_report report;
 
@@ -36,6 +38,7 @@ struct dg_stepper {
     dg_super_step super_step;
     dg_registers registers;
     dg_imex_step imex;
+    dg_implicit_step implicit;
 };
 
 static inline bool dg_is_automatic(const dg_stepper *stepper)

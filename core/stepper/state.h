@@ -9,7 +9,7 @@
 /* With the solution, all that a restart needs. It is the same on every rank. */
 typedef struct {
     dg_clock clock;
-    int64_t steps, stages;
+    int64_t steps, stages, iterations; /* the last of the solver */
     double window[2];             /* the times between which the step limit holds, if coefficients vary */
     double proposal;              /* the step that the last one's error asks for, or 0 */
     double scale[DG_MAX_SPECIES]; /* the size of each species, to which the tolerance is relative */

@@ -28,6 +28,11 @@ dg_status dg_stepper_see_solution(dg_stepper *stepper, dg_error *error)
     return dg_reacts(stepper->system) ? plan_first(stepper, error) : DG_OK;
 }
 
+void dg_stepper_use_solver(dg_stepper *stepper, dg_solver_settings settings)
+{
+    stepper->solver = settings;
+}
+
 void dg_stepper_use_limiter(dg_stepper *stepper, dg_limiter *limiter)
 {
     stepper->limiter = limiter;
@@ -132,6 +137,7 @@ void dg_stepper_destroy(dg_stepper *stepper)
 {
     if (!stepper)
         return;
+    dg_implicit_step_release(&stepper->implicit);
     dg_imex_step_release(&stepper->imex);
     dg_registers_release(&stepper->registers);
     dg_gauge_destroy(stepper->gauge);

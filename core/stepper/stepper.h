@@ -6,6 +6,7 @@
 #define DG_STEPPER_STEPPER_H
 
 #include "core/limiter/limiter.h"
+#include "core/linear/settings.h"
 #include "core/stepper/state.h"
 #include "core/system/system.h"
 #include "core/time/settings.h"
@@ -23,6 +24,9 @@ dg_status dg_stepper_see_solution(dg_stepper *stepper, dg_error *error);
 /* Not collective. Both are valid from dg_stepper_new on, and each step updates them in place. */
 const dg_stepper_state *dg_stepper_state_of(const dg_stepper *stepper);
 const dg_step_report *dg_stepper_report(const dg_stepper *stepper);
+
+/* Not collective. For the scheme implicit, before its first step. */
+void dg_stepper_use_solver(dg_stepper *stepper, dg_solver_settings settings);
 
 /* Not collective. From now on each step ends with the limiter, which may be NULL. */
 void dg_stepper_use_limiter(dg_stepper *stepper, dg_limiter *limiter);

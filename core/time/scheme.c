@@ -18,7 +18,7 @@ typedef struct {
 } tableau;
 
 const char *const dg_scheme_names[DG_N_SCHEMES + 2] = {"ck54", "williamson33", "ndb144", "rkl2",
-                                                       "imex", "auto",         NULL};
+                                                       "imex", "implicit",     "auto",   NULL};
 
 static const tableau tableaus[DG_N_SCHEMES] = {
     /* Carpenter and Kennedy (1994) */
@@ -48,7 +48,8 @@ static const tableau tableaus[DG_N_SCHEMES] = {
                          0.1524043173028741, 0.0760894927419266, 0.0077604214040978, 0.0024647284755382,
                          0.0780348340049386, 5.5059777270269628}},
     [DG_RKL2] = {.order = 2},
-    [DG_IMEX] = {.order = 4, .n_stages = DG_ARK_STAGES}};
+    [DG_IMEX] = {.order = 4, .n_stages = DG_ARK_STAGES},
+    [DG_IMPLICIT] = {.order = 4, .n_stages = DG_ARK_STAGES}};
 
 int dg_scheme_order(dg_scheme scheme)
 {

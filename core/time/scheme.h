@@ -10,6 +10,7 @@ typedef enum {
     DG_NDB144,
     DG_RKL2,
     DG_IMEX,
+    DG_IMPLICIT,
     DG_N_SCHEMES,
     DG_CHEAPEST = DG_N_SCHEMES /* a setting: the stepper chooses one of those */
 } dg_scheme;

@@ -48,6 +48,7 @@ static const struct {
     {"seconds_output", offsetof(header, checkpoint.seconds.output), 0},
     {"opening_mass", offsetof(header, opening_mass), EACH_SPECIES | SINCE_2},
     {"mass_moved", offsetof(header, checkpoint.stepper.mass_moved), EACH_SPECIES | SINCE_2},
+    {"iterations", offsetof(header, checkpoint.stepper.iterations), WHOLE | SINCE_2},
     {"chosen_scheme", offsetof(header, checkpoint.stepper.choice), WHOLE | SINCE_2},
     {"reaction_rate", offsetof(header, checkpoint.stepper.reaction_rate), SINCE_2},
     {"reaction_step", offsetof(header, checkpoint.stepper.reaction_step), SINCE_2},

@@ -1,5 +1,6 @@
 /* The schemes on small systems of ordinary differential equations, the clock, and the 1D spectra. */
 #include "core/stability/spectrum.h"
+#include "core/time/additive.h"
 #include "core/time/clock.h"
 #include "core/time/legendre.h"
 
@@ -216,10 +217,41 @@ static void rounding_adds_no_step(void **state)
     }
 }
 
+/* Those of order 4, for every way of coupling the two parts. */
+static void the_additive_scheme_meets_its_order_conditions(void **state)
+{
+    (void)state;
+    const double *c = dg_ark.c;
+    for (int parts = 0; parts < 4; parts++) {
+        const double(*a)[DG_ARK_STAGES] = parts & 1 ? dg_ark.implicit_part : dg_ark.explicit_part;
+        const double(*b)[DG_ARK_STAGES] = parts & 2 ? dg_ark.implicit_part : dg_ark.explicit_part;
+        double bushy = 0, mixed = 0, forked = 0, tall = 0, embedded = 0;
+        for (int i = 0; i < DG_ARK_STAGES; i++) {
+            double row = 0;
+            bushy += dg_ark_weight(i) * c[i] * c[i] * c[i];
+            for (int j = 0; j < DG_ARK_STAGES; j++) {
+                row += a[i][j];
+                embedded += dg_ark.embedded[i] * a[i][j] * c[j];
+                mixed += dg_ark_weight(i) * c[i] * a[i][j] * c[j];
+                forked += dg_ark_weight(i) * a[i][j] * c[j] * c[j];
+                for (int k = 0; k < DG_ARK_STAGES; k++)
+                    tall += dg_ark_weight(i) * a[i][j] * b[j][k] * c[k];
+            }
+            assert_near(row, c[i], 1e-15);
+        }
+        assert_near(bushy, 1. / 4, 1e-15);
+        assert_near(mixed, 1. / 8, 1e-15);
+        assert_near(forked, 1. / 12, 1e-15);
+        assert_near(tall, 1. / 24, 1e-15);
+        assert_near(embedded, 1. / 6, 1e-15);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(schemes_meet_their_order_conditions),
+        cmocka_unit_test(the_additive_scheme_meets_its_order_conditions),
         cmocka_unit_test(errors_fall_at_the_schemes_orders),
         cmocka_unit_test(legendre_is_stable_as_far_as_it_reaches),
         cmocka_unit_test(legendre_estimates_its_error),
