@@ -17,6 +17,8 @@
 #define MOVING_CAP 2    /* the same where any cell may come to hold a jump, so that all are raised */
 #define HIDDEN_NEED 1.3 /* from which a face that the search cannot see is raised regardless */
 #define HIDDEN_CEILING 16
+#define STEEP_CONTRAST 50 /* from which a smooth diffusivity counts as a jump */
+#define CUT_NEED 1.6      /* both faces of a cell that a jump cuts can draw on the same point */
 
 /* Arrays are [owned, then ghost cell][face]. */
 typedef struct {
@@ -26,6 +28,7 @@ typedef struct {
     double *distortions, *contrasts;
     bool *hidden;
     bool changes;      /* in shape */
+    bool cut;          /* a jump inside a cell has a contrast beyond the cap */
     double worst_time; /* of the contrasts */
 } survey;
 
@@ -99,10 +102,15 @@ static void find_worst(const survey *s, dg_penalty_finding *finding)
     finding->need = most.need;
 }
 
+static double cap_of(const survey *s)
+{
+    return s->changes ? MOVING_CAP : CONTRAST_CAP;
+}
+
 /* Shares that change are set here for the worst time, at which the search looks. */
 static dg_status cap_contrasts(survey *s, dg_error *error)
 {
-    const double cap = s->changes ? MOVING_CAP : CONTRAST_CAP;
+    const double cap = cap_of(s);
     if (largest(s, s->contrasts) <= cap)
         return DG_OK;
     double *shares = s->equation->penalties.shares = dg_allocate_zeros(s->count, sizeof *shares);
@@ -129,7 +137,8 @@ static dg_status raise_penalties(survey *s, double part, double ceiling, dg_erro
         const double need = s->distortions[i] * s->contrasts[i];
         const double unseen =
             s->hidden[i] && s->distortions[i] > HIDDEN_NEED ? fmin(s->distortions[i], HIDDEN_CEILING) : 1;
-        penalties->raises[i] = fmax(unseen, fmin(part * need, ceiling));
+        const bool cut = s->cut && s->contrasts[i] >= cap_of(s);
+        penalties->raises[i] = fmax(fmax(unseen, cut ? CUT_NEED * need : 1), fmin(part * need, ceiling));
     }
     return dg_fill_ghost_cells(mesh, 2 * mesh->dim, penalties->raises, error);
 }
@@ -149,21 +158,23 @@ static bool has_hidden_need(const survey *s, double penalty)
     return found;
 }
 
-/* A search at one time says nothing about where a jump will be at another. */
-static bool has_moving_jump(const survey *s)
+/* The search cannot see a mode in the slow part of a cell, nor tell where a jump will be at another time. */
+static bool has_cut_cell(const survey *s, double penalty)
 {
     bool jumps = dg_formula_may_jump(s->shape.problem.diffusivity);
     for (int i = 0; i < 6; i++)
         jumps |= dg_formula_may_jump(s->shape.problem.anisotropy[i]);
-    return s->changes && jumps && largest(s, s->contrasts) > MOVING_CAP;
+    return largest(s, s->contrasts) > penalty * (jumps ? cap_of(s) : STEEP_CONTRAST);
 }
 
 static dg_status make_safe(survey *s, bool search, dg_error *error)
 {
     static const double attempts[][2] = {{0.6, 2},   {0.6, 3.5},    {0.7, 6},     {1, 24},
                                          {1.2, 200}, {2, INFINITY}, {4, INFINITY}};
-    bool grows = !search || has_moving_jump(s);
-    if ((has_hidden_need(s, 1) && raise_penalties(s, 0, 1, error)) ||
+    bool grows = !search;
+    s->cut = has_cut_cell(s, 1);
+    if ((s->cut && cap_contrasts(s, error)) ||
+        ((s->cut || has_hidden_need(s, 1)) && raise_penalties(s, 0, 1, error)) ||
         (!grows && try_penalty(s, MARGIN, &grows, error)) || (grows && cap_contrasts(s, error)))
         return error->status;
     for (size_t i = 0; grows && i < sizeof attempts / sizeof *attempts; i++) {
@@ -182,7 +193,8 @@ static dg_status judge(survey *s, bool search, dg_penalty_finding *finding, dg_e
     if (finding->need <= d->penalty)
         return DG_OK;
     if (!d->automatic_penalty) {
-        finding->grows = has_hidden_need(s, 2 * d->penalty) || (!search && finding->need > 2 * d->penalty);
+        finding->grows = has_hidden_need(s, 2 * d->penalty) || has_cut_cell(s, 2 * d->penalty) ||
+                         (!search && finding->need > 2 * d->penalty);
         return search && !finding->grows ? try_penalty(s, d->penalty, &finding->grows, error) : DG_OK;
     }
     if (make_safe(s, search, error))
