@@ -13,14 +13,15 @@
 
 #define NEGLIGIBLE 1e-4  /* data below this share of the initial state is the tail of something */
 #define ROUNDING 1e-9    /* and a spot below this share of its background is nothing */
-#define HEAD_ON 0.3      /* the share of the speed with which a flow goes through an obstacle */
+#define HEAD_ON 0.2      /* the share of the speed with which a flow goes through an obstacle */
+#define GRAZING 0.4      /* and the most with which it crosses the facets of a curved wall */
 #define LEAST_SPOIL 3e-4 /* of a uniform state */
 #define SPOIL_SHARE 0.05 /* the same, of the range of the solution */
 #define MOST_UNKNOWNS_FOR_SPOIL                                                                              \
     1e7 /* the check takes a second loop's memory; on finer meshes the error is small */
 
 /* Each kind of warning is given for the first species that has it. */
-typedef enum { JUMP, LAYER, SPOIL, SOURCE, SIDE, INITIAL, ROUNDED, OUT_OF_BOUNDS, N_KINDS } kind;
+typedef enum { JUMP, SPEED_JUMP, LAYER, SPOIL, SOURCE, SIDE, INITIAL, ROUNDED, OUT_OF_BOUNDS, N_KINDS } kind;
 
 typedef struct {
     const dg_simulation *s;
@@ -39,36 +40,27 @@ typedef struct {
 #define PLACE(c, at) dg_describe_point((c)->s->mesh->dim, at).text
 #define OWNER(c) dg_owner_of((c)->problem).text
 
+static dg_span start_of(const screening *c)
+{
+    return (dg_span){c->span.start, c->span.start, 0};
+}
+
 static double initial_size(const screening *c)
 {
     return fmax(-c->initial->min, c->initial->max);
 }
 
-/* A layer between the points of a cell shows in the resistance. */
 static dg_status screen_property(screening *c, const dg_formula *property, const char *name)
 {
     dg_finding jump = {0};
-    dg_unseen layer = {0};
-    if (c->said[JUMP] || !(dg_formula_variables(property) & DG_SPACE_BITS))
-        return DG_OK;
-    const dg_formula *one = dg_formula_constant(dg_formula_pool_of(property), 1);
-    if (dg_find_jump(c->equation->space, &c->groups, property, c->span, &jump, c->error))
+    if (!c->said[JUMP] && dg_find_jump(c->equation->space, &c->groups, property, c->span, &jump, c->error))
         return c->error->status;
-    if (jump.score == 0 && dg_is_straight(c->s->mesh) && dg_formula_may_jump(property) &&
-        dg_check_integral(c->equation, &c->groups, dg_formula_divide(one, property), DG_ALL_CELLS, c->span,
-                          &layer, c->error))
-        return c->error->status;
-    layer.far &= !layer.unbounded;
-    c->said[JUMP] = jump.score > 0 || layer.far;
+    c->said[JUMP] |= jump.score > 0;
     if (jump.score > 0)
-        dg_complain(
-            "warning: the %s%s jumps inside a cell, from %.3g to %.3g at %s, which leaves errors of first "
-            "order; put a face of the mesh there, or spread the change over a cell",
-            name, OWNER(c), jump.figures[0], jump.figures[1], PLACE(c, jump.at));
-    else if (layer.far)
-        dg_complain("warning: the %s%s jumps inside a cell, in a layer at %s that is too thin for the mesh's "
-                    "points; give the layer cells of its own",
-                    name, OWNER(c), PLACE(c, layer.at));
+        dg_complain("warning: the %s%s jumps inside a cell, between %.3g and %.3g at %s, which leaves errors "
+                    "of first "
+                    "order; put a face of the mesh there, or spread the change over a cell",
+                    name, OWNER(c), jump.figures[0], jump.figures[1], PLACE(c, jump.at));
     return DG_OK;
 }
 
@@ -82,12 +74,13 @@ static dg_status screen_materials(screening *c)
     return problem->capacity ? screen_property(c, problem->capacity, "capacity") : DG_OK;
 }
 
-static bool flows_through(const screening *c)
+/* The largest speed with which the flow enters an open side. */
+static double through_flow(const screening *c)
 {
+    double speed = 0;
     for (int b = 0; b < c->s->mesh->n_boundaries; b++)
-        if (!dg_is_closed(&c->problem->conditions[b]) && c->walls[b].entering > 0)
-            return true;
-    return false;
+        speed = dg_is_closed(&c->problem->conditions[b]) ? speed : fmax(speed, c->walls[b].entering);
+    return speed;
 }
 
 /* What settles onto a floor, or leaves a lid, crosses a closed side on purpose. */
@@ -96,10 +89,17 @@ static void advise_on_wall(screening *c, int b)
     const dg_wall *wall = &c->walls[b];
     const char *side = c->s->mesh->boundary_names[b];
     const double *figures = wall->layer.figures;
-    const bool both_ways = fmin(wall->leaving, wall->entering) > HEAD_ON * wall->speed;
-    if (both_ways && (wall->layer.score > 1 || flows_through(c)))
+    const double through = through_flow(c);
+    const bool both_ways = fmin(wall->leaving, wall->entering) > HEAD_ON * fmax(wall->speed, through);
+    if (both_ways && (wall->layer.score > 1 || through > 0))
         dg_complain("warning: the velocity%s crosses the closed side '%s', at a speed of %.3g at %s, so the "
                     "solution piles up there; give a velocity that runs along that side, or open the side",
+                    OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
+    else if (wall->layer.score > 1 && c->s->mesh->spec.imported && wall->entering > 0 &&
+             wall->leaving < GRAZING * wall->speed)
+        dg_complain("warning: the velocity%s crosses the closed side '%s' in and out, at a speed of %.3g at "
+                    "%s, which "
+                    "spoils a uniform state; if that wall is curved, mesh it with gmsh -order 2 or more",
                     OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
     else if (wall->layer.score > 1 && figures[1] == 0)
         dg_complain(
@@ -113,7 +113,7 @@ static void advise_on_wall(screening *c, int b)
             "cells of %.3g cannot hold, so the solution can grow; refine there to %.2g, or make that "
             "side an outflow",
             OWNER(c), side, PLACE(c, wall->layer.at), figures[1], figures[2],
-            0.5 * figures[2] / wall->layer.score);
+            figures[1] * c->equation->space->k * c->equation->space->k / 4);
     else
         return;
     c->said[LAYER] = true;
@@ -179,6 +179,22 @@ static dg_status screen_uniform_state(screening *c)
     return DG_OK;
 }
 
+static dg_status screen_speeds(screening *c)
+{
+    for (int d = 0; !c->said[SPEED_JUMP] && d < c->s->mesh->dim; d++) {
+        dg_finding jump;
+        if (dg_find_speed_jump(&c->groups, c->problem->velocity[d], d, c->span, &jump, c->error))
+            return c->error->status;
+        c->said[SPEED_JUMP] = jump.score > 0;
+        if (jump.score > 0)
+            dg_complain(
+                "warning: the velocity%s jumps at %s: the flow arrives at %.3g, and the face passes it on at "
+                "%.3g, which leaves a spike; exchange < and <=, so that the face has the upwind value",
+                OWNER(c), PLACE(c, jump.at), jump.figures[0], jump.figures[1]);
+    }
+    return DG_OK;
+}
+
 static dg_status screen_flow(screening *c)
 {
     const dg_mesh *mesh = c->s->mesh;
@@ -195,7 +211,7 @@ static dg_status screen_flow(screening *c)
     for (int b = 0; !said && b < mesh->n_boundaries; b++)
         if (dg_is_closed(&c->problem->conditions[b]))
             advise_on_wall(c, b);
-    return screen_uniform_state(c);
+    return screen_speeds(c) ? c->error->status : screen_uniform_state(c);
 }
 
 static void advise_on_integral(const screening *c, const char *what, const dg_unseen *unseen,
@@ -256,13 +272,13 @@ static dg_status screen_side(screening *c, int b)
 
 static dg_status screen_initial(screening *c)
 {
-    const dg_span start = {c->span.start, c->span.start, 0};
+    const dg_span start = start_of(c);
     dg_formula_pool *pool = dg_formula_pool_of(c->problem->source);
     const dg_formula *initial =
         dg_formula_replace(c->problem->initial, DG_T, dg_formula_constant(pool, start.start));
     double background = 0;
     dg_unseen unseen = {0};
-    if (!c->said[INITIAL] &&
+    if (!c->said[INITIAL] && !c->s->settings.steady &&
         (dg_find_background(c->s->mesh, initial, start.start, &background, c->error) ||
          dg_check_integral(c->equation, &c->groups,
                            dg_formula_subtract(initial, dg_formula_constant(pool, background)), DG_ALL_CELLS,
@@ -304,7 +320,8 @@ static dg_status screen_bounds(screening *c)
     if (!c->problem->bounded || c->said[OUT_OF_BOUNDS])
         return DG_OK;
     dg_finding found = {0};
-    if (!c->s->settings.steady && dg_check_initial_bounds(c->equation, c->span.start, &found, c->error))
+    if (!c->s->settings.steady && dg_check_data_bounds(c->equation, &c->groups, c->problem->initial,
+                                                       DG_ALL_CELLS, start_of(c), &found, c->error))
         return c->error->status;
     if (found.score > 0)
         dg_complain(
@@ -315,7 +332,8 @@ static dg_status screen_bounds(screening *c)
         if (c->problem->conditions[b].kind != DG_DIRICHLET ||
             !(dg_diffuses(c->problem) || c->walls[b].entering > 0))
             continue;
-        if (dg_check_side_bounds(c->equation, b, c->span, &found, c->error))
+        if (dg_check_data_bounds(c->equation, &c->groups, c->problem->conditions[b].value, b, c->span, &found,
+                                 c->error))
             return c->error->status;
         if (found.score > 0)
             dg_complain(

@@ -4,6 +4,7 @@
 
 #include "app/dgsolve/simulation.h"
 #include "core/checks/finding.h"
+
 #include <math.h>
 
 /* Collective. */

@@ -2,6 +2,7 @@
 
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/console.h"
+#include "app/dgsolve/vigil.h"
 
 #include <math.h>
 #include <omp.h>
@@ -121,6 +122,8 @@ dg_status dg_steady_run(const dg_job *job, dg_simulation *s, dg_recorder *record
         return explain_failure(s, error);
     if (converged)
         dg_advise_on_figures(advice, s);
+    for (int species = 0; species < s->c->n_species && !dg_advise_on_limiting(s, species);)
+        species++;
     if (converged && s->solve.imbalance > NOTABLE_IMBALANCE)
         dg_complain("warning: on this mesh the sources and the given fluxes miss their balance by %.1e of "
                     "their size, "

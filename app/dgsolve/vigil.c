@@ -11,6 +11,7 @@
 #define MOST_MOVED                                                                                           \
     0.02 /* by the limiter in a run, as a share of the mass that was there or came and went                  \
           */
+#define MOST_MOVED_AT_ONCE 1e-3 /* the same of a steady state */
 
 static dg_status blame_a_side(const dg_simulation *s, int species, const char *what, dg_wall *walls,
                               dg_error *error)
@@ -96,11 +97,23 @@ static double mass_at_stake(const dg_simulation *s, const dg_species_figures *f)
     return most;
 }
 
+bool dg_advise_on_limiting(const dg_simulation *s, int species)
+{
+    const double moved = s->state->mass_moved[species], mass = mass_at_stake(s, &s->figures.species[species]);
+    if (!(moved > (s->settings.steady ? MOST_MOVED_AT_ONCE : MOST_MOVED) * mass))
+        return false;
+    dg_complain(
+        "warning: to keep the bounds%s, the limiter has moved %.2g%% of the mass between cells; either "
+        "the equation itself leaves the bounds, or the mesh is too coarse for it",
+        dg_owner_of(&s->c->problems[species]).text, 100 * moved / mass);
+    return true;
+}
+
 static dg_status watch_bounds(dg_vigil *vigil, const dg_simulation *s, int species, dg_error *error)
 {
     const dg_problem *problem = &s->c->problems[species];
     const dg_species_figures *f = &s->figures.species[species];
-    const double t = s->figures.time, moved = s->state->mass_moved[species];
+    const double t = s->figures.time;
     double depths[2];
     dg_limiter_depths(s->limiter, species, depths);
     for (int side = 0; side < 2 && !vigil->overrun && s->state->stages > s->earlier_stages; side++) {
@@ -119,13 +132,8 @@ static dg_status watch_bounds(dg_vigil *vigil, const dg_simulation *s, int speci
                 t, dg_owner_of(problem).text, side ? "above" : "below", problem->bounds[side],
                 dg_describe_point(s->mesh->dim, drive.at).text);
     }
-    if (!vigil->overrun && t >= s->settings.end && moved > MOST_MOVED * mass_at_stake(s, f)) {
-        vigil->overrun = true;
-        dg_complain(
-            "warning: to keep the bounds%s, the limiter has moved %.2g%% of the mass between cells; either "
-            "the equation itself leaves the bounds, or the mesh is too coarse for it",
-            dg_owner_of(problem).text, 100 * moved / mass_at_stake(s, f));
-    }
+    if (!vigil->overrun && t >= s->settings.end)
+        vigil->overrun = dg_advise_on_limiting(s, species);
     return DG_OK;
 }
 

@@ -15,4 +15,7 @@ typedef struct {
  * finite or far beyond what the data allow. `first_bad_time` is when this rank first saw the former. */
 dg_status dg_keep_vigil(dg_vigil *vigil, const dg_simulation *s, double first_bad_time, dg_error *error);
 
+/* Not collective. At the end: warns if the limiter has moved much of the mass, and tells whether it did. */
+bool dg_advise_on_limiting(const dg_simulation *s, int species);
+
 #endif

@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/checks/feed.h"
 #include "core/checks/gauge.h"
+#include "core/checks/jumps.h"
 #include "core/checks/uniform.h"
 #include "core/equation/coefficients.h"
 #include "core/equation/interpolate.h"
@@ -25,15 +26,16 @@ static void bound_pieces(const dg_equation *equation, dg_gauge *gauge, bool unif
     const dg_mesh *mesh = gauge->mesh;
     const dg_interval anywhere = dg_gauge_within(gauge, &(dg_extent){0});
     for (int32_t cell = 0; cell < mesh->n_owned; cell++)
-        for (int face = boundary < 0 ? DG_WHOLE_CELL : 0; face < (boundary < 0 ? 0 : 2 * mesh->dim); face++) {
-            if (boundary >= 0 && !dg_is_on_boundary(mesh, cell, face, boundary))
+        for (int face = DG_WHOLE_CELL; face < 2 * mesh->dim; face++) {
+            if (!dg_is_part_of(mesh, cell, face, boundary))
                 continue;
             const dg_piece piece = dg_piece_of(mesh, cell, face);
             const dg_interval range = uniform ? anywhere : dg_gauge_range(gauge, &piece);
             const double volume = equation->penalties.volumes[cell];
-            const double measure = boundary < 0 ? volume
-                                                : dg_piece_measure(mesh, &piece) *
-                                                      dg_girth(mesh, dg_piece_extent(mesh, &piece).x[0].high);
+            const double measure = face == DG_WHOLE_CELL
+                                       ? volume
+                                       : dg_piece_measure(mesh, &piece) *
+                                             dg_girth(mesh, dg_piece_extent(mesh, &piece).x[0].high);
             most[0] = fmax(most[0], range.high);
             most[1] = fmax(most[1], dg_largest_size(range));
             dg_exact_sum_add(sum, measure * dg_largest_size(range) * (times_thinness ? measure / volume : 1));
@@ -47,7 +49,7 @@ typedef struct {
     dg_status status;
 } survey;
 
-/* Over a boundary, or with -1 over the cells. After a failure it does nothing. */
+/* Over a boundary, or DG_ALL_CELLS. After a failure it does nothing. */
 static bound bound_on(survey *s, term formula, int boundary, bool times_thinness)
 {
     const dg_mesh *mesh = s->equation->space->mesh;
@@ -69,7 +71,7 @@ static bound bound_on(survey *s, term formula, int boundary, bool times_thinness
 
 static bound bound_in_cells(survey *s, term formula)
 {
-    return bound_on(s, formula, -1, false);
+    return bound_on(s, formula, DG_ALL_CELLS, false);
 }
 
 /* The flow carries the level in, and the penalty draws the solution towards it. */
@@ -111,10 +113,11 @@ static void measure_data(survey *s, int species, dg_envelope *e)
     e->feed = added.integral;
     e->rise = problem->capacity ? bound_in_cells(s, dg_per_capacity(problem, source)).largest : added.largest;
     e->capacity = bound_in_cells(s, problem->capacity ? problem->capacity : one).integral;
-    if (problem->reaction)
+    if (problem->reaction) {
+        const term slope = dg_per_capacity(problem, dg_formula_derivative(whole, DG_SPECIES + species));
         e->reaction =
-            bound_in_cells(s, dg_per_capacity(problem, dg_formula_derivative(whole, DG_SPECIES + species)))
-                .highest;
+            dg_switches_with(whole, DG_SPECIES + species) ? INFINITY : bound_in_cells(s, slope).highest;
+    }
     for (int p = 0; p < problem->n_point_sources; p++) {
         e->feed += bound_in_cells(s, problem->point_sources[p].rate).largest;
         e->rise = INFINITY;
@@ -173,20 +176,25 @@ static double measure_compression(survey *s)
     return highest_sample(s, dg_per_capacity(problem, dg_formula_subtract(zero, divergence)));
 }
 
+/* Of a velocity f(x) g(t) it takes f, in both directions, so that no brief flow is missed. */
 static void measure_flow(survey *s, dg_envelope *e)
 {
     const dg_problem *problem = &s->equation->problem;
     const dg_mesh *mesh = s->equation->space->mesh;
     e->compression = problem->advective ? 0 : measure_compression(s);
     e->feeds_on_itself = problem->advective;
+    dg_equation shape = *s->equation;
+    const bool turns =
+        dg_formula_variables(dg_formula_separate_all(3, problem->velocity, shape.problem.velocity));
     dg_wall *walls = dg_allocate(mesh->n_boundaries, sizeof *walls);
     if (s->status == DG_OK && (s->status = dg_agree_on_memory(mesh->comm, walls, s->error)) == DG_OK)
-        s->status = dg_survey_walls(s->equation, s->span, walls, s->error);
+        s->status = dg_survey_walls(turns ? &shape : s->equation, s->span, walls, s->error);
     for (int b = 0; s->status == DG_OK && b < mesh->n_boundaries; b++) {
         const dg_condition_kind kind = problem->conditions[b].kind;
-        if (kind == DG_FLUX && walls[b].leaving > 0 && !problem->advective)
+        const bool either = turns && walls[b].leaving + walls[b].entering > 0;
+        if (kind == DG_FLUX && (either || walls[b].leaving > 0) && !problem->advective)
             e->compression = INFINITY;
-        e->feeds_on_itself |= (kind == DG_NEUMANN || kind == DG_ROBIN) && walls[b].entering > 0;
+        e->feeds_on_itself |= (kind == DG_NEUMANN || kind == DG_ROBIN) && (either || walls[b].entering > 0);
     }
     free(walls);
     e->has_flow = true;

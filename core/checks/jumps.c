@@ -1,13 +1,28 @@
 #include "core/checks/jumps.h"
 
 #include "core/checks/gauge.h"
+#include "core/formula/limits.h"
 
 #define LEAST_RATIO 1.2
 #define N_POINTS 4
 #define HALVINGS 7       /* after which most of the change must be left */
-#define FINE_HALVINGS 20 /* to place it */
+#define FINE_HALVINGS 27 /* to place it */
+#define LAYER_HALVINGS 18
 #define STRAIGHT_INSET 2e-6
+#define LEAST_SPEED_JUMP 0.05
 #define N_TIMES 3
+
+/* The variable takes the place of x, and the coordinates that of other inputs. */
+bool dg_switches_with(const dg_formula *formula, int variable)
+{
+    if (!(dg_formula_variables(formula) & dg_variable_bit(variable)))
+        return false;
+    dg_formula_pool *pool = dg_formula_pool_of(formula);
+    for (int c = DG_X; c <= DG_Z; c++)
+        formula = c == variable ? formula
+                                : dg_formula_replace(formula, c, dg_formula_variable(pool, DG_OUTSIDE_X + c));
+    return dg_formula_may_jump(dg_formula_replace(formula, variable, dg_formula_variable(pool, DG_X)));
+}
 
 static bool is_large(double a, double b)
 {
@@ -38,7 +53,36 @@ static void halve(dg_gauge *gauge, end ends[2])
     ends[fabs(middle.value - ends[0].value) > fabs(middle.value - ends[1].value)] = middle;
 }
 
-static bool find_in_piece(dg_gauge *gauge, const dg_piece *piece, dg_finding *jump)
+/* How far a range reaches beyond the values at the ends, as a ratio. */
+static double excess(dg_interval range, const end ends[2])
+{
+    const double below = range.low < ends[0].value ? ends[0].value / fmax(range.low, 0) : 1;
+    return fmax(below, range.high > ends[1].value ? range.high / ends[1].value : 1);
+}
+
+/* Follows what the intervals hold beyond the samples: a thin layer. One that is real replaces an end. */
+static void seek_layer(dg_gauge *gauge, dg_piece piece, end ends[2])
+{
+    for (int turn = 0; turn < LAYER_HALVINGS * gauge->mesh->dim; turn++) {
+        const int d = turn % gauge->mesh->dim;
+        const dg_piece halves[2] = {dg_half_of(piece, d, 0), dg_half_of(piece, d, 1)};
+        const double lower = excess(dg_gauge_range(gauge, &halves[0]), ends),
+                     upper = excess(dg_gauge_range(gauge, &halves[1]), ends);
+        if (!(fmax(lower, upper) > LEAST_RATIO))
+            return;
+        piece = halves[upper > lower];
+        end centre = {piece, dg_gauge_centre(gauge, &piece)};
+        if (excess((dg_interval){centre.value, centre.value}, ends) <= LEAST_RATIO)
+            continue;
+        for (int e = 0; e < 3; e++)
+            centre.point.low[e] = centre.point.high[e] = (piece.low[e] + piece.high[e]) / 2;
+        ends[centre.value > ends[1].value] = centre;
+        return;
+    }
+}
+
+/* At a wall a diffusivity may well rise from 0 as steeply as a root, so there only a true jump counts. */
+static bool find_in_piece(dg_gauge *gauge, const dg_piece *piece, bool at_a_wall, dg_finding *jump)
 {
     const int count = dg_gauge_sample(gauge, piece, N_POINTS, (const double[]){0, 1.0 / 3, 2.0 / 3, 1});
     int lowest = 0, highest = 0;
@@ -47,16 +91,26 @@ static bool find_in_piece(dg_gauge *gauge, const dg_piece *piece, dg_finding *ju
         highest = gauge->values[q] > gauge->values[highest] ? q : highest;
     }
     end ends[2] = {grid_point(gauge, piece, lowest), grid_point(gauge, piece, highest)};
+    seek_layer(gauge, *piece, ends);
     const double low = ends[0].value, high = ends[1].value;
-    for (int i = 0; i < HALVINGS + FINE_HALVINGS; i++) {
-        if (i <= HALVINGS &&
-            !(is_large(ends[0].value, ends[1].value) && ends[1].value - ends[0].value > (high - low) / 3))
+    for (int i = 0; i < FINE_HALVINGS; i++) {
+        const bool steep =
+            is_large(ends[0].value, ends[1].value) && ends[1].value - ends[0].value > (high - low) / 3;
+        if (!steep && (i <= HALVINGS || at_a_wall))
             return false;
         halve(gauge, ends);
     }
     *jump = (dg_finding){1, piece->cell.index, .figures = {low, high}};
     dg_piece_centre(gauge->mesh, &ends[0].point, jump->at);
     return true;
+}
+
+static bool is_at_a_wall(const dg_mesh *mesh, int32_t cell)
+{
+    for (int face = 0; face < 2 * mesh->dim; face++)
+        if (dg_mesh_link(mesh, cell, face)->kind == DG_BOUNDARY)
+            return true;
+    return false;
 }
 
 /* A jump nearer to a face than the inset counts as on it: see dg_mapping_inner_points. */
@@ -74,7 +128,7 @@ static void find_on_rank(const dg_space *space, const dg_groups *groups, dg_gaug
                 piece.high[d] = 1 - inset;
             }
             const dg_interval own = dg_gauge_range(gauge, &piece);
-            if (is_large(own.low, own.high) && find_in_piece(gauge, &piece, jump))
+            if (is_large(own.low, own.high) && find_in_piece(gauge, &piece, is_at_a_wall(mesh, cell), jump))
                 return;
         }
     }
@@ -94,6 +148,50 @@ dg_status dg_find_jump(const dg_space *space, dg_groups *groups, const dg_formul
         dg_gauge_set_times(&gauge, dg_look_time(span, i), dg_look_time(span, i));
         find_on_rank(space, groups, &gauge, jump);
         dg_finding_share(jump, space->mesh->comm);
+    }
+    dg_gauge_release(&gauge);
+    return status;
+}
+
+/* A speed that falls to 0 at the face changes no less between the next two points. */
+static void check_outlet(dg_gauge *gauge, int32_t cell, int face, dg_finding *jump)
+{
+    dg_piece piece = dg_piece_of(gauge->mesh, cell, face);
+    double speeds[3];
+    for (int i = 2; i >= 0; i--) {
+        piece.low[face / 2] = piece.high[face / 2] = fabs(face % 2 - i * STRAIGHT_INSET);
+        speeds[i] = (face % 2 ? 1 : -1) * dg_gauge_centre(gauge, &piece);
+    }
+    const double change = fabs(speeds[0] - speeds[1]);
+    if (!(speeds[1] > 0 && change > LEAST_SPEED_JUMP * speeds[1] &&
+          change > 1e3 * fabs(speeds[1] - speeds[2])))
+        return;
+    *jump = (dg_finding){1, piece.cell.index, .figures = {speeds[1], speeds[0]}};
+    dg_piece_centre(gauge->mesh, &piece, jump->at);
+}
+
+dg_status dg_find_speed_jump(dg_groups *groups, const dg_formula *component, int d, dg_span span,
+                             dg_finding *jump, dg_error *error)
+{
+    const dg_mesh *mesh = groups->mesh;
+    *jump = (dg_finding){0};
+    if (!dg_is_straight(mesh) || !dg_can_sample(component) || !dg_switches_with(component, DG_X + d))
+        return DG_OK;
+    dg_gauge gauge;
+    const bool made = dg_gauge_init(&gauge, mesh, component, 1) && dg_groups_make(groups);
+    const dg_status status = dg_agree_on_memory(mesh->comm, made, error);
+    const int n_times = dg_count_looks(dg_formula_variables(component), span, N_TIMES);
+    for (int i = 0; status == DG_OK && jump->score == 0 && i < n_times; i++) {
+        dg_gauge_set_times(&gauge, dg_look_time(span, i), dg_look_time(span, i));
+        for (int32_t group = 0; group < groups->count; group++) {
+            const dg_interval all = dg_gauge_within(&gauge, &groups->extents[group]);
+            if (all.high - all.low <= LEAST_SPEED_JUMP * fmax(all.low, -all.high))
+                continue;
+            for (int32_t cell = group * DG_GROUP; cell < dg_group_end(groups, group); cell++)
+                for (int face = 2 * d; jump->score == 0 && face < 2 * d + 2; face++)
+                    check_outlet(&gauge, cell, face, jump);
+        }
+        dg_finding_share(jump, mesh->comm);
     }
     dg_gauge_release(&gauge);
     return status;

@@ -1,4 +1,4 @@
-/* A material's property that jumps inside a cell, or changes as quickly as if it did. */
+/* Coefficients that jump where the discrete problem cannot follow them. */
 #ifndef DG_CHECKS_JUMPS_H
 #define DG_CHECKS_JUMPS_H
 
@@ -6,8 +6,17 @@
 #include "core/checks/piece.h"
 #include "core/space/space.h"
 
-/* Collective. Finds it in the first such cell; the figures are the values on either side. */
+/* Whether a comparison, a floor or the like depends on this variable. */
+bool dg_switches_with(const dg_formula *formula, int variable);
+
+/* Collective. Finds the first cell in which a material's property jumps, or changes as quickly as if it did.
+ * The figures are the values on either side. */
 dg_status dg_find_jump(const dg_space *space, dg_groups *groups, const dg_formula *formula, dg_span span,
                        dg_finding *jump, dg_error *error);
+
+/* Collective. On a straight box, finds a face on which component d of a velocity is not that of the cell that
+ * the flow leaves. The figures are the cell's and the face's. */
+dg_status dg_find_speed_jump(dg_groups *groups, const dg_formula *component, int d, dg_span span,
+                             dg_finding *jump, dg_error *error);
 
 #endif

@@ -4,7 +4,6 @@
 #include "core/checks/gauge.h"
 #include "core/checks/uniform.h"
 #include "core/equation/grid.h"
-#include "core/equation/interpolate.h"
 
 #define ROUNDING 1e-9 /* of the bounds */
 #define N_TIMES 8
@@ -22,64 +21,53 @@ static void widen_bounds(const dg_problem *problem, double range[2])
     range[1] = problem->bounds[1] + slack;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): the type is dg_take_values */
-static void ignore(const void *context, int32_t batch, double *values, double *work)
-{
-    (void)context;
-    (void)batch;
-    (void)values;
-    (void)work;
-}
-
-dg_status dg_check_initial_bounds(const dg_equation *equation, double t, dg_finding *found, dg_error *error)
-{
-    double range[2];
-    widen_bounds(&equation->problem, range);
-    dg_misfit m;
-    const bool done = dg_interpolate(equation->space, equation->problem.initial, t, range, ignore, NULL, &m);
-    *found = (dg_finding){m.found, .at = {m.at[0], m.at[1], m.at[2]}, .figures = {m.value}};
-    dg_finding_share(found, equation->space->mesh->comm);
-    return dg_agree_on_memory(equation->space->mesh->comm, done, error);
-}
-
-static void check_face(dg_gauge *gauge, const dg_rule *rule, const dg_piece *piece, const double range[2],
-                       dg_finding *found)
+static void check_piece(dg_gauge *gauge, const dg_rule *rule, const dg_piece *piece, const double range[2],
+                        dg_finding *found)
 {
     const int count = dg_gauge_sample(gauge, piece, rule->n, rule->point);
     for (int q = 0; q < count; q++) {
-        const double value = gauge->values[q];
-        dg_finding_offer(found, &(dg_finding){fmax(range[0] - value, value - range[1]),
-                                              piece->cell.index,
-                                              {gauge->x[0][q], gauge->x[1][q], gauge->x[2][q]},
-                                              {value}});
+        const double value = gauge->values[q],
+                     excess = value < range[0] ? range[0] - value : value - range[1];
+        if (excess > found->score)
+            *found = (dg_finding){
+                excess, piece->cell.index, {gauge->x[0][q], gauge->x[1][q], gauge->x[2][q]}, {value}};
     }
 }
 
-dg_status dg_check_side_bounds(const dg_equation *equation, int boundary, dg_span span, dg_finding *found,
-                               dg_error *error)
+static void check_group(const dg_groups *groups, int32_t group, int boundary, dg_gauge *gauge,
+                        const dg_rule *rule, const double range[2], dg_finding *found)
 {
-    const dg_mesh *mesh = equation->space->mesh;
-    const dg_formula *value = equation->problem.conditions[boundary].value;
+    const dg_interval all = dg_gauge_within(gauge, &groups->extents[group]);
+    if (all.low >= range[0] && all.high <= range[1])
+        return;
+    for (int32_t cell = group * DG_GROUP; cell < dg_group_end(groups, group); cell++)
+        for (int face = DG_WHOLE_CELL; face < 2 * groups->mesh->dim; face++)
+            if (dg_is_part_of(groups->mesh, cell, face, boundary)) {
+                const dg_piece piece = dg_piece_of(groups->mesh, cell, face);
+                check_piece(gauge, rule, &piece, range, found);
+            }
+}
+
+dg_status dg_check_data_bounds(const dg_equation *equation, dg_groups *groups, const dg_formula *formula,
+                               int boundary, dg_span span, dg_finding *found, dg_error *error)
+{
+    const dg_rule *rule = &equation->space->rule;
     *found = (dg_finding){0};
-    if (!dg_can_sample(value))
+    if (!dg_can_sample(formula))
         return DG_OK;
     double range[2];
     widen_bounds(&equation->problem, range);
-    const dg_rule rule = dg_rule_of(DG_GAUSS, 2);
     dg_gauge gauge;
-    const dg_status status =
-        dg_agree_on_memory(mesh->comm, dg_gauge_init(&gauge, mesh, value, rule.n), error);
-    for (int i = 0; status == DG_OK && i < dg_count_looks(dg_formula_variables(value), span, N_TIMES); i++) {
+    const bool made = dg_gauge_init(&gauge, groups->mesh, formula, rule->n) && dg_groups_make(groups);
+    const dg_status status = dg_agree_on_memory(groups->mesh->comm, made, error);
+    const int n_times = dg_count_looks(dg_formula_variables(formula), span, N_TIMES);
+    for (int i = 0; status == DG_OK && found->score == 0 && i < n_times; i++) {
         dg_gauge_set_times(&gauge, dg_look_time(span, i), dg_look_time(span, i));
-        for (int32_t cell = 0; cell < mesh->n_owned; cell++)
-            for (int face = 0; face < 2 * mesh->dim; face++)
-                if (dg_is_on_boundary(mesh, cell, face, boundary)) {
-                    const dg_piece piece = dg_piece_of(mesh, cell, face);
-                    check_face(&gauge, &rule, &piece, range, found);
-                }
+        for (int32_t group = 0; group < groups->count; group++)
+            check_group(groups, group, boundary, &gauge, rule, range, found);
+        dg_finding_share(found, groups->mesh->comm);
     }
     dg_gauge_release(&gauge);
-    dg_finding_share(found, mesh->comm);
     return status;
 }
 

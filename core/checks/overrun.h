@@ -4,12 +4,13 @@
 #define DG_CHECKS_OVERRUN_H
 
 #include "core/checks/finding.h"
+#include "core/checks/piece.h"
 #include "core/system/system.h"
 
-/* The first figure of each of these is the value. */
-dg_status dg_check_initial_bounds(const dg_equation *equation, double t, dg_finding *found, dg_error *error);
-dg_status dg_check_side_bounds(const dg_equation *equation, int boundary, dg_span span, dg_finding *found,
-                               dg_error *error);
+/* Finds the value of a formula, on a boundary or in DG_ALL_CELLS, that is farthest outside. It is the first
+ * figure. */
+dg_status dg_check_data_bounds(const dg_equation *equation, dg_groups *groups, const dg_formula *formula,
+                               int boundary, dg_span span, dg_finding *found, dg_error *error);
 
 /* Finds a point at which u is at a bound, and the sources or a converging flow drive it on at a rate that
  * explains how far the last step of length dt went beyond: the limiter's `depth`. The score is above 1 if

@@ -5,7 +5,8 @@
 #include "core/formula/interval.h"
 #include "core/mesh/mesh.h"
 
-#define DG_WHOLE_CELL (-1)
+#define DG_WHOLE_CELL (-1) /* in place of a face */
+#define DG_ALL_CELLS (-1)  /* in place of a boundary */
 
 /* A box of reference coordinates; on a face it is flat. Any rank can use a piece of any cell. */
 typedef struct {
@@ -17,14 +18,22 @@ typedef struct {
     dg_interval x[3], region;
 } dg_extent;
 
-static inline bool dg_is_on_boundary(const dg_mesh *mesh, int32_t cell, int face, int boundary)
+static inline bool dg_is_part_of(const dg_mesh *mesh, int32_t cell, int face, int boundary)
 {
+    if (face == DG_WHOLE_CELL || boundary == DG_ALL_CELLS)
+        return face == DG_WHOLE_CELL && boundary == DG_ALL_CELLS;
     const dg_link *link = dg_mesh_link(mesh, cell, face);
     return link->kind == DG_BOUNDARY && link->neighbour == boundary;
 }
 
 /* An owned cell, or one of its faces. */
 dg_piece dg_piece_of(const dg_mesh *mesh, int32_t cell, int face);
+
+static inline dg_piece dg_half_of(dg_piece piece, int d, int half)
+{
+    (half ? piece.low : piece.high)[d] = (piece.low[d] + piece.high[d]) / 2;
+    return piece;
+}
 
 void dg_piece_centre(const dg_mesh *mesh, const dg_piece *piece, double x[3]);
 double dg_piece_region(const dg_mesh *mesh, const dg_piece *piece);

@@ -33,12 +33,10 @@ static void draw_from_group(const dg_groups *groups, int32_t group, const double
                             int boundary, dg_sample *sample)
 {
     const dg_mesh *mesh = groups->mesh;
-    const int first_face = boundary == DG_ALL_CELLS ? DG_WHOLE_CELL : 0,
-              last_face = boundary == DG_ALL_CELLS ? DG_WHOLE_CELL : 2 * mesh->dim - 1;
     double most = -1;
     for (int32_t cell = group * DG_GROUP; cell < dg_group_end(groups, group); cell++)
-        for (int face = first_face; face <= last_face; face++) {
-            if (face != DG_WHOLE_CELL && !dg_is_on_boundary(mesh, cell, face, boundary))
+        for (int face = DG_WHOLE_CELL; face < (boundary == DG_ALL_CELLS ? 0 : 2 * mesh->dim); face++) {
+            if (!dg_is_part_of(mesh, cell, face, boundary))
                 continue;
             most = most < 0 ? dg_largest_size(dg_gauge_within(gauge, &groups->extents[group])) : most;
             const double lot = lot_of(&mesh->cells[cell], face);

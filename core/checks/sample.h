@@ -10,7 +10,6 @@
 #include "core/checks/gauge.h"
 
 #define DG_SAMPLE_SIZE 64
-#define DG_ALL_CELLS (-1)
 
 typedef struct {
     dg_piece piece;

@@ -2,9 +2,9 @@
 
 #include "core/base/memory.h"
 #include "core/checks/gauge.h"
+#include "core/checks/jumps.h"
 #include "core/equation/coefficients.h"
 #include "core/equation/grid.h"
-#include "core/formula/limits.h"
 #include "core/system/divergence.h"
 
 #define N_TIMES 2
@@ -43,8 +43,7 @@ bool dg_has_smooth_velocity(const dg_problem *problem, int dim)
 {
     for (int d = 0; d < dim; d++) {
         const term c = problem->velocity[d];
-        if (!dg_can_sample(c) || dg_formula_variables(c) & DG_REGION_BIT ||
-            (dg_formula_variables(c) & dg_variable_bit(DG_X + d) && dg_formula_may_jump(c)))
+        if (!dg_can_sample(c) || dg_formula_variables(c) & DG_REGION_BIT || dg_switches_with(c, DG_X + d))
             return false;
     }
     return true;

@@ -42,7 +42,6 @@ typedef struct {
 typedef struct {
     integrals seen, truth, variance;
     dg_finding worst;
-    bool unbounded;
 } account;
 
 static double measure_of(const search *s, const leaf *l)
@@ -86,12 +85,6 @@ static void add_leaf(search *s, int place, leaf l)
     s->leaves[place] = l;
 }
 
-static dg_piece half_of(dg_piece piece, int d, int half)
-{
-    (half ? piece.low : piece.high)[d] = (piece.low[d] + piece.high[d]) / 2;
-    return piece;
-}
-
 /* The one that narrows the intervals most, and else the longest; or -1. */
 static int choose_direction(search *s, const dg_piece *piece)
 {
@@ -101,7 +94,7 @@ static int choose_direction(search *s, const dg_piece *piece)
         const double length = piece->high[d] - piece->low[d];
         double widths = 0;
         for (int half = 0; length > SMALLEST_PIECE && half < 2; half++) {
-            const dg_piece part = half_of(*piece, d, half);
+            const dg_piece part = dg_half_of(*piece, d, half);
             const dg_interval range = dg_gauge_range(&s->gauge, &part);
             widths += range.high - range.low;
         }
@@ -120,7 +113,8 @@ static void halve(search *s, int place)
     const int d = choose_direction(s, &whole.piece);
     s->leaves[place].doubt = 0;
     for (int half = 0; d >= 0 && half < 2; half++)
-        add_leaf(s, half ? s->n_leaves++ : place, (leaf){half_of(whole.piece, d, half), .item = whole.item});
+        add_leaf(s, half ? s->n_leaves++ : place,
+                 (leaf){dg_half_of(whole.piece, d, half), .item = whole.item});
 }
 
 static bool are_far(integrals seen, integrals truth, integrals variance)
@@ -183,7 +177,6 @@ static void compare(search *s, account *a)
         const dg_drawn *drawn = &s->sample.drawn[item];
         s->measures[item] = dg_piece_measure(s->gauge.mesh, &drawn->piece) / drawn->chance;
         add_leaf(s, item, (leaf){drawn->piece, .item = item});
-        a->unbounded |= !isfinite(dg_largest_size(dg_gauge_range(&s->gauge, &drawn->piece)));
         leaf whole = s->leaves[item];
         if (s->rule.point[0] != s->equation->rule.point[0])
             integrate(s, &s->equation->rule, &whole);
@@ -198,7 +191,7 @@ static dg_unseen conclude(const account *a, int n_times)
 {
     const bool in_value = are_far((integrals){a->seen.value, a->truth.size}, a->truth, a->variance);
     return (dg_unseen){are_far(a->seen, a->truth, a->variance),
-                       a->unbounded,
+
                        (in_value ? a->seen.value : a->seen.size) / n_times,
                        (in_value ? a->truth.value : a->truth.size) / n_times,
                        a->truth.size / n_times,

@@ -12,9 +12,9 @@
 /* The integrals are estimates, and means over a few times if the formula is no product f(x) g(t). Of a
  * product they are those of f. */
 typedef struct {
-    bool far, unbounded; /* the second: the formula may have a pole */
-    double seen, truth;  /* of the formula, or of its size if only those are far apart */
-    double size, peak;   /* the true integral of its size, and its largest value there */
+    bool far;
+    double seen, truth; /* of the formula, or of its size if only those are far apart */
+    double size, peak;  /* the true integral of its size, and its largest value there */
     double at[3];
 } dg_unseen;
 

@@ -51,7 +51,8 @@ static void judge_face(const task *t, const dg_mapping *mapping, const double *o
         face.entering = -c.out > face.entering ? -c.out : face.entering;
         face.speed = c.speed > face.speed ? c.speed : face.speed;
         travel = c.travel > travel ? c.travel : travel;
-        const double score = c.out > 0 ? fmin(c.out * c.thickness / (k * k * c.diffusivity), c.travel) : 0;
+        const double score =
+            c.out > 0 ? fmin(2 * c.out * c.thickness / (k * k * c.diffusivity), c.travel) : 0;
         if (!(score > face.layer.score))
             continue;
         face.layer =

@@ -1,7 +1,7 @@
 /* How the flow meets each side of the mesh.
  *
  * What a flow carries against a closed side piles up there, in a layer as thick as the diffusivity over the
- * speed. A cell of thickness h holds one down to about h / k^2; a thinner one rings, and then grows. */
+ * speed. A cell of thickness h holds one down to about 2 h / k^2; a thinner one rings, and then grows. */
 #ifndef DG_CHECKS_WALLS_H
 #define DG_CHECKS_WALLS_H
 

@@ -106,11 +106,14 @@ def test_a_jump_inside_a_cell_is_named_and_does_not_grow(dgsolve, formula, at):
 
 
 @pytest.mark.parametrize("entry, words", [
-    ("equation.diffusivity=if(abs(x - 0.3) < 1e-4, 1e-5, 1)", "too thin"),
+    ("equation.diffusivity=if(abs(x - 0.3) < 1e-4, 1e-5, 1)", "between 1e-05 and 1"),
     ("equation.diffusivity=[1, 'if(y < 0.3, 1, 5)']", "diffusivity jumps"),
     ("equation.capacity=if(y < 0.3, 1, 5)", "capacity jumps"),
     ("species={A: {}, B: {diffusivity: 1 + (x > 0.9*t - 1)}}", "diffusivity of B jumps"),
+    ("equation.velocity=[0.01*(1 - x^2)*(1 + (x < 0)), 0]", "velocity jumps at (0, "),
+    ("equation.velocity=[0.01*(1 - x^2)*(1 + (x <= 0)), 0]", None),
     ("equation.diffusivity=if(x < 0.3, 1 + x, 1.3)", None),
+    ("equation.diffusivity=if(y < 0, 1.001 + y, 1)*(x + 1)^(1/7)", None),
     ("equation.diffusivity=sqrt(1 - x^2)*exp(6*y)", None),
     ("equation.diffusivity=2 + floor(4*x + 4) + 9*(y > 0.25)", None),
 ])
@@ -201,6 +204,9 @@ def test_a_layer_that_the_mesh_holds(dgsolve):
     (["equation.velocity=['if(x <= 0, 1, 0.01)', 0]", "equation.diffusivity=0",
       "boundary.xmin={dirichlet: 1}",
       "boundary.xmax=outflow", "time.end=10"], 50),
+    (["equation.source=1e3*(u > 0.5)", "initial=1"], 1e3),
+    (["equation={velocity: [0, -(t > 1 && t < 4)], diffusivity: 0.03}", "initial=1", "time.end=20",
+      "mesh.cells=[1, 8]", "output.history_every=10"], 5),
     (["equation.source=5*u", "initial=1", "time.end=2"], 2e4),
     (["equation.source=1e6*(t > 0.5 && t < 0.501)", "initial=1"], 1e3),
     (["equation.point_sources=[{at: [0, 0], rate: 1e3}]", "equation.capacity=1e-2", "time.end=0.01"], 1e3),
@@ -209,7 +215,7 @@ def test_a_layer_that_the_mesh_holds(dgsolve):
 ])
 def test_true_growth_is_no_failure(dgsolve, sets, least):
     run = dgsolve(SQUARE, sets=sets)
-    assert run.stderr == "" and run.summary["max"] > least
+    assert run.stderr == "" and max(run.history["max"]) > least
 
 
 @pytest.mark.parametrize("s, a", [(0.005, 0.08), (0.005, 0), (0.02, 0), (1e-6, 0.1234)])
