@@ -25,14 +25,35 @@ static inline double diffusivity_at(const double x[3])
     return 1 + 0.3 * x[0] * x[1];
 }
 
-/* The domain is whole on this rank. */
+/* The first is the value of every side: a Dirichlet value, a flux or an ambient. */
+static const char *const test_value = "0.4 + x - y*y";
+static const char *const test_transfer = "2 + x*y";
+static const char *const test_source = "1 - 3*x*y";
+
+static inline double value_at(const double x[3])
+{
+    return 0.4 + x[0] - x[1] * x[1];
+}
+
+static inline double transfer_at(const double x[3])
+{
+    return 2 + x[0] * x[1];
+}
+
+static inline double source_at(const double x[3])
+{
+    return 1 - 3 * x[0] * x[1];
+}
+
+/* The map u -> entries u - load. The domain is whole on this rank. */
 typedef struct {
     const dg_domain *domain;
     dense_kind kind;
+    const dg_condition_kind *sides; /* [boundary]; or NULL for Dirichlet sides and no load */
     dg_rule rule;
     int dim, n_nodes;
     size_t size;
-    double *entries, *volumes;
+    double *entries, *load, *volumes;
 } dense_matrix;
 
 typedef struct {
@@ -108,6 +129,8 @@ static inline void dense_cell(dense_matrix *m, int32_t cell)
         velocity_at(p.x, c);
         const double weight = dg_rule_weight(&m->rule, m->dim, q) * p.det, nu = diffusivity_at(p.x);
         m->volumes[cell] += weight;
+        for (int i = 0; m->kind == LAPLACIAN && i < m->n_nodes; i++)
+            m->load[cell * m->n_nodes + i] += weight * p.value[i] * source_at(p.x);
         for (int i = 0; i < m->n_nodes; i++)
             for (int j = 0; j < m->n_nodes; j++)
                 *dense_entry(m, cell, i, cell, j) +=
@@ -159,8 +182,11 @@ static inline void dense_flux(const dense_matrix *m, int n_sides, const int32_t 
     double c[3];
     velocity_at(p->x, c);
     const double speed = dot3(c, normal), own = diffusivity_at(p->x);
-    const double nu =
-        n_sides == 1 ? 2 * own : 2 / (1 / own + 1 / diffusivity_at(p[1].x)); /* a period has a jump */
+    /* It jumps across a period. Elsewhere the fine side's point counts, which a curved coarse side can miss.
+     */
+    const bool *periodic = m->domain->mesh->spec.periodic;
+    const double other = n_sides == 2 && (periodic[0] || periodic[1]) ? diffusivity_at(p[1].x) : own;
+    const double nu = n_sides == 1 ? 2 * own : 2 / (1 / own + 1 / other);
     for (int s = 0; s < n_sides; s++)
         for (int t = 0; t < n_sides; t++)
             for (int e = 0; e < m->n_nodes * m->n_nodes; e++) {
@@ -172,6 +198,41 @@ static inline void dense_flux(const dense_matrix *m, int n_sides, const int32_t 
                                   : nu * (tau * v * u - v * dot3(p[t].gradient[j], normal) / 2 -
                                           dot3(p[s].gradient[i], normal) * u / 2));
             }
+}
+
+/* What the value g of a Dirichlet side adds to dense_flux. */
+static inline void dense_dirichlet_load(const dense_matrix *m, int32_t cell, const dense_point *p,
+                                        const double normal[3], double weight, double tau)
+{
+    double c[3];
+    velocity_at(p->x, c);
+    for (int i = 0; i < m->n_nodes; i++)
+        m->load[cell * m->n_nodes + i] +=
+            weight * value_at(p->x) *
+            (m->kind == ADVECTION
+                 ? -fmin(dot3(c, normal), 0) * p->value[i]
+                 : diffusivity_at(p->x) * (2 * tau * p->value[i] - dot3(p->gradient[i], normal)));
+}
+
+/* On the other sides the outward flux is slope u - inflow. The flow carries u through all but a flux side. */
+static inline void dense_natural_side(const dense_matrix *m, dg_condition_kind side, int32_t cell,
+                                      const dense_point *p, const double normal[3], double weight)
+{
+    double c[3], slope = 0, inflow = 0;
+    velocity_at(p->x, c);
+    if (m->kind == ADVECTION) {
+        slope = side == DG_FLUX ? 0 : dot3(c, normal);
+    } else if (side == DG_ROBIN) {
+        slope = transfer_at(p->x);
+        inflow = slope * value_at(p->x);
+    } else {
+        inflow = side == DG_NEUMANN ? value_at(p->x) : -value_at(p->x);
+    }
+    for (int i = 0; i < m->n_nodes; i++) {
+        m->load[cell * m->n_nodes + i] += weight * p->value[i] * inflow;
+        for (int j = 0; j < m->n_nodes; j++)
+            *dense_entry(m, cell, i, cell, j) += weight * p->value[i] * slope * p->value[j];
+    }
 }
 
 static inline void dense_face(const dense_matrix *m, int32_t cell, int face)
@@ -202,21 +263,30 @@ static inline void dense_face(const dense_matrix *m, int32_t cell, int face)
                 find_across(m, link, x, xi);
                 dense_evaluate(m, cells[1], xi, p + 1);
             }
-            dense_flux(m, n_sides, cells, p, normal, weight,
-                       k * k * area / fmin(m->volumes[cells[0]], m->volumes[cells[1]]));
+            const double tau = k * k * area / fmin(m->volumes[cells[0]], m->volumes[cells[1]]);
+            if (n_sides == 1 && m->sides && m->sides[link->neighbour] != DG_DIRICHLET) {
+                dense_natural_side(m, m->sides[link->neighbour], cell, p, normal, weight);
+                continue;
+            }
+            dense_flux(m, n_sides, cells, p, normal, weight, tau);
+            if (n_sides == 1)
+                dense_dirichlet_load(m, cell, p, normal, weight, tau);
         }
 }
 
-/* The dense matrix times a global vector. */
-static inline double *dense_product(const dg_domain *whole, dense_kind kind, int n_points, const double *u)
+/* The dense map of a global vector. The source counts with the Laplacian. */
+static inline double *dense_product(const dg_domain *whole, dense_kind kind, const dg_condition_kind *sides,
+                                    int n_points, const double *u)
 {
     const int32_t n_cells = whole->mesh->n_owned;
     dense_matrix m = {whole,
                       kind,
+                      sides,
                       dg_rule_of(whole->quadrature, n_points),
                       whole->space->dim,
                       whole->space->n_nodes,
                       .size = global_length(whole, 1)};
+    m.load = zeros(m.size, sizeof(double));
     m.entries = zeros(m.size * m.size, sizeof(double));
     m.volumes = zeros(n_cells, sizeof(double));
     for (int32_t cell = 0; cell < n_cells; cell++)
@@ -225,9 +295,12 @@ static inline double *dense_product(const dg_domain *whole, dense_kind kind, int
         for (int face = 0; face < 2 * m.dim; face++)
             dense_face(&m, cell, face);
     double *y = zeros(m.size, sizeof *y);
-    for (size_t i = 0; i < m.size; i++)
+    for (size_t i = 0; i < m.size; i++) {
+        y[i] = sides ? -m.load[i] : 0;
         for (size_t j = 0; j < m.size; j++)
             y[i] += m.entries[i * m.size + j] * u[j];
+    }
+    free(m.load);
     free(m.entries);
     free(m.volumes);
     return y;

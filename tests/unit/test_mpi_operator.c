@@ -1,4 +1,6 @@
-/* Advection, the Laplacian, mass and inverse mass: against dense matrices, and their own identities. */
+/* Advection, the Laplacian, mass and inverse mass: against dense matrices, and their own identities. And the
+ * solver's whole operator, with its sides and source, against the same matrices. */
+#include "core/system/system.h"
 #include "tests/unit/dense_operator.h"
 
 #include <omp.h>
@@ -22,7 +24,7 @@ static void compare_with_dense(dg_domain_spec spec, int extra_points)
         domains[spec.precision] = domain_of(MPI_COMM_WORLD, spec);
     for (dense_kind kind = ADVECTION; kind <= MASS; kind++) {
         const int n_points = spec.degree + 1 + (kind == MASS ? 0 : extra_points);
-        double *wanted = dense_product(whole, kind, n_points, u);
+        double *wanted = dense_product(whole, kind, NULL, n_points, u);
         for (int i = 0; i < (kind == MASS ? 2 : 8); i++) {
             const dg_operator_options options = {n_points, (dg_geometry_storage)(i / 2), 1};
             double *got = applied_once(domains[i % 2], operator_of(domains[i % 2], kind, &options), u);
@@ -68,6 +70,103 @@ static void boxes_match_dense_matrices(void **state)
             specs[i].quadrature = i == 2 ? DG_LOBATTO : DG_GAUSS;
             compare_with_dense(specs[i], i == 1);
         }
+    }
+}
+
+static const dg_formula *parsed(dg_formula_pool *pool, const char *text)
+{
+    const dg_formula *formula = NULL;
+    OK(dg_formula_parse(pool, text, 3, &formula, &(size_t){0}, &error));
+    return formula;
+}
+
+/* The solver's du/dt, from global vector to global vector. */
+static double *solver_rate(const dg_domain *domain, const dg_condition_kind *sides, dg_loop loop,
+                           int n_points, const double *u)
+{
+    const dg_mesh *mesh = domain->mesh;
+    dg_formula_pool *pool = dg_formula_pool_new();
+    dg_condition conditions[6];
+    for (int b = 0; b < 6; b++)
+        conditions[b] = (dg_condition){sides[b], parsed(pool, test_value), parsed(pool, test_transfer)};
+    dg_problem problem = {.diffusivity = parsed(pool, test_diffusivity),
+                          .source = parsed(pool, test_source),
+                          .conditions = conditions};
+    for (int c = 0; c < 3; c++)
+        problem.velocity[c] = parsed(pool, c < mesh->dim ? test_velocity[c] : "0");
+    const dg_discretization d = {.degree = domain->space->degree,
+                                 .quadrature = domain->quadrature,
+                                 .quadrature_points = n_points,
+                                 .penalty = 1,
+                                 .loop = loop,
+                                 .basis = domain->space->basis,
+                                 .geometry = DG_GEOMETRY_COEFFICIENTS};
+    dg_system *system = NULL;
+    OK(dg_system_new(mesh, 1, &problem, &d, &system, &error));
+    OK(dg_system_start(system, &error));
+    const size_t length = global_length(domain, 1), first = mesh->first_index * system->space->n_nodes;
+    double *rate = zeros(length, sizeof *rate);
+    dg_field_put_cells(system->space, system->equations->u, 0, mesh->n_owned, u + first);
+    dg_system_refresh(system);
+    dg_system_stage(system, &(dg_stage){.dt = 1});
+    dg_field_get_cells(system->space, system->equations->du, 0, mesh->n_owned, rate + first);
+    MPI_Allreduce(MPI_IN_PLACE, rate, (int)length, MPI_DOUBLE, MPI_SUM, mesh->comm);
+    dg_system_destroy(system);
+    dg_formula_pool_destroy(pool);
+    return rate;
+}
+
+/* mass du/dt = -(advection + Laplacian). In four turns, each side takes each condition. */
+static void compare_solver_with_dense(dg_domain_spec spec, int extra_points)
+{
+    spec.basis = extra_points                  ? DG_BASIS_HERMITE
+                 : spec.quadrature == DG_GAUSS ? DG_BASIS_GAUSS
+                                               : DG_BASIS_LOBATTO;
+    dg_domain *whole = domain_of(MPI_COMM_SELF, spec), *domain = domain_of(MPI_COMM_WORLD, spec);
+    const size_t length = global_length(whole, 1);
+    const int k = spec.degree + 1, n_points = k + extra_points;
+    double *u = random_global(whole, 1, 2);
+    for (int turn = 0; turn < 4; turn++) {
+        dg_condition_kind sides[6];
+        for (int b = 0; b < 6; b++)
+            sides[b] = (dg_condition_kind)((b + turn) % 4);
+        double *wanted = dense_product(whole, ADVECTION, sides, n_points, u),
+               *rest = dense_product(whole, LAPLACIAN, sides, n_points, u);
+        for (size_t i = 0; i < length; i++)
+            wanted[i] = -wanted[i] - rest[i];
+        for (dg_loop loop = extra_points ? DG_LOOP_FACE : DG_LOOP_FUSED; loop <= DG_LOOP_FACE; loop++) {
+            double *rate = solver_rate(domain, sides, loop, n_points, u),
+                   *got = dense_product(whole, MASS, NULL, k, rate);
+            const double gap = distance(length, got, wanted);
+            if (!(gap < 1e-12))
+                fail_msg("%dD, degree %d, turn %d, loop %d: off by %g", spec.dim, spec.degree, turn, loop,
+                         gap);
+            free(rate);
+            free(got);
+        }
+        free(wanted);
+        free(rest);
+    }
+    free(u);
+    dg_domain_destroy(whole);
+    dg_domain_destroy(domain);
+}
+
+static void the_solver_matches_dense_matrices_with_every_condition(void **state)
+{
+    (void)state;
+    for (int dim = 2; dim <= 3; dim++) {
+        const dg_domain_spec box = refined(box_spec(dim, 7 - 2 * dim, 2, 1, 1), "x < 0.5");
+        dg_domain_spec bent = mapped(box, "x + 0.1*sin(2*y)", "y*(1 + 0.2*x)", "z*(1 + 0.1*x*y)");
+        bent.degree = 2;
+        compare_solver_with_dense(box, 0);
+        compare_solver_with_dense(bent, 0);
+        compare_solver_with_dense(shell_spec(dim, 2, 1, 1), 0);
+        if (dim == 3)
+            continue;
+        compare_solver_with_dense(bent, 2);
+        bent.quadrature = DG_LOBATTO;
+        compare_solver_with_dense(bent, 0);
     }
 }
 
@@ -223,6 +322,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(refined_shells_match_dense_matrices),
         cmocka_unit_test(boxes_match_dense_matrices),
+        cmocka_unit_test(the_solver_matches_dense_matrices_with_every_condition),
         cmocka_unit_test(regular_meshes_store_less),
         cmocka_unit_test(laplacian_is_symmetric_and_positive),
         cmocka_unit_test(inverse_mass_undoes_mass),
