@@ -147,7 +147,7 @@ static void reach_is_that_of_the_stability_polynomial(void **state)
     assert_near(dg_scheme_reach(DG_WILLIAMSON33, M_PI_2), sqrt(3), 1e-4);
 }
 
-/* The expected limits of ck54 are from the eigenvalues of assembled matrices, to three digits. */
+/* The expected limits of ck54 are from tests/verification/limits.py, to three digits. */
 static void spectra_give_the_true_limits(void **state)
 {
     (void)state;
