@@ -43,7 +43,7 @@ struct dg_data {
     dg_fallback outside, missing;
 
     char usage[DG_MAX_NAME_LENGTH + DG_MAX_ARGUMENTS * (DG_WORD_SIZE + 2) + 2];
-    dg_data_lookup value, slice;
+    dg_data_lookup value, pair, slice;
     uint64_t *gaps; /* for each entry of the first dimension, a hash of where values are missing */
     struct dg_filler *filler;
     struct dg_cell_tree *tree;

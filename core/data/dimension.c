@@ -9,6 +9,7 @@
 
 #define TURN 360.
 #define SLACK 1e-9       /* of the extent: what rounding may carry a point of the mesh beyond an end */
+#define EVEN 1e-13       /* of the spacing */
 #define WIDEST_SEAM 1.01 /* of the widest spacing: a longitude with a narrower gap goes round the globe */
 
 typedef const dg_formula *term;
@@ -124,6 +125,18 @@ static void search_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand
     }
 }
 
+/* On even knots the stencil follows from the argument's distance from the first, in spacings. */
+static void count_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result)
+{
+    const vec last = vec_all((double)((const dg_array_lookup *)lookup)->count - 1), zero = vec_all(0);
+    for (ptrdiff_t i = 0; i < n; i++) {
+        vec a = operands[0].values[operands[0].at[i]] - operands[1].values[operands[1].at[i]];
+        for (int l = 0; l < DG_LANES; l++)
+            a[l] = floor(a[l]);
+        result[i] = vec_select(vec_greater(a, last), last, vec_select(vec_greater(zero, a), zero, a));
+    }
+}
+
 /* Preparing. */
 
 static bool allocate(dg_array_lookup *array, int64_t count)
@@ -198,6 +211,16 @@ static bool lay_knots(dg_dimension *d)
     return true;
 }
 
+static double even_spacing(const dg_array_lookup *knots)
+{
+    const double *knot = knots->values,
+                 spacing = (knot[knots->count - 1] - knot[0]) / (double)(knots->count - 1);
+    for (int64_t k = 0; k < knots->count; k++)
+        if (!(fabs(knot[k] - knot[0] - (double)k * spacing) <= EVEN * spacing))
+            return 0;
+    return spacing;
+}
+
 /* Stencil s serves from its edge to the next. */
 static bool lay_stencils(dg_dimension *d)
 {
@@ -210,6 +233,10 @@ static bool lay_stencils(dg_dimension *d)
         d->stencils.values[s] =
             s > 0 && d->interpolation == DG_NEAREST ? (knot[s - 1] + knot[s]) / 2 : knot[s + (d->width == 4)];
     seal(&d->stencils, true);
+    d->spacing = d->width > 1 ? even_spacing(&d->knots) : 0;
+    if (d->spacing > 0)
+        d->stencils.lookup = (dg_lookup){dg_lookup_fingerprint("count", (uint64_t)d->stencils.count),
+                                         .on_arrays = count_arrays, .enclose = dg_enclose_rising};
     return true;
 }
 
@@ -281,15 +308,17 @@ static term entry(const dg_array_lookup *array, term first, int j)
     return dg_formula_lookup(&array->lookup, first, number(first, j), number(first, 0));
 }
 
-/* Lagrange's polynomial for knot j. */
+/* Lagrange's polynomial for knot j. On even knots, `a` counts spacings. */
 static term weight_of(const dg_dimension *d, term a, term first, int j)
 {
-    term above = number(a, 1), below = above;
+    term knots[DG_MAX_STENCIL] = {0}, above = number(a, 1), below = above;
+    for (int m = 0; m < d->width; m++)
+        knots[m] = d->spacing > 0 ? number(a, m) : entry(&d->knots, first, m);
+    a = d->spacing > 0 ? dg_formula_subtract(a, first) : a;
     for (int m = 0; m < d->width; m++)
         if (m != j) {
-            const term knot = entry(&d->knots, first, m);
-            above = dg_formula_multiply(above, dg_formula_subtract(a, knot));
-            below = dg_formula_multiply(below, dg_formula_subtract(entry(&d->knots, first, j), knot));
+            above = dg_formula_multiply(above, dg_formula_subtract(a, knots[m]));
+            below = dg_formula_multiply(below, dg_formula_subtract(knots[j], knots[m]));
         }
     return dg_formula_divide(above, below);
 }
@@ -300,8 +329,10 @@ dg_stencil dg_dimension_stencil(const dg_dimension *d, const dg_formula *argumen
     const term zero = number(argument, 0);
     if (d->count == 1)
         return (dg_stencil){1, {zero}, {number(argument, 1)}, {0}};
-    const term a = dg_formula_lookup(&d->confine, argument, zero, zero);
-    term first = dg_formula_lookup(&d->stencils.lookup, a, zero, zero);
+    term a = dg_formula_lookup(&d->confine, argument, zero, zero);
+    if (d->spacing > 0)
+        a = dg_formula_divide(dg_formula_subtract(a, number(a, d->knots.values[0])), number(a, d->spacing));
+    term first = dg_formula_lookup(&d->stencils.lookup, a, number(a, d->spacing > 0 && d->width == 4), zero);
     if (d->width == 1 || dg_formula_variables(argument) == DG_TIME_BIT)
         first = dg_node_unary(DG_OP_FLOOR, first);
     dg_stencil stencil = {.width = d->width};

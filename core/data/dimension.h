@@ -31,6 +31,7 @@ typedef struct {
     dg_interpolation interpolation;
     bool descends, wraps, clamps;
     double low, high, slack;  /* arguments within the slack count as inside */
+    double spacing;           /* of the knots, if they are even and interpolated; else 0 */
     int width;                /* of a stencil */
     dg_array_lookup knots;    /* the coordinates, ascending; with `wraps`, one more before and two after */
     dg_array_lookup places;   /* with `wraps`: where the file has each knot */

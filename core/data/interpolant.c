@@ -8,24 +8,74 @@
 
 typedef const dg_formula *term;
 
-/* The value whose number is the sum of two operands. Neighbouring points mostly share a page. */
+/* The sum of two operands, as the numbers of values. NaN, from an argument that is outside, becomes -1. After
+ * adding 1.5 2^52, a whole number is in the last bits. */
+DG_INLINE ivec numbers_of(const dg_operand *operands, ptrdiff_t i)
+{
+    const vec sum = operands[0].values[operands[0].at[i]] + operands[1].values[operands[1].at[i]];
+    const vec shifted = vec_select(vec_greater(sum, vec_all(-1)), sum, vec_all(-1)) + 0x1.8p52;
+    return (ivec)shifted - (ivec)vec_all(0x1.8p52);
+}
+
+DG_INLINE double value_numbered(dg_pages *pages, int64_t number)
+{
+    const double *page =
+        (uint64_t)number < (uint64_t)pages->count ? dg_pages_get(pages, number >> DG_PAGE_BITS) : NULL;
+    return page ? page[number & (DG_PAGE_SIZE - 1)] : NAN;
+}
+
 static void value_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result)
 {
     dg_pages *pages = &((const dg_data_lookup *)lookup)->dataset->values;
-    const double *page = NULL, count = (double)pages->count;
-    int64_t current = -1;
     for (ptrdiff_t i = 0; i < n; i++) {
-        const vec numbers = operands[0].values[operands[0].at[i]] + operands[1].values[operands[1].at[i]];
-        double *values = (double *)&result[i];
-        for (int l = 0; l < DG_LANES; l++) {
-            const int64_t number = numbers[l] >= 0 && numbers[l] < count ? (int64_t)numbers[l] : -1;
-            if (number >> DG_PAGE_BITS != current) {
-                current = number >> DG_PAGE_BITS;
-                page = number < 0 ? NULL : dg_pages_get(pages, current);
-            }
-            values[l] = page ? page[number & (DG_PAGE_SIZE - 1)] : NAN;
-        }
+        const ivec numbers = numbers_of(operands, i);
+        vec values;
+        DG_UNROLL
+        for (int l = 0; l < DG_LANES; l++)
+            values[l] = value_numbered(pages, numbers[l]);
+        result[i] = values;
     }
+}
+
+/* a + w (b - a), but on the edge of a gap the value that is there. */
+DG_INLINE vec blended(vec a, vec b, vec w)
+{
+    const vec between = a + w * (b - a);
+    const vec at_an_end = vec_select(vec_greater(vec_all(NO_WEIGHT), w), a,
+                                     vec_select(vec_greater(w, vec_all(1 - NO_WEIGHT)), b, between));
+    return vec_select(vec_greater(vec_all(INFINITY), between), between, at_an_end);
+}
+
+/* A value blended with the next, which is nearly always on the same page. This saves half of the searching.
+ */
+static void pair_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result)
+{
+    dg_pages *pages = &((const dg_data_lookup *)lookup)->dataset->values;
+    const uint64_t count = (uint64_t)pages->count - 1;
+    for (ptrdiff_t i = 0; i < n; i++) {
+        const ivec numbers = numbers_of(operands, i);
+        vec a, b;
+        DG_UNROLL
+        for (int l = 0; l < DG_LANES; l++) {
+            const int64_t number = numbers[l], offset = number & (DG_PAGE_SIZE - 1);
+            const double *page =
+                (uint64_t)number < count ? dg_pages_get(pages, number >> DG_PAGE_BITS) : NULL;
+            const bool together = __builtin_expect(page && offset < DG_PAGE_SIZE - 1, 1);
+            a[l] = together ? page[offset] : value_numbered(pages, number);
+            b[l] = together ? page[offset + 1] : page ? value_numbered(pages, number + 1) : NAN;
+        }
+        result[i] = blended(a, b, operands[2].values[operands[2].at[i]]);
+    }
+}
+
+static term pair_slope(term node, int operand)
+{
+    const dg_lookup *value = &((const dg_data_lookup *)node->lookup)->dataset->value.lookup;
+    const term zero = dg_formula_constant(node->pool, 0), *of = node->operand;
+    const term next = dg_formula_add(of[1], dg_formula_constant(node->pool, 1));
+    return operand < 2 ? zero
+                       : dg_formula_subtract(dg_formula_lookup(value, of[0], next, zero),
+                                             dg_formula_lookup(value, of[0], of[1], zero));
 }
 
 static dg_interval enclose_value(const dg_lookup *lookup, const dg_interval *of)
@@ -43,25 +93,12 @@ static void slice_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand 
     dg_lookup_copy(lookup, n, operands, result);
 }
 
-/* a + w (b - a), but on the edge of a gap the value that is there. */
 static void blend_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result)
 {
     (void)lookup;
-    for (ptrdiff_t i = 0; i < n; i++) {
-        const vec a = operands[0].values[operands[0].at[i]], b = operands[1].values[operands[1].at[i]],
-                  w = operands[2].values[operands[2].at[i]], between = a + w * (b - a);
-        const vec at_an_end = vec_select(vec_greater(vec_all(NO_WEIGHT), w), a,
-                                         vec_select(vec_greater(w, vec_all(1 - NO_WEIGHT)), b, between));
-        result[i] = vec_select(vec_greater(vec_all(INFINITY), between), between, at_an_end);
-    }
-}
-
-static term blend_slope(term node, int operand)
-{
-    const term w = node->operand[2];
-    return operand == 0   ? dg_formula_subtract(dg_formula_constant(node->pool, 1), w)
-           : operand == 1 ? w
-                          : dg_formula_subtract(node->operand[1], node->operand[0]);
+    for (ptrdiff_t i = 0; i < n; i++)
+        result[i] = blended(operands[0].values[operands[0].at[i]], operands[1].values[operands[1].at[i]],
+                            operands[2].values[operands[2].at[i]]);
 }
 
 /* The weight is between 0 and 1, however wide its own bounds are. */
@@ -72,6 +109,24 @@ static dg_interval enclose_blend(const dg_lookup *lookup, const dg_interval *of)
     const double w[2] = {fmin(fmax(of[2].low, 0), 1), fmax(fmin(of[2].high, 1), 0)};
     return (dg_interval){fmin(a.low + w[0] * (b.low - a.low), a.low + w[1] * (b.low - a.low)),
                          fmax(a.high + w[0] * (b.high - a.high), a.high + w[1] * (b.high - a.high))};
+}
+
+static dg_interval enclose_pair(const dg_lookup *lookup, const dg_interval *of)
+{
+    dg_pages *pages = &((const dg_data_lookup *)lookup)->dataset->values;
+    const double number = of[0].low + of[1].low;
+    if (number != of[0].high + of[1].high || !(number >= 0 && number < (double)pages->count))
+        return enclose_value(lookup, of);
+    const double a = value_numbered(pages, (int64_t)number), b = value_numbered(pages, (int64_t)number + 1);
+    return enclose_blend(lookup, (const dg_interval[]){{a, a}, {b, b}, of[2]});
+}
+
+static term blend_slope(term node, int operand)
+{
+    const term w = node->operand[2];
+    return operand == 0   ? dg_formula_subtract(dg_formula_constant(node->pool, 1), w)
+           : operand == 1 ? w
+                          : dg_formula_subtract(node->operand[1], node->operand[0]);
 }
 
 static const dg_lookup blend = {0xb1e2d, blend_arrays, blend_slope, .enclose = enclose_blend};
@@ -86,6 +141,8 @@ void dg_interpolant_prepare(dg_data *dataset)
     dataset->value = (dg_data_lookup){
         {dg_lookup_fingerprint("value", content), .on_arrays = value_arrays, .enclose = enclose_value},
         dataset};
+    dataset->pair = (dg_data_lookup){
+        {dg_lookup_fingerprint("pair", content), pair_arrays, pair_slope, .enclose = enclose_pair}, dataset};
     dataset->slice = (dg_data_lookup){{dg_lookup_fingerprint("slice", content), .on_arrays = slice_arrays,
                                        .enclose = dg_enclose_rising, .stepwise = true},
                                       dataset};
@@ -118,13 +175,14 @@ static term number(const plan *p, double value)
     return dg_formula_constant(p->pool, value);
 }
 
-static term value_at(const plan *p, position at)
+/* With a weight, blended with the next value. */
+static term value_at(const plan *p, position at, term weight)
 {
     const term zero = number(p, 0);
     if (p->n_in_time)
         at.uniform = dg_formula_lookup(&p->dataset->slice.lookup, at.uniform, zero, zero);
-    return dg_formula_lookup(&p->dataset->value.lookup, at.varying,
-                             dg_formula_add(at.uniform, number(p, at.shift)), zero);
+    return dg_formula_lookup(weight ? &p->dataset->pair.lookup : &p->dataset->value.lookup, at.varying,
+                             dg_formula_add(at.uniform, number(p, at.shift)), weight ? weight : zero);
 }
 
 static position moved(const plan *p, const axis *a, int j, position at)
@@ -141,9 +199,13 @@ static term within_slice(const plan *p, int level, position at);
 static term combine(const plan *p, int level, position at)
 {
     if (level == p->dataset->rank)
-        return value_at(p, at);
+        return value_at(p, at, NULL);
     const axis *a = &p->axes[level];
     const term *weight = a->stencil.weight;
+    if (level + 1 == p->dataset->rank && !a->in_time && a->stencil.width == 2 && weight[1] &&
+        a->stencil.index[0] == a->stencil.index[1] &&
+        (a->stencil.shift[1] - a->stencil.shift[0]) * a->stride == 1)
+        return value_at(p, moved(p, a, 0, at), weight[1]);
     term values[DG_MAX_STENCIL] = {0}, sum = number(p, 0);
     for (int j = 0; j < a->stencil.width; j++)
         if (!(values[j] = within_slice(p, level + 1, moved(p, a, j, at))))

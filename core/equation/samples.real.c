@@ -21,22 +21,29 @@ static bool separate(dg_samples *samples, const dg_formula *const *formulas, con
     return true;
 }
 
-/* Expanding pays above all where metric terms then join the stored parts. */
-static dg_program *cheaper_program(int n_formulas, const dg_formula *const *formulas,
-                                   const dg_lattice *lattice, bool holds)
+static dg_program *program_for(int n_formulas, const dg_formula *const *formulas, const dg_lattice *lattice,
+                               bool holds)
 {
-    const dg_formula *sums[DG_MAX_SAMPLED] = {0};
+    return holds ? dg_program_new_holding(n_formulas, formulas)
+                 : dg_program_new_on_lattice(n_formulas, formulas, lattice);
+}
+
+/* Expanding pays above all where metric terms then join the stored parts. `chosen` gets the outputs. */
+static dg_program *cheaper_program(int n_formulas, const dg_formula *const *formulas,
+                                   const dg_lattice *lattice, bool holds, const dg_formula **chosen)
+{
+    const size_t size = n_formulas * sizeof(dg_formula *);
     for (int f = 0; f < n_formulas; f++)
-        if (!(sums[f] = dg_formula_expand(formulas[f])))
+        if (!(chosen[f] = dg_formula_expand(formulas[f])))
             return NULL;
-    dg_program *plain = holds ? dg_program_new_holding(n_formulas, formulas)
-                              : dg_program_new_on_lattice(n_formulas, formulas, lattice);
-    if (!plain || !memcmp((const void *)sums, (const void *)formulas, n_formulas * sizeof(dg_formula *)))
+    dg_program *plain = program_for(n_formulas, formulas, lattice, holds);
+    if (!plain || !memcmp((const void *)chosen, (const void *)formulas, size))
         return plain;
-    dg_program *expanded = holds ? dg_program_new_holding(n_formulas, sums)
-                                 : dg_program_new_on_lattice(n_formulas, sums, lattice);
+    dg_program *expanded = program_for(n_formulas, chosen, lattice, holds);
     const bool expand = !expanded || dg_program_cost(expanded) < dg_program_cost(plain);
     dg_program_destroy(expand ? plain : expanded);
+    if (!expand)
+        memcpy((void *)chosen, (const void *)formulas, size);
     return expand ? expanded : plain;
 }
 
@@ -54,11 +61,11 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
     }
     if (variables & ~(DG_SPACE_BITS | DG_TIME_BIT))
         lattice = NULL;
-    const dg_formula *space_parts[DG_MAX_SAMPLED] = {0};
+    const dg_formula *space_parts[DG_MAX_SAMPLED] = {0}, *outputs[DG_MAX_SAMPLED] = {0};
     const bool separable = separate(samples, formulas, space_parts);
     const bool holds = !separable && dg_formulas_hold(n_formulas, formulas);
     samples->program = separable ? dg_program_new_on_lattice(n_formulas, space_parts, lattice)
-                                 : cheaper_program(n_formulas, formulas, lattice, holds);
+                                 : cheaper_program(n_formulas, formulas, lattice, holds, outputs);
     if (!samples->program)
         return false;
     const bool uniform = !(variables & ~(1U << DG_T));
@@ -69,8 +76,8 @@ bool dg_samples_init(dg_samples *samples, int n_formulas, const dg_formula *cons
         samples->block_size = n_prepared;
         samples->prepared = dg_allocate(n_blocks, samples->block_size * sizeof(double));
         if (holds)
-            samples->holder =
-                dg_holder_new(samples->program, samples->prepared, n_blocks, n_doubles(samples), lattice);
+            samples->holder = dg_holder_new(samples->program, n_formulas, outputs, samples->prepared,
+                                            n_blocks, n_doubles(samples), lattice);
         return samples->prepared && (samples->holder || !holds);
     }
     samples->block_size = uniform ? 0 : (size_t)n_formulas * n_points;
@@ -138,7 +145,10 @@ const vec *dg_samples_evaluate(const dg_samples *samples, size_t block, vec *wor
 {
     double *outputs[DG_MAX_SAMPLED];
     point_outputs(samples, work, outputs);
-    dg_program_finish(samples->program, n_doubles(samples), samples->prepared + block * samples->block_size,
-                      outputs);
+    if (samples->holder)
+        dg_holder_finish(samples->holder, block, outputs);
+    else
+        dg_program_finish(samples->program, n_doubles(samples),
+                          samples->prepared + block * samples->block_size, outputs);
     return narrow(samples, work, work);
 }

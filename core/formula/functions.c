@@ -2,6 +2,7 @@
 
 #include "core/formula/node.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name)
@@ -21,4 +22,16 @@ dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *functio
         return dg_refuse(error, "", "`%s` already has a meaning; choose another name", function->name);
     dg_list_append(&pool->functions, &function, sizeof function);
     return pool->functions.failed ? dg_out_of_memory(error) : DG_OK;
+}
+
+bool dg_formula_has_spatial_data(const dg_formula *formula)
+{
+    dg_list list = {0};
+    bool found = false;
+    dg_node_collect(1, &formula, &list);
+    const dg_formula *const *nodes = list.items;
+    for (size_t i = 0; i < list.count; i++)
+        found |= nodes[i]->lookup && nodes[i]->variables & DG_SPACE_BITS;
+    free(list.items);
+    return found;
 }

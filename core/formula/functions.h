@@ -23,4 +23,7 @@ dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *functio
 /* NULL if there is none. */
 dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name);
 
+/* Whether a formula contains data that varies from point to point. */
+bool dg_formula_has_spatial_data(const dg_formula *formula);
+
 #endif

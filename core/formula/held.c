@@ -11,7 +11,16 @@ typedef struct {
     double value;
 } key;
 
+/* An output of the form part a + part b times g(t). */
+typedef struct {
+    int a, b;
+    const dg_formula *g;
+    double weight;
+} line;
+
 struct dg_holder {
+    const dg_program *program;
+    dg_list lines;       /* one for each output, or none */
     dg_program *renewal; /* its outputs are the stored parts */
     int n_parts;
     size_t n_blocks, n, origin_size;
@@ -46,15 +55,42 @@ static bool list_keys(dg_holder *holder, const dg_formula *const *parts)
     return listed && !holder->keys.failed;
 }
 
-dg_holder *dg_holder_new(const dg_program *program, double *prepared, size_t n_blocks, size_t n,
-                         const dg_lattice *lattice)
+static int number_of(const dg_holder *holder, const dg_formula *const *parts, const dg_formula *node)
+{
+    int s = holder->n_parts - 1;
+    while (s >= 0 && parts[s] != node)
+        s--;
+    return s;
+}
+
+static void list_line(dg_holder *holder, const dg_formula *const *parts, const dg_formula *output)
+{
+    for (int order = 0; output->op == DG_OP_ADD && order < 4; order++) {
+        const dg_formula *product = output->operand[order / 2];
+        if (product->op != DG_OP_MULTIPLY || product->operand[order % 2]->variables != DG_TIME_BIT)
+            continue;
+        const line found = {number_of(holder, parts, output->operand[1 - order / 2]),
+                            number_of(holder, parts, product->operand[1 - order % 2]),
+                            product->operand[order % 2], 0};
+        if (found.a >= 0 && found.b >= 0) {
+            dg_list_append(&holder->lines, &found, sizeof found);
+            return;
+        }
+    }
+}
+
+dg_holder *dg_holder_new(const dg_program *program, int n_outputs, const dg_formula *const *outputs,
+                         double *prepared, size_t n_blocks, size_t n, const dg_lattice *lattice)
 {
     const dg_formula *parts[DG_MAX_PREPARED];
     dg_holder *holder = malloc(sizeof *holder);
     if (!holder)
         return NULL;
-    *holder = (dg_holder){.n_parts = dg_program_parts(program, parts), .n_blocks = n_blocks, .n = n};
+    *holder = (dg_holder){program, .n_parts = dg_program_parts(program, parts), .n_blocks = n_blocks, .n = n};
     holder->prepared = prepared;
+    for (int o = 0; o < n_outputs; o++)
+        list_line(holder, parts, outputs[o]);
+    holder->lines.count = holder->lines.count == (size_t)n_outputs ? holder->lines.count : 0;
     holder->renewal = dg_program_new_on_lattice(holder->n_parts, parts, lattice);
     holder->origin_size = holder->renewal ? dg_program_prepared_size(holder->renewal, n) : 0;
     holder->origins = dg_allocate(n_blocks, holder->origin_size * sizeof(double));
@@ -73,6 +109,7 @@ void dg_holder_destroy(dg_holder *holder)
     free(holder->origins);
     free(holder->filled);
     free(holder->keys.items);
+    free(holder->lines.items);
     free(holder);
 }
 
@@ -96,6 +133,9 @@ static void renew(const dg_holder *holder, size_t block)
 
 void dg_holder_set_time(dg_holder *holder, double t)
 {
+    line *lines = holder->lines.items;
+    for (size_t o = 0; o < holder->lines.count; o++)
+        lines[o].weight = dg_formula_value(lines[o].g, NULL, t);
     key *keys = holder->keys.items;
     for (size_t i = 0; i < holder->keys.count; i++) {
         const double value = dg_formula_value(keys[i].node, NULL, t);
@@ -110,4 +150,20 @@ void dg_holder_set_time(dg_holder *holder, double t)
         if (holder->filled[block])
             renew(holder, block);
     holder->fresh = true;
+}
+
+void dg_holder_finish(const dg_holder *holder, size_t block, double *const *outputs)
+{
+    const double *prepared = holder->prepared + block * holder->n_parts * holder->n;
+    const line *lines = holder->lines.items;
+    const size_t n = holder->n / DG_LANES;
+    if (!holder->lines.count)
+        dg_program_finish(holder->program, holder->n, prepared, outputs);
+    for (size_t o = 0; o < holder->lines.count; o++) {
+        const vec *a = (const vec *)prepared + lines[o].a * n, *b = (const vec *)prepared + lines[o].b * n;
+        const double weight = lines[o].weight;
+        vec *result = (vec *)outputs[o];
+        for (size_t i = 0; i < n; i++)
+            result[i] = a[i] + b[i] * weight;
+    }
 }
