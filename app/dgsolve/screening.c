@@ -5,6 +5,7 @@
 #include "core/checks/feed.h"
 #include "core/checks/jumps.h"
 #include "core/checks/overrun.h"
+#include "core/checks/roughness.h"
 #include "core/checks/rounding.h"
 #include "core/checks/uniform.h"
 #include "core/checks/unseen.h"
@@ -15,13 +16,26 @@
 #define ROUNDING 1e-9    /* and a spot below this share of its background is nothing */
 #define HEAD_ON 0.2      /* the share of the speed with which a flow goes through an obstacle */
 #define GRAZING 0.4      /* and the most with which it crosses the facets of a curved wall */
+#define ROUGHEST 0.1     /* the share of the largest speed that the mesh may miss */
 #define LEAST_SPOIL 3e-4 /* of a uniform state */
 #define SPOIL_SHARE 0.05 /* the same, of the range of the solution */
 #define MOST_UNKNOWNS_FOR_SPOIL                                                                              \
     1e7 /* the check takes a second loop's memory; on finer meshes the error is small */
 
 /* Each kind of warning is given for the first species that has it. */
-typedef enum { JUMP, SPEED_JUMP, LAYER, SPOIL, SOURCE, SIDE, INITIAL, ROUNDED, OUT_OF_BOUNDS, N_KINDS } kind;
+typedef enum {
+    JUMP,
+    SPEED_JUMP,
+    ROUGH,
+    LAYER,
+    SPOIL,
+    SOURCE,
+    SIDE,
+    INITIAL,
+    ROUNDED,
+    OUT_OF_BOUNDS,
+    N_KINDS
+} kind;
 
 typedef struct {
     const dg_simulation *s;
@@ -195,6 +209,21 @@ static dg_status screen_speeds(screening *c)
     return DG_OK;
 }
 
+static dg_status screen_roughness(screening *c)
+{
+    dg_finding rough = {0};
+    if (!c->said[ROUGH] && dg_check_roughness(c->equation, c->span, &rough, c->error))
+        return c->error->status;
+    c->said[ROUGH] |= rough.score > ROUGHEST;
+    if (rough.score > ROUGHEST)
+        dg_complain(
+            "warning: the velocity%s is rougher than the mesh, whose points miss %.2g of it at %s, %.0f%% of "
+            "the largest speed, so the solution can grow; use more cells or more diffusion, or smooth the "
+            "data",
+            OWNER(c), rough.figures[0], PLACE(c, rough.at), 100 * rough.score);
+    return DG_OK;
+}
+
 static dg_status screen_flow(screening *c)
 {
     const dg_mesh *mesh = c->s->mesh;
@@ -347,7 +376,7 @@ static dg_status screen_bounds(screening *c)
 
 static dg_status screen_species(screening *c)
 {
-    if (screen_materials(c) || screen_flow(c) || screen_initial(c) || screen_source(c))
+    if (screen_materials(c) || screen_roughness(c) || screen_flow(c) || screen_initial(c) || screen_source(c))
         return c->error->status;
     for (int b = 0; b < c->s->mesh->n_boundaries; b++)
         if (screen_side(c, b))

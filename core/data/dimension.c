@@ -131,9 +131,9 @@ static void count_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand 
     const vec last = vec_all((double)((const dg_array_lookup *)lookup)->count - 1), zero = vec_all(0);
     for (ptrdiff_t i = 0; i < n; i++) {
         vec a = operands[0].values[operands[0].at[i]] - operands[1].values[operands[1].at[i]];
-        for (int l = 0; l < DG_LANES; l++)
-            a[l] = floor(a[l]);
-        result[i] = vec_select(vec_greater(a, last), last, vec_select(vec_greater(zero, a), zero, a));
+        a = vec_select(vec_greater(a, last), last, vec_select(vec_greater(zero, a), zero, a));
+        const vec rounded = (a + 0x1p52) - 0x1p52;
+        result[i] = vec_select(vec_greater(rounded, a), rounded - 1, rounded);
     }
 }
 

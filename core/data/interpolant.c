@@ -4,6 +4,7 @@
 
 #include <math.h>
 
+#define AT_ONCE 64     /* vectors */
 #define NO_WEIGHT 1e-9 /* a value with less is not needed, and may be missing */
 
 typedef const dg_formula *term;
@@ -24,17 +25,42 @@ DG_INLINE double value_numbered(dg_pages *pages, int64_t number)
     return page ? page[number & (DG_PAGE_SIZE - 1)] : NAN;
 }
 
+/* The values numbered by the operands, from vector `first` on; and unless `next` is NULL, those after them. A
+ * lane's points are neighbours and mostly share a page, so it goes lane by lane. */
+DG_INLINE void fetch(dg_pages *pages, const dg_operand *operands, ptrdiff_t first, ptrdiff_t n, vec *values,
+                     vec *next)
+{
+    ivec numbers[AT_ONCE];
+    for (ptrdiff_t i = 0; i < n; i++)
+        numbers[i] = numbers_of(operands, first + i);
+    const double *page = NULL;
+    uint64_t start = 0, length = 0; /* of what `page` serves */
+    for (int l = 0; l < DG_LANES; l++)
+        for (ptrdiff_t i = 0; i < n; i++) {
+            const int64_t number = numbers[i][l];
+            const uint64_t offset = (uint64_t)number - start;
+            if (__builtin_expect(offset < length, 1)) {
+                values[i][l] = page[offset];
+                if (next)
+                    next[i][l] = page[offset + 1];
+                continue;
+            }
+            values[i][l] = value_numbered(pages, number);
+            if (next)
+                next[i][l] = number < 0 ? NAN : value_numbered(pages, number + 1);
+            if (number < 0 || number >= pages->count)
+                continue;
+            page = dg_pages_get(pages, number >> DG_PAGE_BITS);
+            start = (uint64_t)(number & -DG_PAGE_SIZE);
+            length = page ? (uint64_t)dg_pages_length(pages, number >> DG_PAGE_BITS) - 1 : 0;
+        }
+}
+
 static void value_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result)
 {
     dg_pages *pages = &((const dg_data_lookup *)lookup)->dataset->values;
-    for (ptrdiff_t i = 0; i < n; i++) {
-        const ivec numbers = numbers_of(operands, i);
-        vec values;
-        DG_UNROLL
-        for (int l = 0; l < DG_LANES; l++)
-            values[l] = value_numbered(pages, numbers[l]);
-        result[i] = values;
-    }
+    for (ptrdiff_t first = 0; first < n; first += AT_ONCE)
+        fetch(pages, operands, first, n - first < AT_ONCE ? n - first : AT_ONCE, result + first, NULL);
 }
 
 /* a + w (b - a), but on the edge of a gap the value that is there. */
@@ -51,20 +77,12 @@ DG_INLINE vec blended(vec a, vec b, vec w)
 static void pair_arrays(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result)
 {
     dg_pages *pages = &((const dg_data_lookup *)lookup)->dataset->values;
-    const uint64_t count = (uint64_t)pages->count - 1;
-    for (ptrdiff_t i = 0; i < n; i++) {
-        const ivec numbers = numbers_of(operands, i);
-        vec a, b;
-        DG_UNROLL
-        for (int l = 0; l < DG_LANES; l++) {
-            const int64_t number = numbers[l], offset = number & (DG_PAGE_SIZE - 1);
-            const double *page =
-                (uint64_t)number < count ? dg_pages_get(pages, number >> DG_PAGE_BITS) : NULL;
-            const bool together = __builtin_expect(page && offset < DG_PAGE_SIZE - 1, 1);
-            a[l] = together ? page[offset] : value_numbered(pages, number);
-            b[l] = together ? page[offset + 1] : page ? value_numbered(pages, number + 1) : NAN;
-        }
-        result[i] = blended(a, b, operands[2].values[operands[2].at[i]]);
+    vec a[AT_ONCE], b[AT_ONCE];
+    for (ptrdiff_t first = 0; first < n; first += AT_ONCE) {
+        const ptrdiff_t count = n - first < AT_ONCE ? n - first : AT_ONCE;
+        fetch(pages, operands, first, count, a, b);
+        for (ptrdiff_t i = 0; i < count; i++)
+            result[first + i] = blended(a[i], b[i], operands[2].values[operands[2].at[first + i]]);
     }
 }
 

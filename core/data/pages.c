@@ -23,16 +23,11 @@ static int64_t count_pages(const dg_pages *pages)
     return (pages->count + DG_PAGE_SIZE - 1) / DG_PAGE_SIZE;
 }
 
-static int64_t length_of(const dg_pages *pages, int64_t page)
-{
-    return least(DG_PAGE_SIZE, pages->count - page * DG_PAGE_SIZE);
-}
-
 /* All that is not finite becomes one NaN, so that the checksum depends on the values alone. */
 static dg_status read_page(const dg_pages *pages, int64_t page, double *values, uint64_t *checksum,
                            dg_error *error)
 {
-    const int64_t count = length_of(pages, page);
+    const int64_t count = dg_pages_length(pages, page);
     if (pages->source.read(pages->source.context, page * DG_PAGE_SIZE, count, values, error))
         return error->status;
     uint64_t hash = 0;
@@ -74,9 +69,9 @@ static dg_status scan_share(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see,
     for (int64_t page = n_pages * rank / ranks; page < n_pages * (rank + 1) / ranks; page++) {
         if (read_page(pages, page, values, &pages->checksums[page], error))
             return error->status;
-        note_range(pages, length_of(pages, page), values);
+        note_range(pages, dg_pages_length(pages, page), values);
         if (see)
-            see(context, page * DG_PAGE_SIZE, length_of(pages, page), values);
+            see(context, page * DG_PAGE_SIZE, dg_pages_length(pages, page), values);
     }
     return DG_OK;
 }
@@ -135,7 +130,7 @@ static dg_status load(dg_pages *pages, int64_t page, dg_error *error)
         return dg_fail(
             error, "one rank needs over %.0f GiB of it at once; use more ranks, or coarsen or crop the data",
             DG_MAX_HELD_BYTES / 0x1p30);
-    const int64_t first = page * DG_PAGE_SIZE, count = length_of(pages, page);
+    const int64_t first = page * DG_PAGE_SIZE, count = dg_pages_length(pages, page);
     double *values = malloc(count * sizeof(double));
     if (!values)
         return dg_out_of_memory(error);

@@ -45,6 +45,12 @@ struct dg_pages {
     dg_error failure; /* the first, after which values that are not held are NaN */
 };
 
+static inline int64_t dg_pages_length(const dg_pages *pages, int64_t page)
+{
+    return pages->count - page * DG_PAGE_SIZE < DG_PAGE_SIZE ? pages->count - page * DG_PAGE_SIZE
+                                                             : DG_PAGE_SIZE;
+}
+
 /* Collective. The ranks share one pass over the source, and show each page that they read to `see`, which may
  * be NULL. Set `source` and `count` first. */
 typedef void dg_page_viewer(void *context, int64_t first, int64_t count, const double *values);

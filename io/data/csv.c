@@ -109,6 +109,10 @@ static dg_status read_number(const parser *p, const record *r, int column, doubl
     const char *advice = column
                              ? "write one, or leave the field empty for a value that is missing"
                              : "write a number, or a date as in 2024-03-31 14:00, or put # before the line";
+    if (!column && memchr(field.start, '/', field.length))
+        advice = "as a date it may have the day or the month first, so write it as in 2024-03-31 14:00";
+    else if (!column && r == p->records.items)
+        advice = "write numbers, or dates as in 2024-03-31 14:00, or name another column under `axes`";
     if (dg_field_number(field, p->marks[column] == '.' ? ',' : '.', number))
         advice = "the numbers above it have another decimal mark; use one throughout";
     return dg_refuse(p->error, "", "in line %d, `%s` in the column `%s` is not a number; %s", r->line,

@@ -122,10 +122,10 @@ static dg_status refuse_name(const char *text, const char *name, dg_error *error
         dg_rows rows = {text, .separator = *separator};
         names.text[0] = 0;
         for (int count = 0; count < MOST_ROWS_ABOVE && !found && dg_rows_next(&rows); count++)
-            if (rows.n_filled > 1 && !has_figures(&rows))
+            if (has_figures(&rows))
+                found = *names.text && rows.n_filled > 1;
+            else if (rows.n_filled > 1)
                 names = names_in(&rows);
-            else
-                found = rows.n_filled > 1 && *names.text;
         free(rows.fields.items);
     }
     if (found)

@@ -106,6 +106,17 @@ def test_hdf5_with_each_way_to_name_axes(dgsolve, tmp_path):
     assert "under `axes`" in refusal(dgsolve, "data: {c: {file: a.h5, variable: g/bare}}\n" + STILL)
 
 
+@pytest.mark.parametrize("text, message", [
+    ("t,f\n0,1\n1,2,5\n", "line 3 has 3 fields"), ("t,g,f\n0,1,2\n1,2", "line 3 has 2 of"),
+    ('t,f\n0,"1,250"\n1,900\n', "in line 2, `1,250` may have"), ("t;f\n0;1,5\n1;2.5\n", "in line 3, `2.5`"),
+    ("t,f\n01/02/2024,1\n02/02/2024,2\n", "in line 2, `01/02/2024`"), ("t,f\n0,1\n1,<0.1\n", "in line 3"),
+    ("t,f\n0,1\n2,1\n\n1,1\n", "in line 5, `1` comes after `2`"), (",t,f\n0,5,1\n1,6,1\n", "has no name"),
+    ("time,level\n0,1\n1,2\n", "no column `f`; choose from `time`, `level`")])
+def test_csv_that_is_ambiguous_gets_its_line_and_cause(dgsolve, tmp_path, text, message):
+    (tmp_path / "a.csv").write_text(text)
+    assert message in refusal(dgsolve, "data: {f: {file: a.csv}}\n" + STILL)
+
+
 def test_csv_as_people_save_it(dgsolve):
     files = sorted(path for path in (DATA / "csv").iterdir() if path.suffix)
     data = ", ".join(f"f{i}: {{file: '{path}', variable: level}}" for i, path in enumerate(files))
@@ -202,6 +213,32 @@ def test_ranks_and_restarts_keep_the_bits_and_notice_a_change(dgsolve, tmp_path)
     parts = dgsolve(case, "--restart", sets=["time.step=auto"], output="parts", ranks=2)
     assert parts.field() == pytest.approx(whole.field(), abs=1e-7)
     dgsolve(case, sets=["time.step=auto"], ranks=2, threads=2).assert_same_as(whole)
+
+
+def test_a_velocity_rougher_than_the_mesh_gets_a_warning(dgsolve, tmp_path):
+    random, grid = np.random.default_rng(4), np.linspace(0, 1, 29)
+    write_netcdf(tmp_path / "a.nc", {"y": grid, "x": grid},
+                 {"rough": lambda y, x: random.uniform(-1, 1, x.shape),
+                  "smooth": lambda y, x: np.sin(3 * x + y)})
+    case = "data: {c: {file: a.nc}}\nboundary: {default: {dirichlet: 0}}\n" + STILL
+
+    def warns(variable, diffusivity):
+        sets = [f"data.c.variable={variable}",
+                f"equation={{velocity: [1, 'c(y, x)'], diffusivity: {diffusivity}}}"]
+        return "rougher than the mesh" in dgsolve(case, "--dry-run", sets=sets).stderr
+
+    assert [warns("rough", 0), warns("smooth", 0), warns("rough", 1)] == [True, False, False]
+
+
+def test_many_slices_pass_through_memory(dgsolve, tmp_path):
+    """They fill far more pages than a rank keeps, and the second half of the run comes back to them."""
+    times, x = np.linspace(0, 0.5, 41), np.linspace(0, 1, 150)
+    rates = np.random.default_rng(5).uniform(0, 1, len(times))
+    write_netcdf(tmp_path / "a.nc", {"time": times, "y": x, "x": x},
+                 {"f": lambda t, y, x: np.interp(t, times, rates) * x * y})
+    run = dgsolve("data: {f: {file: a.nc}}\nequation: {source: 'f(mod(t, 0.5), y, x)'}\n" + STILL, sets=QUICK,
+                  threads=2)
+    assert run.summary["mass"] == pytest.approx((rates[1:] + rates[:-1]) @ np.diff(times) / 4, rel=1e-9)
 
 
 def test_a_map_may_come_from_a_table(dgsolve, tmp_path):
