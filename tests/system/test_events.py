@@ -5,6 +5,8 @@ import random
 
 import pytest
 
+from test_terms import WALL
+
 SCHEMES = ["ck54", "williamson33", "ndb144", "rkl2"]
 SLUG = """
 define: {day: 86400, len: 3600}
@@ -114,3 +116,22 @@ def test_a_restart_on_a_switch_changes_nothing(dgsolve, time):
     assert rest.summary["mass"] == pytest.approx(whole.summary["mass"], rel=1e-5)
     if "step" in time:
         assert rest.figures == whole.figures
+
+
+def test_a_point_source_is_watched(dgsolve):
+    rate = "(abs(t - 0.3) < 1e-6)/2e-6 + exp(-((t - 0.6)/1e-6)^2)/(1e-6*sqrt(pi))"
+    text = square({"point_sources": [{"at": [0.3, 0.5], "rate": rate}], "diffusivity": 0.01})
+    assert dgsolve(text).summary["mass"] == pytest.approx(2, abs=1e-6)
+
+
+def test_a_tensor_is_watched(dgsolve):
+    text = square({"diffusivity": ["1e4*exp(-((t - 0.3)/1e-6)^2)/sqrt(pi)", 1e-6], "capacity": 2}, degree=6,
+                  exact="cos(pi*x)*exp(-0.005*pi^2*(t > 0.3))")
+    assert dgsolve(text, sets=["initial=null"]).summary["l2_error"] < 1e-6
+
+
+def test_each_region_may_switch_at_its_own_time(dgsolve):
+    sets = ["define={off: {steel: 0.3, wood: 0.7}}", "equation={source: t < off}", "exact=min(t, off)",
+            "time={end: 1}"]
+    summary = dgsolve(WALL, sets=sets).summary
+    assert summary["linf_error"] < 1e-13 and summary["steps"] == 3

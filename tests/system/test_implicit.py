@@ -1,9 +1,11 @@
 """The scheme implicit, and auto where that wins."""
 import json
 import math
+import random
 
 import pytest
 
+from test_combinations import random_case
 from test_events import SLUG
 from test_reactions import ROBERTSON
 
@@ -107,3 +109,18 @@ def test_auto_leaves_it_for_a_wave(dgsolve):
 def test_data_that_turn_bad_stop_the_run_then(dgsolve):
     run = dgsolve(case({"diffusivity": 1, "source": "sqrt(0.5 - t)"}, 1, degree=1, initial=0), status=1)
     assert "not finite" in run.stderr and run.summary["time"] == pytest.approx(0.5, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_mixture_of_terms_agrees_with_explicit_steps(dgsolve, seed):
+    """Meshes, tensors, capacities, sides and reactions are drawn by lot."""
+    drawn, _, face_loop = random_case(random.Random(seed))
+    text, rounding = json.dumps(drawn), 5e-5 if drawn["discretization"].get("precision") else 1e-12
+    explicit = dgsolve(text, sets=["time.scheme=ck54"])
+    reacts = any(own["source"] != "manufactured" for own in drawn["species"].values())
+    for scheme in ["implicit"] + ["imex"] * reacts:
+        step = 1e-3 if scheme == "implicit" else 1e-4
+        run = dgsolve(text, sets=[f"time.scheme={scheme}", f"time.step={step}", *face_loop * (seed % 2)])
+        for name, figures in run.summary["species"].items():
+            assert run.field(name) == pytest.approx(explicit.field(name), abs=1e-6 + rounding)
+            assert figures["budget_error"] < rounding
