@@ -1,5 +1,6 @@
 #include "core/limiter/clip.h"
 
+#include "core/face_loop/prefetch_queue.h"
 #include "core/face_loop/sweeps.h"
 
 #include <omp.h>
@@ -15,6 +16,7 @@ typedef struct {
     const dg_sweeps *sweeps;
     dg_folded to_lobatto, from_lobatto, to_points, from_points;
     vec *values, *change, *box_shares;
+    real overshoot; /* the most that a Lobatto point can lie beyond the range of the others, in such ranges */
     vec bound[2];
     vec anchor[2]; /* the same, but 0 for one that is infinite */
 } worker;
@@ -23,9 +25,23 @@ typedef struct {
     vec low, high;
 } range;
 
-DG_INLINE vec vec_min(vec a, vec b)
+/* b where either is NaN. On x86 each is one instruction, which the compiler does not find in a selection. */
+#if DG_SIMD_BYTES == 64
+#define EXTREME(which, a, b, first) DG_X86(_mm512_##which)(a, b)
+#elif DG_SIMD_BYTES == 32
+#define EXTREME(which, a, b, first) DG_X86(_mm256_##which)(a, b)
+#else
+#define EXTREME(which, a, b, first) vec_select(first, a, b)
+#endif
+
+DG_INLINE vec lesser(vec a, vec b)
 {
-    return vec_select(vec_greater(b, a), a, b);
+    return EXTREME(min, a, b, vec_greater(b, a));
+}
+
+DG_INLINE vec greater(vec a, vec b)
+{
+    return EXTREME(max, a, b, vec_greater(a, b));
 }
 
 DG_INLINE vec_mask is_positive(vec a)
@@ -45,6 +61,10 @@ static void start_worker(const dg_clipper *clipper, worker *w)
         dg_fold(space->k, space->k, space->to_points->value, &w->to_points);
         dg_fold(space->k, space->k, space->from_points->value, &w->from_points);
     }
+    double sizes = 0;
+    for (int j = 0; j < space->k; j++)
+        sizes += fabs(clipper->to_lobatto.value[j]);
+    w->overshoot = (real)(pow(sizes, space->dim) - 1) / 2;
     w->values = (vec *)clipper->work + (size_t)omp_get_thread_num() * N_WORK * w->n;
     w->change = w->values + w->n;
     w->box_shares = w->change + w->n;
@@ -65,23 +85,29 @@ static void transform(const worker *w, const dg_folded *matrix, const vec *in, v
 static range widen(range r, int n, const vec *values)
 {
     for (int q = 0; q < (n + 1) / 2; q++) {
-        r.low = vec_min(vec_min(values[q], values[n - 1 - q]), r.low);
-        r.high = vec_max(vec_max(values[q], values[n - 1 - q]), r.high);
+        r.low = lesser(lesser(values[q], values[n - 1 - q]), r.low);
+        r.high = greater(greater(values[q], values[n - 1 - q]), r.high);
     }
     return r;
 }
 
-/* Summing distances, not values, gives a cell that is at a bound no room at all. */
-static void measure_rooms(const worker *w, const vec *shares, const vec *u, vec rooms[2])
+/* Also gives the range of u. Summing distances, not values, leaves a cell that is at a bound no room at all.
+ */
+static range measure_rooms(const worker *w, const vec *shares, const vec *u, vec rooms[2])
 {
     const vec lower = w->anchor[0], upper = w->anchor[1];
-    vec above = {0}, below = {0};
-    for (int q = 0; q < w->n; q++) {
-        above = vec_fma(shares[q], u[q] - lower, above);
-        below = vec_fma(shares[q], upper - u[q], below);
+    const int n = w->n;
+    range r = {u[0], u[0]};
+    vec above = n % 2 ? shares[0] * (r.low - lower) : vec_all(0);
+    vec below = n % 2 ? shares[0] * (upper - r.low) : vec_all(0);
+    for (int p = n % 2, q = p + 1; q < n; p += 2, q += 2) {
+        above += vec_fma(shares[p], u[p] - lower, shares[q] * (u[q] - lower));
+        below += vec_fma(shares[p], upper - u[p], shares[q] * (upper - u[q]));
+        r = (range){lesser(lesser(u[p], u[q]), r.low), greater(greater(u[p], u[q]), r.high)};
     }
     rooms[0] = isfinite(w->clipper->bounds[0]) ? above : vec_all(INFINITY);
     rooms[1] = isfinite(w->clipper->bounds[1]) ? below : vec_all(INFINITY);
+    return r;
 }
 
 /* Turns the values at the Lobatto points in w->change into u after clipping, at the rule's points. Returns
@@ -91,7 +117,7 @@ static vec clip(const worker *w, const vec *shares, const vec *u, range *clipped
     const vec lower = w->bound[0], upper = w->bound[1];
     vec *v = w->change, gain = {0};
     for (int q = 0; q < w->n; q++)
-        v[q] = vec_min(vec_max(v[q], lower), upper) - v[q];
+        v[q] = lesser(greater(v[q], lower), upper) - v[q];
     transform(w, &w->from_lobatto, v, v);
     for (int q = 0; q < w->n; q++) {
         gain = vec_fma(shares[q], v[q], gain);
@@ -110,7 +136,7 @@ typedef struct {
 static affine give_back(const worker *w, vec gain, const vec rooms[2])
 {
     const vec_mask down = is_positive(gain);
-    const vec size = vec_max(gain, -gain), room = vec_select(down, rooms[0], rooms[1]);
+    const vec size = greater(gain, -gain), room = vec_select(down, rooms[0], rooms[1]);
     const vec pull = vec_select(is_positive(size), size / (room + size), vec_all(0));
     return (affine){1 - pull, vec_select(vec_greater(vec_all(INFINITY), room),
                                          pull * vec_select(down, w->anchor[0], w->anchor[1]), -gain)};
@@ -122,7 +148,7 @@ static affine scale_about_mean(const worker *w, affine a, range r, const vec roo
                            a.scale * r.high + a.shift - w->bound[1]};
     vec cut = {0};
     for (int side = 0; side < 2; side++)
-        cut = vec_max(
+        cut = greater(
             vec_select(is_positive(beyond[side]), beyond[side] / (rooms[side] + beyond[side]), vec_all(0)),
             cut);
     const vec mean =
@@ -179,16 +205,23 @@ static void clip_batch(const worker *w, int32_t batch, vec depths[2], dg_clip_ta
     vec *coefficients = (vec *)w->clipper->equation->u + first, rooms[2];
     const vec *shares = w->clipper->shares ? (const vec *)w->clipper->shares + first : w->box_shares;
     const vec *u = values_of(w, coefficients);
-    transform(w, &w->to_lobatto, u, w->change);
-    range r = widen(widen((range){u[0], u[0]}, w->n, u), w->n, w->change);
+    range r = measure_rooms(w, shares, u, rooms);
+    const vec reach = w->overshoot * (r.high - r.low);
+    const vec_mask near = vec_greater(w->bound[0], r.low - reach) | vec_greater(r.high + reach, w->bound[1]);
+    if (vec_any(near)) {
+        dg_prefetch_clear(dg_prefetches());
+        dg_prefetch_batch(dg_prefetches(), dg_stream_of(w->clipper->equation->u, w->n, w->space->n_batches),
+                          batch + 1);
+        transform(w, &w->to_lobatto, u, w->change);
+        r = widen(r, w->n, w->change);
+    }
     const vec beyond[2] = {w->bound[0] - r.low, r.high - w->bound[1]};
-    const vec_mask outside = is_positive(beyond[0]) | is_positive(beyond[1]);
-    measure_rooms(w, shares, u, rooms);
+    const vec_mask outside = near & (is_positive(beyond[0]) | is_positive(beyond[1]));
     note_rooms(w, batch, rooms, outside, tally);
     if (!vec_any(outside))
         return;
     for (int side = 0; side < 2; side++)
-        depths[side] = vec_max(beyond[side], depths[side]);
+        depths[side] = greater(vec_select(outside, beyond[side], vec_all(0)), depths[side]);
     const affine kept = give_back(w, clip(w, shares, u, &r), rooms);
     store(w, scale_about_mean(w, kept, r, rooms), outside, coefficients);
 }
@@ -228,8 +261,10 @@ void DG_REAL(dg_pull)(const dg_clipper *clipper, const double *pulls, double tar
             const vec pull = vec_from_doubles(pulls + (size_t)batch * DG_LANES), to = vec_all((real)target);
             const vec_mask moves = is_positive(pull);
             vec *u = (vec *)clipper->equation->u + (size_t)batch * space->n_nodes;
-            for (int q = 0, n = vec_any(moves) ? space->n_nodes : 0; q < n; q++)
+            for (int q = 0, n = vec_any(moves) ? space->n_nodes : 0; q < n; q++) {
+                __builtin_prefetch(u + n + q, 1, 2);
                 u[q] = vec_select(moves, vec_fma(pull, to - u[q], u[q]), u[q]);
+            }
         }
         dg_restore_denormals(mode);
     }
