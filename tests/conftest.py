@@ -54,6 +54,15 @@ def read_h5(path, name):
         return file[name][...]
 
 
+def datasets_of(path):
+    """The bytes of each, but for the ranks."""
+    with h5py.File(path, "r") as file:
+        names = []
+        file.visit(names.append)
+        return {name: file[name][...].tobytes() for name in names
+                if isinstance(file[name], h5py.Dataset) and not name.endswith("rank")}
+
+
 @dataclass
 class Run:
     """A run that has ended. Its files are read when asked for."""
@@ -105,9 +114,13 @@ class Run:
         assert [path.name for path in self.frames] == [path.name for path in other.frames]
         if self.frames:
             assert self.times == other.times
-            assert self.points.tobytes() == other.points.tobytes()
-        for ours, theirs in zip(self.frames, other.frames):
-            assert read_h5(ours, "u").tobytes() == read_h5(theirs, "u").tobytes(), ours.name
+        for ours, theirs in zip(self.mesh_and_frames, other.mesh_and_frames, strict=True):
+            assert datasets_of(ours) == datasets_of(theirs), ours.name
+
+    @property
+    def mesh_and_frames(self):
+        names = ["mesh.h5", "mesh.hdf", "fields_??????.h5", "fields_??????.hdf"]
+        return [path for name in names for path in sorted(self.folder.glob(name))]
 
 
 class Runner:

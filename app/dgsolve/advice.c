@@ -82,7 +82,7 @@ dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error)
         advise_on_tolerance(&s->c->time);
     else if (s->c->output.interval > 0)
         dg_complain("warning: output.interval has no effect, as a steady run writes one frame");
-    advise_on_refinement(s->mesh);
+    advise_on_refinement(dg_simulation_base(s));
     if (s->c->discretization.precision == DG_FLOAT)
         advise_on_units(s);
     advise_on_penalty(s);

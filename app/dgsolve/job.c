@@ -49,6 +49,11 @@ static dg_status check_options(const dg_options *options, const dg_case *c, dg_e
         return dg_refuse(error, "checkpoint",
                          "--walltime stops a run with a checkpoint, and the case has none; leave out one of "
                          "the two");
+    if (options->meshes && c->mesh.adapt.levels)
+        return dg_refuse(
+            error, "mesh.adapt",
+            "--convergence finds an order by splitting every cell, which a mesh that adapts does not have; "
+            "add --set mesh.adapt=null, or compare runs with more levels and a smaller tolerance");
     if (options->meshes == 2 && !dg_case_has_exact(c) && !isnan(c->expect.order))
         return dg_refuse(error, "expect.order",
                          "without `exact`, an order needs three meshes; use --convergence 3");

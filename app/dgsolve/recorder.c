@@ -3,11 +3,13 @@
 #include "app/dgsolve/console.h"
 #include "io/results/checkpoint.h"
 #include "io/results/folder.h"
+#include "io/results/vtkhdf.h"
 #include "io/results/xdmf.h"
 
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define GUESSED_BYTES_PER_SECOND 1e8
 #define SMALL_RUN 100000          /* unknowns of a species */
@@ -23,11 +25,7 @@ double dg_frame_count(const dg_case *c)
 
 double dg_output_bytes(const dg_job *job, const dg_system *system, double frames, int checkpoints)
 {
-    const dg_drawing drawing = dg_drawing_of(system->space);
-    const dg_frame frame = dg_frame_of(&job->c->output, 0, 0);
-    return (job->c->output.fields
-                ? dg_drawing_bytes(&drawing) + frames * dg_frame_bytes(job->c, &drawing, &frame)
-                : 0) +
+    return dg_frames_bytes(job->c, system->space, frames) +
            (job->checkpoints ? checkpoints * dg_checkpoint_bytes(system) : 0);
 }
 
@@ -75,16 +73,18 @@ static dg_status check_space(const dg_recorder *r, dg_error *error)
 
 static dg_status open_history(dg_recorder *r, dg_error *error)
 {
-    return dg_history_open(r->job->folder.text, r->job->c, r->s->mesh, r->s->state->clock.time, &r->history,
-                           error);
+    return dg_history_open(r->job->folder.text, r->job->c, dg_simulation_base(r->s), r->s->state->clock.time,
+                           &r->history, error);
 }
 
 static dg_status provide_drawing(dg_recorder *r, dg_error *error)
 {
-    const bool missing = !dg_job_has_file(r->job, DG_MESH_FILE);
-    const bool needed = r->job->c->output.fields || r->frames.count;
+    const dg_case *c = r->job->c;
+    const bool missing =
+        !dg_job_has_file(r->job, c->output.format == DG_VTKHDF ? DG_VTK_MESH_FILE : DG_MESH_FILE);
+    const bool needed = (c->output.fields || r->frames.count) && !c->mesh.adapt.levels;
     const dg_status status =
-        missing && needed ? dg_drawing_write(r->job->folder.text, r->s->system, error) : DG_OK;
+        missing && needed ? dg_drawing_write(r->job->folder.text, c, r->s->system, error) : DG_OK;
     dg_simulation_charge(r->s, DG_TIMER_FIELDS);
     return status;
 }
@@ -109,8 +109,11 @@ dg_status dg_recorder_start(dg_recorder *r, const dg_job *job, dg_simulation *s,
 static dg_status write_series(dg_recorder *r, dg_error *error)
 {
     const double began = omp_get_wtime();
-    const dg_drawing drawing = dg_drawing_of(r->s->system->space);
-    if (dg_xdmf_write(r->job->folder.text, r->job->c, &drawing, r->frames.items, r->frames.count, error))
+    const dg_case *c = r->job->c;
+    const char *folder = r->job->folder.text;
+    if (c->output.format == DG_VTKHDF
+            ? dg_vtk_series_write(folder, r->frames.items, r->frames.count, error)
+            : dg_xdmf_write(folder, c, r->s->system->space, r->frames.items, r->frames.count, error))
         return error->status;
     r->listed = r->frames.count;
     r->list_again_at = began + (omp_get_wtime() - began) / SHARE_FOR_THE_SERIES;
@@ -153,7 +156,8 @@ void dg_recorder_close(dg_recorder *r)
 
 static dg_status write_frame(dg_recorder *r, dg_error *error)
 {
-    const dg_frame frame = dg_frame_of(&r->job->c->output, (double)r->frames.count, r->s->state->clock.time);
+    const dg_frame frame =
+        dg_frame_of(&r->job->c->output, r->s->mesh, (double)r->frames.count, r->s->state->clock.time);
     if (dg_frame_write(r->job->folder.text, r->job->c, r->s->system, &frame, error))
         return error->status;
     dg_list_append(&r->frames, &frame, sizeof frame);
@@ -185,7 +189,8 @@ dg_status dg_recorder_save(dg_recorder *r, dg_error *error)
     dg_simulation_charge(r->s, DG_TIMER_FIELDS);
     if (status || !job->checkpoints)
         return status;
-    const dg_checkpoint checkpoint = {*r->s->state, dg_simulation_summary(r->s).seconds, r->frames};
+    dg_checkpoint checkpoint = {*r->s->state, dg_simulation_summary(r->s).seconds, .frames = r->frames};
+    memcpy(checkpoint.widest, r->s->adaptation.widest, sizeof checkpoint.widest);
     status = dg_checkpoint_write(job->folder.text, job->c, r->s->system, &checkpoint, error);
     r->checkpoint_seconds = dg_simulation_charge(r->s, DG_TIMER_CHECKPOINTS);
     return status;

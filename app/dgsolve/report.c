@@ -1,5 +1,6 @@
 #include "app/dgsolve/report.h"
 
+#include "app/dgsolve/adaptation.h"
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/data.h"
 #include "app/dgsolve/recorder.h"
@@ -26,6 +27,10 @@ static void report_problem(const dg_simulation *s, const dg_summary *size)
     dg_say("  mesh       %dD %s%s%s%s, %s cells", c->mesh.dim, dg_mesh_type_names[c->mesh.type],
            c->mesh.map[0] ? ", mapped" : "", c->mesh.n_rules ? ", refined" : "", symmetries[c->mesh.symmetry],
            dg_count_words((double)size->cells).text);
+    if (c->mesh.adapt.levels)
+        dg_say("             at first; it follows the solution from %s cells, by up to %d split%s",
+               dg_count_words((double)dg_simulation_base(s)->n_global).text, c->mesh.adapt.levels,
+               plural(c->mesh.adapt.levels));
     dg_say("  equation   %s%s%s",
            advection && diffusion ? "advection and diffusion"
            : advection            ? "advection"
@@ -85,17 +90,18 @@ void dg_report_setup(const dg_job *job, const dg_simulation *s)
 
 static void report_timers(const dg_simulation *s)
 {
-    static const char *const names[DG_N_TIMERS] = {"start and case", "mesh",           "operator set-up",
-                                                   "stepping",       "norms, history", "field output",
-                                                   "checkpoints"};
+    static const char *const names[DG_N_TIMERS] = {"start and case", "mesh",       "operator set-up",
+                                                   "stepping",       "adapting",   "norms, history",
+                                                   "field output",   "checkpoints"};
     double total = 0;
     for (int timer = 0; timer < DG_N_TIMERS; timer++)
         total += s->seconds[timer];
     dg_say("\n  %-16s %10s %7s", "timer", "seconds", "share");
     for (int timer = 0; timer < DG_N_TIMERS; timer++)
-        dg_say("  %-16s %10.3f %6.1f%%",
-               timer == DG_TIMER_STEPPING && s->settings.steady ? "solving" : names[timer], s->seconds[timer],
-               100 * s->seconds[timer] / total);
+        if (timer != DG_TIMER_ADAPTING || s->adaptation.adaptor)
+            dg_say("  %-16s %10.3f %6.1f%%",
+                   timer == DG_TIMER_STEPPING && s->settings.steady ? "solving" : names[timer],
+                   s->seconds[timer], 100 * s->seconds[timer] / total);
     dg_say("  %-16s %10.3f\n", "total", total);
 }
 
@@ -168,17 +174,21 @@ void dg_report_results(const dg_simulation *s)
                                                  : "");
     for (int species = 0; species < s->c->n_species; species++)
         report_species(s, species);
+    dg_report_adaptation(s);
+    const double work = s->adaptation.adaptor
+                            ? s->adaptation.work * s->c->n_species * s->system->space->n_nodes
+                            : (double)r.dofs * (double)(r.stages - s->earlier_stages);
     if (r.stages > s->earlier_stages)
         dg_say("  throughput %.1f million unknowns a second and stage",
-               1e-6 * (double)r.dofs * (double)(r.stages - s->earlier_stages) /
-                   s->seconds[DG_TIMER_STEPPING]);
+               1e-6 * work / s->seconds[DG_TIMER_STEPPING]);
     report_timers(s);
 }
 
 void dg_report_output(const dg_job *job)
 {
     if (job->c->output.fields)
-        dg_say("Open %s/" DG_SERIES_FILE " in ParaView.", job->folder.text);
+        dg_say("Open %s/%s in ParaView.", job->folder.text,
+               job->c->output.format == DG_VTKHDF ? DG_VTK_SERIES_FILE : DG_SERIES_FILE);
     else
         dg_say("The figures are in %s/" DG_SUMMARY_FILE ".", job->folder.text);
 }

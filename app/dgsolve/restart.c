@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* The previous checkpoint takes the place of a damaged one, which could otherwise displace it in turn. */
 static dg_status promote_previous(const dg_job *job, dg_error *error)
@@ -35,15 +36,27 @@ static dg_status try_reading(const dg_job *job, const char *name, dg_error *erro
     return dg_agree(job->comm, dg_file_try_reading(job->folder.text, name, rank, ranks, error), error);
 }
 
+/* An adaptive run first moves to the checkpoint's mesh. */
+static dg_status read_once(const dg_job *job, const char *name, dg_simulation *s, dg_checkpoint *checkpoint,
+                           dg_error *error)
+{
+    dg_mesh *mesh = NULL;
+    *checkpoint = (dg_checkpoint){0};
+    if (s->adaptation.adaptor &&
+        (dg_checkpoint_read_mesh(job->folder.text, name, job->c, s->system, &mesh, error) ||
+         dg_simulation_move(s, mesh, NULL, NULL, error)))
+        return error->status;
+    return dg_checkpoint_read(job->folder.text, name, job->c, s->system, checkpoint, error);
+}
+
 /* MPI-IO may hide a failed read, which then looks like wrong content. So a file counts as damaged only if the
  * system can read all of it, and its content is found wrong twice. */
-static dg_status read_checkpoint(const dg_job *job, const char *name, dg_system *system,
+static dg_status read_checkpoint(const dg_job *job, const char *name, dg_simulation *s,
                                  dg_checkpoint *checkpoint, bool *damaged, dg_error *error)
 {
     *damaged = false;
     for (int attempt = 0; attempt < 2; attempt++) {
-        const dg_status status =
-            dg_checkpoint_read(job->folder.text, name, job->c, system, checkpoint, error);
+        const dg_status status = read_once(job, name, s, checkpoint, error);
         if (status != DG_FAILED)
             return status;
         if ((attempt == 0 && try_reading(job, name, error)) || !dg_h5_found_damage())
@@ -57,7 +70,7 @@ static dg_status resume_from(const dg_job *job, const char *name, dg_simulation 
                              bool *damaged, dg_error *error)
 {
     dg_checkpoint checkpoint;
-    dg_status status = read_checkpoint(job, name, s->system, &checkpoint, damaged, error);
+    dg_status status = read_checkpoint(job, name, s, &checkpoint, damaged, error);
     if (!status && checkpoint.stepper.clock.time > s->settings.end)
         status = dg_refuse(error, "time.end",
                            "the checkpoint is at t = %.15g, after the end, %.15g; give a later end, or run "
@@ -70,6 +83,7 @@ static dg_status resume_from(const dg_job *job, const char *name, dg_simulation 
         return status;
     }
     s->earlier_seconds = checkpoint.seconds;
+    memcpy(s->adaptation.widest, checkpoint.widest, sizeof checkpoint.widest);
     *frames = checkpoint.frames;
     dg_say("Continuing from %s/%s at t = %g, step %s", job->folder.text, name, s->state->clock.time,
            dg_count_words((double)s->state->steps).text);

@@ -1,5 +1,6 @@
 #include "app/dgsolve/run.h"
 
+#include "app/dgsolve/adaptation.h"
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/data.h"
 #include "app/dgsolve/progress.h"
@@ -88,7 +89,7 @@ static dg_status step_to_the_end(loop *l, bool *stopped, dg_error *error)
     for (double target = s->state->clock.time; !*stopped && s->state->clock.time < time->end;) {
         if (target == s->state->clock.time)
             target = dg_clock_target(time->start, s->c->output.interval, time->end, target);
-        if (dg_stepper_step(s->stepper, target, error))
+        if (dg_step_and_adapt(s, target, error))
             return error->status;
         dg_advise_on_step(l->advice, s);
         if (after_step(l, s->state->clock.time == target, stopped, error))

@@ -15,6 +15,7 @@
 #include <stdlib.h>
 
 #define DRY_RUN_BYTES 2e8 /* a dry run must suit a login node */
+#define COPIES_TO_ADAPT 3 /* of all that a mesh needs: the old, the new, and the solution on its way */
 
 static double unknowns_of_a_cell(const dg_case *c)
 {
@@ -77,6 +78,33 @@ static dg_status make_mesh(const dg_job *job, int levels, dg_simulation *s, dg_e
                     error);
 }
 
+/* Puts the first mesh of an adaptive run in the place of the case's. */
+static dg_status adapt_mesh(const dg_job *job, dg_simulation *s, dg_error *error)
+{
+    const dg_case *c = s->c;
+    const dg_adapt_request request = {c->n_species,
+                                      c->problems,
+                                      &c->discretization,
+                                      {s->settings.start, s->settings.end},
+                                      spec_of(job, 0).max_cells / COPIES_TO_ADAPT,
+                                      s->settings.steady};
+    return dg_adaptor_new(s->mesh, &request, &s->adaptation.adaptor, &s->mesh, error);
+}
+
+/* What depends on the mesh and comes before the stepper. */
+static dg_status equip(dg_simulation *s, dg_error *error)
+{
+    const dg_case *c = s->c;
+    const bool failed =
+        dg_system_new(s->mesh, c->n_species, c->problems, &c->discretization, &s->system, error) ||
+        (!s->figures.species && (dg_check_data(c, s->system, error) ||
+                                 dg_figures_init(&s->figures, s->system, c->output.n_probes, error))) ||
+        dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
+                      &s->probes, error) ||
+        dg_secure_penalties(s->system, s->settings.start, s->settings.end, s->runnable, &s->penalty, error);
+    return failed ? error->status : DG_OK;
+}
+
 static dg_status make_stepper(dg_simulation *s, const dg_stepper_state *resume, dg_error *error)
 {
     dg_stepper *stepper;
@@ -125,7 +153,7 @@ dg_solve_request dg_steady_request(const dg_simulation *s)
                                   !s->resumed && s->c->problems->initial == s->c->problems->exact};
 }
 
-static dg_status prepare_solver(dg_simulation *s, dg_error *error)
+dg_status dg_simulation_prepare_solver(dg_simulation *s, dg_error *error)
 {
     const dg_solve_request request = dg_steady_request(s);
     return dg_solver_new(s->system, s->c->solver.method, &s->solver, error)
@@ -144,7 +172,8 @@ static dg_status start(dg_simulation *s, dg_error *error)
     for (int species = 0; species < s->c->n_species; species++)
         if (check_data(s, species, error))
             return error->status;
-    return s->settings.steady ? prepare_solver(s, error) : dg_stepper_see_solution(s->stepper, error);
+    return s->settings.steady ? dg_simulation_prepare_solver(s, error)
+                              : dg_stepper_see_solution(s->stepper, error);
 }
 
 dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_settings *settings, double since,
@@ -153,31 +182,70 @@ dg_status dg_simulation_new(const dg_job *job, int levels, const dg_time_setting
     const dg_case *c = job->c;
     *s = (dg_simulation){.c = c, .settings = *settings, .charged_until = since};
     dg_simulation_charge(s, DG_TIMER_CASE);
-    if (make_mesh(job, levels, s, error))
+    if (make_mesh(job, levels, s, error) || (c->mesh.adapt.levels && adapt_mesh(job, s, error)))
         return error->status;
     dg_simulation_charge(s, DG_TIMER_MESH);
     s->runnable =
         !job->options.dry_run || dg_simulation_memory(c, (double)s->mesh->n_global) <= DRY_RUN_BYTES;
-    if (dg_system_new(s->mesh, c->n_species, c->problems, &c->discretization, &s->system, error) ||
-        dg_check_data(c, s->system, error) ||
-        dg_figures_init(&s->figures, s->system, c->output.n_probes, error) ||
-        dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
-                      &s->probes, error) ||
-        dg_secure_penalties(s->system, settings->start, settings->end, s->runnable, &s->penalty, error) ||
-        make_stepper(s, NULL, error))
+    if (equip(s, error) || make_stepper(s, NULL, error))
         return error->status;
     return s->runnable ? start(s, error) : DG_OK;
 }
 
-void dg_simulation_destroy(dg_simulation *s)
+static void release_mesh(const dg_simulation *s)
 {
-    dg_figures_release(&s->figures);
     dg_solver_destroy(s->solver);
     dg_stepper_destroy(s->stepper);
     dg_limiter_destroy(s->limiter);
     dg_probes_destroy(s->probes);
     dg_system_destroy(s->system);
     dg_mesh_destroy(s->mesh);
+}
+
+static dg_status settle_in(dg_simulation *s, const dg_limiter *earlier, const dg_handover *handover,
+                           const dg_stepper_state *state, dg_error *error)
+{
+    if (equip(s, error) || dg_system_start(s->system, error) || dg_limiter_new(s->system, &s->limiter, error))
+        return error->status;
+    dg_limiter_take_over(s->limiter, earlier);
+    if (!handover)
+        return make_stepper(s, NULL, error);
+    dg_stepper_state next = *state;
+    bool changed;
+    const bool failed = dg_handover_deliver(handover, s->system, error) ||
+                        dg_limiter_apply(s->limiter, next.clock.time, next.mass_moved, &changed, error) ||
+                        make_stepper(s, &next, error);
+    return failed ? error->status : DG_OK;
+}
+
+dg_status dg_simulation_move(dg_simulation *s, dg_mesh *mesh, const dg_handover *handover,
+                             const dg_stepper_state *state, dg_error *error)
+{
+    dg_snapshot_release(&s->adaptation.snapshot);
+    dg_simulation next = *s;
+    next.mesh = mesh;
+    next.system = NULL;
+    next.probes = NULL;
+    next.limiter = NULL;
+    next.stepper = NULL;
+    next.solver = NULL;
+    next.figures.time = NAN;
+    if (settle_in(&next, s->limiter, handover, state, error) ||
+        dg_adaptor_follow(s->adaptation.adaptor, mesh, error)) {
+        release_mesh(&next);
+        return error->status;
+    }
+    release_mesh(s);
+    *s = next;
+    return DG_OK;
+}
+
+void dg_simulation_destroy(dg_simulation *s)
+{
+    dg_figures_release(&s->figures);
+    dg_snapshot_release(&s->adaptation.snapshot);
+    release_mesh(s);
+    dg_adaptor_destroy(s->adaptation.adaptor);
     *s = (dg_simulation){0};
 }
 
@@ -226,7 +294,7 @@ static dg_seconds total_seconds(const dg_simulation *s)
     const double *t = s->seconds;
     dg_seconds total = s->earlier_seconds;
     total.setup += t[DG_TIMER_CASE] + t[DG_TIMER_MESH] + t[DG_TIMER_SOLVER];
-    total.stepping += t[DG_TIMER_STEPPING];
+    total.stepping += t[DG_TIMER_STEPPING] + t[DG_TIMER_ADAPTING];
     total.output += t[DG_TIMER_FIGURES] + t[DG_TIMER_FIELDS] + t[DG_TIMER_CHECKPOINTS];
     return total;
 }

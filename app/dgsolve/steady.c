@@ -1,5 +1,6 @@
 #include "app/dgsolve/steady.h"
 
+#include "app/dgsolve/adaptation.h"
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/vigil.h"
@@ -108,12 +109,24 @@ static dg_status solve(const dg_job *job, dg_simulation *s, dg_vote *vote, dg_er
     return status;
 }
 
+/* The report is that of the last mesh. */
+static dg_status solve_and_refine(const dg_job *job, dg_simulation *s, dg_vote *vote, dg_error *error)
+{
+    for (bool again = true; again;) {
+        again = false;
+        if ((!s->solver && dg_simulation_prepare_solver(s, error)) || solve(job, s, vote, error) ||
+            (s->solve.outcome == DG_CONVERGED && dg_refine_steady_state(s, &again, error)))
+            return error->status;
+    }
+    return DG_OK;
+}
+
 dg_status dg_steady_run(const dg_job *job, dg_simulation *s, dg_recorder *recorder, dg_advice *advice,
                         bool *stopped, dg_error *error)
 {
     dg_vote vote;
     *stopped = false;
-    if (solve(job, s, &vote, error) ||
+    if (solve_and_refine(job, s, &vote, error) ||
         (s->solve.outcome == DG_CONVERGED && dg_stepper_limit_initial(s->stepper, error)) ||
         measure(s, error))
         return error->status;

@@ -88,6 +88,7 @@ dg_status dg_figures_measure(dg_figures *figures, const dg_system *system, dg_pr
             return error->status;
     }
     figures->time = t;
+    figures->cells = system->space->mesh->n_global;
     return DG_OK;
 }
 

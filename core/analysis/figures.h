@@ -23,6 +23,7 @@ typedef struct {
 typedef struct {
     double time, dt;
     int64_t step; /* -1 until they are measured; the caller keeps this and dt */
+    int64_t cells;
     int n_species;
     dg_species_figures *species;
 } dg_figures;

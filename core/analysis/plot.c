@@ -124,8 +124,8 @@ static int list_formulas(const dg_problem *problem, dg_plot_field field, const d
     return field == DG_PLOT_FLUX ? U : TENSOR;
 }
 
-dg_status dg_plot(const dg_equation *equation, dg_plot_field field, double t, int32_t first, int32_t count,
-                  double *values, dg_error *error)
+dg_status dg_plot(const dg_equation *equation, dg_plot_field field, double t, bool even, int32_t first,
+                  int32_t count, double *values, dg_error *error)
 {
     const dg_space *space = equation->space;
     if ((field == DG_PLOT_EXACT || field == DG_PLOT_ERROR) && !equation->problem.exact)
@@ -138,7 +138,10 @@ dg_status dg_plot(const dg_equation *equation, dg_plot_field field, double t, in
 
     task job = {equation, field, first, count, .batches = batches.items};
     job.values = values;
-    dg_axis_init(space, space->k, dg_rule_of(DG_LOBATTO, space->k).point, &job.axis);
+    dg_rule grid = dg_rule_of(DG_LOBATTO, space->k);
+    for (int i = 0; even && i < space->k; i++)
+        grid.point[i] = (double)i / space->degree;
+    dg_axis_init(space, space->k, grid.point, &job.axis);
     const dg_formula *formulas[U];
     job.n_formulas = list_formulas(&equation->problem, field, formulas);
     job.program = job.n_formulas ? dg_program_at(job.n_formulas, formulas, t) : NULL;

@@ -14,8 +14,9 @@ typedef enum {
     DG_PLOT_FLUX /* velocity u - diffusivity grad u */
 } dg_plot_field;
 
-/* Not collective. Fills values[cell][point][component] for `count` owned cells. */
-dg_status dg_plot(const dg_equation *equation, dg_plot_field field, double t, int32_t first, int32_t count,
-                  double *values, dg_error *error);
+/* Not collective. Fills values[cell][point][component] for `count` owned cells. With `even`, the points are
+ * evenly spaced instead. */
+dg_status dg_plot(const dg_equation *equation, dg_plot_field field, double t, bool even, int32_t first,
+                  int32_t count, double *values, dg_error *error);
 
 #endif

@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/forest/checks.h"
 #include "core/forest/forest.h"
+#include "core/forest/leaves.h"
 #include "core/forest/symmetry.h"
 #include "core/mesh/atlas.h"
 #include "core/mesh/imported.h"
@@ -53,7 +54,9 @@ static dg_status mark_chunk(const builder *b, int rule, const dg_program *where,
             return dg_refuse(error, "mesh.refine",
                              "rule %d is not a number at %s; define it on the whole mesh", rule + 1,
                              dg_describe_point(mesh->dim, centre[i]).text);
-        if (value[i] > 0 && mesh->cells[first + i].level + mesh->spec.extra_levels >= b->limits.level)
+        if (value[i] > 0 &&
+            mesh->cells[first + i].level + mesh->spec.extra_levels + mesh->spec.adapt.levels >=
+                b->limits.level)
             return dg_refuse(error, "mesh.refine",
                              "rule %d splits the cell at %s more than %d times, the most that this mesh "
                              "allows; use fewer levels",
@@ -119,15 +122,37 @@ static dg_status grow(builder *b, dg_error *error)
     return status;
 }
 
-static dg_status build(builder *b, dg_error *error)
+static dg_status link_cells(dg_mesh *mesh, dg_error *error)
 {
-    dg_mesh *mesh = b->mesh;
-    if (dg_agree_on_memory(mesh->comm, dg_atlas_attach(mesh), error) || grow(b, error))
-        return error->status;
     const bool linked = dg_link_cells(&mesh->atlas->patches, mesh->cells, mesh->n_owned,
                                       mesh->n_owned + mesh->n_ghosts, &mesh->links, &mesh->fine_cells);
     const dg_status status = linked ? dg_check_map(mesh, error) : dg_out_of_memory(error);
     return dg_agree(mesh->comm, status ? status : dg_check_radii(mesh, error), error);
+}
+
+/* One with an atlas, and no cells yet. */
+static dg_status start_mesh(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error)
+{
+    dg_mesh *made = malloc(sizeof *made);
+    if (dg_agree_on_memory(comm, made != NULL, error)) {
+        free(made);
+        return DG_FAILED;
+    }
+    *made = (dg_mesh){.spec = *spec, .dim = spec->dim};
+    MPI_Comm_dup(comm, &made->comm);
+    *mesh = made;
+    return dg_agree_on_memory(comm, dg_atlas_attach(made), error);
+}
+
+static dg_status finish_mesh(dg_status status, dg_mesh **mesh, dg_error *error)
+{
+    if (!status)
+        status = link_cells(*mesh, error);
+    if (status) {
+        dg_mesh_destroy(*mesh);
+        *mesh = NULL;
+    }
+    return status;
 }
 
 dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, dg_error *error)
@@ -137,19 +162,22 @@ dg_status dg_mesh_new(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh **mesh, d
     if (dg_check_spec(comm, spec, &b.limits, error))
         return error->status;
     b.methods = dg_forest_for(spec);
-    b.mesh = malloc(sizeof *b.mesh);
-    if (dg_agree_on_memory(comm, b.mesh != NULL, error)) {
-        free(b.mesh);
-        return error->status;
-    }
-    *b.mesh = (dg_mesh){.spec = *spec, .dim = spec->dim};
-    MPI_Comm_dup(comm, &b.mesh->comm);
-    const dg_status status = build(&b, error);
-    if (status)
-        dg_mesh_destroy(b.mesh);
-    else
-        *mesh = b.mesh;
-    return status;
+    const dg_status status = start_mesh(comm, spec, mesh, error);
+    b.mesh = *mesh;
+    return finish_mesh(status ? status : grow(&b, error), mesh, error);
+}
+
+dg_status dg_mesh_of_cells(const dg_mesh *like, dg_list cells, dg_mesh **mesh, dg_error *error)
+{
+    *mesh = NULL;
+    dg_leaves leaves;
+    dg_leaves_adopt(like, cells, &leaves);
+    dg_status status = start_mesh(like->comm, &like->spec, mesh, error);
+    if (!status)
+        status =
+            dg_agree_on_memory(like->comm, dg_lean_forest.list((dg_forest *)&leaves, true, *mesh), error);
+    dg_leaves_release(&leaves);
+    return finish_mesh(status, mesh, error);
 }
 
 void dg_mesh_destroy(dg_mesh *mesh)

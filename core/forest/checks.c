@@ -108,6 +108,9 @@ dg_status dg_check_spec(MPI_Comm comm, const dg_mesh_spec *spec, dg_mesh_limits 
             dg_mesh_count(spec), limits->cells);
     if (spec->extra_levels > limits->level)
         return dg_refuse(error, subject, "the mesh has too many cells along one direction; use fewer");
+    if (spec->extra_levels + spec->adapt.levels > limits->level)
+        return dg_refuse(error, "mesh.adapt.levels",
+                         "this mesh can be split at most %d times; use fewer levels", limits->level);
     return DG_OK;
 }
 

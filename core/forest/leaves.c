@@ -28,7 +28,7 @@ static void share_starts(const dg_leaves *leaves)
             leaves->starts[rank] = leaves->starts[rank + 1];
 }
 
-void dg_leaves_start(const dg_mesh *mesh, int level, dg_leaves *leaves)
+static bool prepare(const dg_mesh *mesh, dg_leaves *leaves)
 {
     const dg_patches *patches = &mesh->atlas->patches;
     *leaves = (dg_leaves){.comm = mesh->comm, .patches = patches, .depth = dg_coarse_depth(&mesh->spec)};
@@ -36,7 +36,13 @@ void dg_leaves_start(const dg_mesh *mesh, int level, dg_leaves *leaves)
     MPI_Comm_size(mesh->comm, &leaves->ranks);
     leaves->firsts = dg_allocate((size_t)leaves->ranks + 1, sizeof *leaves->firsts);
     leaves->starts = dg_allocate(leaves->ranks, sizeof *leaves->starts);
-    if (!agree(leaves, leaves->firsts && leaves->starts))
+    return agree(leaves, leaves->firsts && leaves->starts);
+}
+
+void dg_leaves_start(const dg_mesh *mesh, int level, dg_leaves *leaves)
+{
+    const dg_patches *patches = &mesh->atlas->patches;
+    if (!prepare(mesh, leaves))
         return;
     const int64_t roots =
         (int64_t)patches->count * patches->extent[0] * patches->extent[1] * patches->extent[2];
@@ -62,15 +68,42 @@ void dg_leaves_release(dg_leaves *leaves)
     free(leaves->starts);
 }
 
-/* How many siblings come just before a leaf, if none of them is split. */
-static int elder_siblings(const dg_leaves *leaves, int64_t i)
+/* The leaves at and before a cut, which may lie on several ranks. */
+typedef struct {
+    int elders;    /* the siblings before the leaf at the cut */
+    int levels[8]; /* [distance] */
+} approach;
+
+/* Moves each cut to the start of a family of leaves. False if memory runs out. */
+static bool place_cuts(dg_leaves *leaves, int64_t begin, int64_t total)
 {
-    const dg_cell *cell = (const dg_cell *)leaves->cells.items + i;
-    const int elders = cell->level + leaves->depth > 0 ? dg_child_number(cell) : 0;
-    return i >= elders && cell[-elders].level == cell->level ? elders : 0;
+    approach *cuts = dg_allocate_zeros(leaves->ranks, sizeof *cuts);
+    if (!agree(leaves, cuts != NULL)) {
+        free(cuts);
+        return false;
+    }
+    for (int rank = 0; rank < leaves->ranks; rank++)
+        for (int distance = 0; distance < 8; distance++) {
+            const int64_t i = even_cut(total, rank, leaves->ranks) - distance - begin;
+            if (i < 0 || i >= (int64_t)leaves->cells.count)
+                continue;
+            const dg_cell *cell = (const dg_cell *)leaves->cells.items + i;
+            cuts[rank].levels[distance] = cell->level;
+            if (distance == 0 && cell->level + leaves->depth > 0)
+                cuts[rank].elders = dg_child_number(cell);
+        }
+    MPI_Allreduce(MPI_IN_PLACE, cuts, leaves->ranks * (int)(sizeof *cuts / sizeof(int)), MPI_INT, MPI_MAX,
+                  leaves->comm);
+    for (int rank = 0; rank < leaves->ranks; rank++) {
+        const approach *a = &cuts[rank];
+        leaves->firsts[rank] =
+            even_cut(total, rank, leaves->ranks) - (a->levels[a->elders] == a->levels[0] ? a->elders : 0);
+    }
+    leaves->firsts[leaves->ranks] = total;
+    free(cuts);
+    return true;
 }
 
-/* Each cut is moved to the start of a family by the rank that holds it. */
 static void partition(dg_leaves *leaves)
 {
     const int64_t count = (int64_t)leaves->cells.count;
@@ -78,12 +111,8 @@ static void partition(dg_leaves *leaves)
     MPI_Scan(&count, &end, 1, MPI_INT64_T, MPI_SUM, leaves->comm);
     MPI_Allreduce(&count, &total, 1, MPI_INT64_T, MPI_SUM, leaves->comm);
     const int64_t begin = end - count;
-    for (int rank = 0; rank < leaves->ranks; rank++) {
-        const int64_t cut = even_cut(total, rank, leaves->ranks);
-        leaves->firsts[rank] = cut >= begin && cut < end ? cut - elder_siblings(leaves, cut - begin) : 0;
-    }
-    leaves->firsts[leaves->ranks] = total;
-    MPI_Allreduce(MPI_IN_PLACE, leaves->firsts, leaves->ranks, MPI_INT64_T, MPI_MAX, leaves->comm);
+    if (!place_cuts(leaves, begin, total))
+        return;
     for (int64_t i = 0, owner = 0; i < count; i++) {
         while (begin + i >= leaves->firsts[owner + 1])
             owner++;
@@ -91,6 +120,54 @@ static void partition(dg_leaves *leaves)
     }
     if (leaves->ranks == 1 || dg_post_cells(leaves->comm, &leaves->cells))
         share_starts(leaves);
+}
+
+static bool share_a_root(const dg_cell *a, const dg_cell *b)
+{
+    bool same = a->patch == b->patch;
+    for (int d = 0; d < 3; d++)
+        same &= a->position[d] >> a->level == b->position[d] >> b->level;
+    return same;
+}
+
+static void number_roots(const dg_leaves *leaves)
+{
+    dg_cell *cells = leaves->cells.items;
+    for (size_t i = 0; i < leaves->cells.count; i++)
+        cells[i].index = i && share_a_root(&cells[i - 1], &cells[i])
+                             ? cells[i - 1].index
+                             : dg_block_around(leaves->patches, leaves->depth, &cells[i], 0, 0).first;
+}
+
+void dg_leaves_adopt(const dg_mesh *mesh, dg_list cells, dg_leaves *leaves)
+{
+    const bool prepared = prepare(mesh, leaves);
+    leaves->cells = cells;
+    if (!agree(leaves, prepared && !cells.failed))
+        return;
+    number_roots(leaves);
+    partition(leaves);
+}
+
+void dg_leaves_copy(const dg_mesh *mesh, dg_leaves *leaves)
+{
+    if (!prepare(mesh, leaves))
+        return;
+    leaves->cells = dg_list_owned_cells(mesh);
+    if (!agree(leaves, !leaves->cells.failed))
+        return;
+    number_roots(leaves);
+    MPI_Allgather(&mesh->first_index, 1, MPI_INT64_T, leaves->firsts, 1, MPI_INT64_T, leaves->comm);
+    leaves->firsts[leaves->ranks] = mesh->n_global;
+    share_starts(leaves);
+}
+
+dg_list dg_list_owned_cells(const dg_mesh *mesh)
+{
+    dg_list cells = {0};
+    for (int32_t i = 0; i < mesh->n_owned; i++)
+        dg_list_append(&cells, &mesh->cells[i], sizeof(dg_cell));
+    return cells;
 }
 
 void dg_leaves_split(dg_leaves *leaves, const bool *marked)

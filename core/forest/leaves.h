@@ -18,10 +18,20 @@ typedef struct {
 
 /* Collective. All cells of one level. Release the leaves also if cells.failed says that memory ran out. */
 void dg_leaves_start(const dg_mesh *mesh, int level, dg_leaves *leaves);
+
+/* Collective. Takes over a list of all leaves in their order, shared among the ranks in any way, and
+ * partitions them. The same holds. */
+void dg_leaves_adopt(const dg_mesh *mesh, dg_list cells, dg_leaves *leaves);
+
+/* Collective. The mesh's owned cells, where they are. The same holds. */
+void dg_leaves_copy(const dg_mesh *mesh, dg_leaves *leaves);
+
 void dg_leaves_release(dg_leaves *leaves);
 
 /* Collective. Replaces each marked leaf, or with NULL each leaf, by its children, and partitions anew. */
 void dg_leaves_split(dg_leaves *leaves, const bool *marked);
+
+dg_list dg_list_owned_cells(const dg_mesh *mesh);
 
 /* Sets the `index` of any cell, and as its `rank` the owner of the leaf at its lower corner. */
 void dg_leaves_address(const dg_leaves *leaves, dg_cell *place);

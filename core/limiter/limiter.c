@@ -149,6 +149,15 @@ dg_status dg_limiter_apply(dg_limiter *limiter, double t, double *moved, bool *c
     return status;
 }
 
+void dg_limiter_take_over(dg_limiter *limiter, const dg_limiter *earlier)
+{
+    if (!limiter)
+        return;
+    for (int s = 0; s < limiter->system->n_species; s++)
+        memcpy(limiter->species[s].first_rooms, earlier->species[s].first_rooms, sizeof(double[2]));
+    limiter->started = true;
+}
+
 void dg_limiter_depths(const dg_limiter *limiter, int s, double depths[2])
 {
     MPI_Allreduce(limiter->species[s].depths, depths, 2, MPI_DOUBLE, MPI_MAX,

@@ -16,6 +16,9 @@ typedef struct dg_limiter dg_limiter;
 dg_status dg_limiter_new(dg_system *system, dg_limiter **limiter, dg_error *error);
 void dg_limiter_destroy(dg_limiter *limiter); /* not collective */
 
+/* Not collective. On a run's next mesh, in place of that first call below. Both may be NULL. */
+void dg_limiter_take_over(dg_limiter *limiter, const dg_limiter *earlier);
+
 /* First for the initial state, also before a restart, and then after each step. Adds to moved[species] the
  * mass that went from cell to cell. If the solution has `changed`, the system has been refreshed. Refuses the
  * bounds, naming the time t, if the whole mesh's mean is outside them. */

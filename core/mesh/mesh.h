@@ -22,6 +22,12 @@ typedef struct {
     int levels;
 } dg_refine_rule;
 
+/* How the mesh follows the solution: see adapt/adaptor.h. */
+typedef struct {
+    int levels; /* 0 for a mesh that stays as it is */
+    double tolerance;
+} dg_adapt_settings;
+
 /* What it points to must outlive the mesh. */
 typedef struct {
     dg_mesh_type type;
@@ -37,6 +43,7 @@ typedef struct {
     int extra_levels; /* every cell is split this many times after the rules */
     double max_cells; /* more are refused before they are made; 0 for all that the mesh has room for */
     dg_symmetry symmetry;
+    dg_adapt_settings adapt;
 } dg_mesh_spec;
 
 /* A patch is a logically rectangular part of the mesh: the whole box, one of a shell's 2 dim patches, or
@@ -84,7 +91,7 @@ typedef struct {
 static inline bool dg_spec_is_box(const dg_mesh_spec *spec)
 {
     return spec->type == DG_MESH_CARTESIAN && !spec->map[0] && !spec->symmetry &&
-           (spec->dim > 1 || !spec->n_rules);
+           (spec->dim > 1 || (!spec->n_rules && !spec->adapt.levels));
 }
 
 static inline bool dg_mesh_is_box(const dg_mesh *mesh)

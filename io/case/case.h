@@ -25,12 +25,15 @@ typedef enum {
 extern const char *const dg_field_names[DG_N_FIELDS + 1];
 extern const char *const dg_mesh_type_names[];
 
+typedef enum { DG_XDMF, DG_VTKHDF } dg_output_format;
+
 typedef struct {
     const char *directory; /* NULL if not given */
     double interval;       /* 0 for the first and last state only */
     int64_t history_every; /* steps between rows of the history; 0 for auto */
     unsigned fields;       /* bit f for dg_field f; 0 for no field files */
     dg_precision precision;
+    dg_output_format format;
     int n_probes;
     const char **probe_names;
     double *probe_points; /* [probe][3] */

@@ -22,6 +22,7 @@ static const char *const forms[] = {"conservative", "advective", NULL};
 static const char *const axes[] = {"cartesian", "geographic", NULL};
 static const char *const quadratures[] = {"gauss", "lobatto", NULL};
 static const char *const precisions[] = {"double", "single", NULL};
+static const char *const formats[] = {"xdmf", "vtkhdf", NULL};
 static const char *const loops[] = {"fused", "face", NULL};
 static const char *const bases[] = {"gauss", "lobatto", "hermite", NULL};
 static const char *const geometries[] = {"support_points", "quadrature_points", "jacobians", "coefficients",
@@ -110,6 +111,8 @@ static const dg_key output_keys[] = {
     {KEY("interval", output.interval, dg_read_real), .flags = DG_POSITIVE},
     {KEY("fields", output.fields, dg_read_fields), .fallback = "[u]", .choices = dg_field_names},
     {KEY("precision", output.precision, dg_read_choice), .fallback = "double", .choices = precisions},
+    {KEY("format", output.format, dg_read_format), .fallback = "xdmf", .flags = DG_IDENTITY,
+     .choices = formats},
     {KEY("history_every", output.history_every, dg_read_count), .fallback = "auto",
      .flags = DG_MAY_BE_AUTO, .least = 1, .most = LARGEST_COUNT},
     {KEY("probes", output, dg_read_probes)},

@@ -106,6 +106,11 @@ static bool read_rules(dg_case *c, dg_entry *entry, const dg_key *key, void *fie
 }
 
 /* clang-format off */
+static const dg_key adapt_keys[] = {
+    {KEY("levels", mesh.adapt.levels, dg_read_int), .flags = DG_REQUIRED, .least = 0, .most = 20},
+    {KEY("tolerance", mesh.adapt.tolerance, dg_read_real), .fallback = "1e-4", .flags = DG_POSITIVE},
+    END};
+
 static const dg_key rule_keys[] = {
     {FIELD(dg_refine_rule, "where", where, dg_read_formula), .flags = DG_REQUIRED},
     {FIELD(dg_refine_rule, "levels", levels, dg_read_int), .fallback = "1", .least = 0, .most = 30},
@@ -125,6 +130,7 @@ const dg_key dg_mesh_keys[] = {
     {KEY("file", mesh_file, dg_read_text), .flags = DG_REQUIRED, .meshes = GMSH},
     {KEY("symmetry", mesh.symmetry, read_symmetry), .meshes = BOX | GMSH, .choices = symmetries},
     {GROUP("refine", read_rules), .fallback = "[]", .flags = DG_LIST, .keys = rule_keys},
+    {GROUP("adapt", dg_read_section), .keys = adapt_keys},
     END};
 
 /* clang-format on */

@@ -2,6 +2,7 @@
 
 #include "io/case/sections.h"
 #include "io/case/steady.h"
+#include "io/case/values.h"
 
 static dg_basis collocated_basis(const dg_discretization *d)
 {
@@ -81,6 +82,16 @@ bool dg_read_time(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
            (c->time.end >= c->time.start ||
             dg_entry_refuse(dg_tree_of(c), dg_entry_find(entry, "end"),
                             "is %g, before the start at %g; give a later time", c->time.end, c->time.start));
+}
+
+/* `xdmf` is the same as no key in a checkpoint's identity. */
+bool dg_read_format(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    if (!dg_read_choice(c, entry, key, field))
+        return false;
+    if (c->output.format == DG_XDMF)
+        entry->meaning = NULL;
+    return true;
 }
 
 bool dg_read_checkpoint(dg_case *c, dg_entry *entry, const dg_key *key, void *field)

@@ -4,6 +4,6 @@
 
 #include "io/case/reader.h"
 
-dg_reader dg_read_discretization, dg_read_time, dg_read_checkpoint, dg_read_expect;
+dg_reader dg_read_discretization, dg_read_time, dg_read_format, dg_read_checkpoint, dg_read_expect;
 
 #endif

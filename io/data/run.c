@@ -11,7 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define FORMAT 1
+#define FORMAT 2 /* in which a frame carries its mesh */
 
 static dg_status name_file(const char *name, dg_error *error)
 {
@@ -21,26 +21,29 @@ static dg_status name_file(const char *name, dg_error *error)
 
 static dg_status check_format(int64_t file, dg_error *error)
 {
-    return dg_hdf5_file_number(file, DG_H5_FORMAT) == FORMAT
+    const double format = dg_hdf5_file_number(file, DG_H5_FORMAT);
+    return format >= 1 && format <= FORMAT
                ? DG_OK
                : dg_refuse(error, "", "the format is not one that this dgsolve reads; run that case again");
 }
 
-static dg_status open_mesh(const char *folder, dg_data *dataset, dg_error *error)
+static dg_status open_mesh(const char *folder, const char *frame, dg_data *dataset, dg_error *error)
 {
     dg_array_reader *r = NULL;
-    if (!dg_file_exists(folder, DG_MESH_FILE))
-        return dg_refuse(error, "",
-                         "it has no " DG_MESH_FILE "; give the folder of a run that wrote fields as XDMF");
-    if (dg_array_source(&dg_hdf5_store, dg_path_in(folder, DG_MESH_FILE).text, "points", &dataset->points, &r,
-                        error) ||
+    const bool shared = dg_file_exists(folder, DG_MESH_FILE);
+    const char *name = shared ? DG_MESH_FILE : frame;
+    if (dg_array_source(&dg_hdf5_store, dg_path_in(folder, name).text, shared ? "points" : "mesh/points",
+                        &dataset->points, &r, error) ||
         check_format(r->file, error))
-        return name_file(DG_MESH_FILE, error);
+        return shared ? name_file(name, error)
+                      : dg_refuse(error, "",
+                                  "it has no " DG_MESH_FILE
+                                  "; give the folder of a run that wrote fields as XDMF");
     const double dim = dg_hdf5_file_number(r->file, "dimension"),
                  degree = dg_hdf5_file_number(r->file, "degree");
     if (!(dim >= 1 && dim <= 3 && degree >= 1 && degree <= DG_MAX_DEGREE) ||
         r->count % (3 * dg_power((int)degree + 1, (int)dim)))
-        return dg_refuse(error, "", "its " DG_MESH_FILE " is damaged; run that case again");
+        return dg_refuse(error, "", "its %.80s is damaged; run that case again", name);
     dataset->rank = (int)dim;
     dataset->nodes = (int)degree + 1;
     for (int c = 0; c < dataset->rank; c++)
@@ -147,7 +150,7 @@ dg_status dg_run_open(const dg_data_request *request, dg_data *dataset, dg_error
     dg_path name;
     double time = 0;
     dg_array_reader *r = NULL;
-    if (open_mesh(request->path, dataset, error) || find_frame(request, &name, &time, error))
+    if (find_frame(request, &name, &time, error) || open_mesh(request->path, name.text, dataset, error))
         return error->status;
     if (dg_array_source(&dg_hdf5_store, dg_path_in(request->path, name.text).text, request->variable,
                         &dataset->values, &r, error))

@@ -30,6 +30,11 @@ dg_path dg_path_aside(const char *folder, const char *name)
     return dg_path_of("%s/%s" DG_ASIDE, folder, name);
 }
 
+dg_path dg_vtk_frame_name(long long number)
+{
+    return dg_path_of(DG_FRAME_PREFIX "%06lld.hdf", number);
+}
+
 dg_path dg_frame_name(long long number)
 {
     return dg_path_of(DG_FRAME_PREFIX "%06lld.h5", number);

@@ -22,6 +22,8 @@
 #define DG_MESH_FILE "mesh.h5"
 #define DG_SERIES_FILE "solution.xdmf"
 #define DG_SUMMARY_FILE "summary.json"
+#define DG_VTK_MESH_FILE "mesh.hdf"
+#define DG_VTK_SERIES_FILE "solution.hdf.series"
 
 typedef struct {
     char text[PATH_MAX];
@@ -32,6 +34,7 @@ dg_path dg_path_of(const char *format, ...) __attribute__((format(printf, 1, 2))
 dg_path dg_path_in(const char *folder, const char *name);
 dg_path dg_path_aside(const char *folder, const char *name);
 dg_path dg_frame_name(long long number);
+dg_path dg_vtk_frame_name(long long number);
 
 bool dg_file_exists(const char *folder, const char *name);
 

@@ -33,6 +33,7 @@ typedef struct {
     /* Supplies, or takes, the values of `count` owned cells. Not collective. */
     dg_status (*transfer)(void *context, int32_t first, int32_t count, void *values, dg_error *error);
     void *context;
+    int leading_rows; /* before the first cell's; they are not transferred */
 } dg_h5_array;
 
 /* Not collective; to be called before MPI_Init. After a failure on one rank, MPI or HDF5 may leave the others

@@ -37,7 +37,7 @@ static void read_piece(dg_h5 *file, hid_t dataset, const dg_h5_array *array, hid
 static void move_piece(dg_h5 *file, hid_t dataset, const dg_h5_array *array, int64_t index, int32_t count,
                        void *values)
 {
-    const hsize_t start[] = {(hsize_t)index * array->rows, 0};
+    const hsize_t start[] = {(hsize_t)index * array->rows + array->leading_rows, 0};
     const hsize_t extent[] = {(hsize_t)count * array->rows, array->columns};
     const hid_t stored = H5Dget_space(dataset), transfer = H5Pcreate(H5P_DATASET_XFER);
     const hid_t held = H5Screate_simple(array->columns > 1 ? 2 : 1, extent, NULL);
@@ -86,7 +86,7 @@ static void stream(dg_h5 *file, hid_t dataset, const dg_mesh *mesh, const dg_h5_
 
 hid_t dg_h5_shape(const dg_mesh *mesh, const dg_h5_array *array)
 {
-    const hsize_t extent[] = {(hsize_t)mesh->n_global * array->rows, array->columns};
+    const hsize_t extent[] = {(hsize_t)mesh->n_global * array->rows + array->leading_rows, array->columns};
     return H5Screate_simple(array->columns > 1 ? 2 : 1, extent, NULL);
 }
 

@@ -27,8 +27,10 @@ static void define_array(const dg_h5 *file, const dg_mesh *mesh, const dg_h5_arr
     H5Pset_obj_track_times(creation, false);
     H5Pset_alloc_time(creation, H5D_ALLOC_TIME_EARLY);
     H5Pset_fill_time(creation, H5D_FILL_TIME_NEVER);
-    H5Dclose(
-        H5Dcreate2(file->id, array->name, array->stored_type, shape, H5P_DEFAULT, creation, H5P_DEFAULT));
+    const hid_t linking = H5Pcreate(H5P_LINK_CREATE);
+    H5Pset_create_intermediate_group(linking, true);
+    H5Dclose(H5Dcreate2(file->id, array->name, array->stored_type, shape, linking, creation, H5P_DEFAULT));
+    H5Pclose(linking);
     H5Pclose(creation);
     H5Sclose(shape);
 }
@@ -60,6 +62,8 @@ static dg_status lay_out(const char *folder, const dg_mesh *mesh, const dg_h5_co
         put_attribute(&file, &content->attributes[a]);
     for (int a = 0; a < content->n_arrays; a++)
         define_array(&file, mesh, &content->arrays[a]);
+    if (content->complete && !file.status)
+        content->complete(file.id, content->context);
     if (dg_h5_close(&file))
         return file.status;
     const int code = reserve_room(folder, content->name);

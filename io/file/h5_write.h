@@ -16,7 +16,10 @@ typedef struct {
     int format;
     int n_attributes, n_arrays;
     const dg_h5_attribute *attributes;
-    const dg_h5_array *arrays;
+    const dg_h5_array *arrays; /* a name may be a path, whose groups are made */
+    /* Unless it is NULL, the first rank adds what else the file holds. */
+    void (*complete)(hid_t file, const void *context);
+    const void *context;
 } dg_h5_content;
 
 /* Collective. After a failure nothing is left of the new file. */

@@ -1,11 +1,14 @@
 #include "io/results/checkpoint.h"
 
 #include "core/base/memory.h"
+#include "core/forest/build.h"
 #include "io/case/record.h"
 #include "io/file/files.h"
 #include "io/file/h5_write.h"
+#include "io/results/cell_array.h"
 #include "io/results/state_array.h"
 
+#include <errno.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,6 +22,8 @@
 typedef struct {
     dg_checkpoint checkpoint;
     double opening_mass[DG_MAX_SPECIES];
+    int64_t n_cells;
+    uint64_t cell_checksum; /* with mesh.adapt */
     int format, n_species;
     char *identity, *names;
     dg_exact_sum *totals; /* [species][account] */
@@ -53,6 +58,9 @@ static const struct {
     {"reaction_rate", offsetof(header, checkpoint.stepper.reaction_rate), SINCE_2},
     {"reaction_step", offsetof(header, checkpoint.stepper.reaction_step), SINCE_2},
     {"solution_peak", offsetof(header, checkpoint.stepper.peak), EACH_SPECIES | SINCE_2},
+    {"widest_range", offsetof(header, checkpoint.widest), EACH_SPECIES | SINCE_2},
+    {"cell_count", offsetof(header, n_cells), WHOLE | SINCE_2},
+    {"cell_checksum", offsetof(header, cell_checksum), WHOLE | SINCE_2},
 };
 enum { N_NUMBERS = sizeof numbers / sizeof *numbers };
 
@@ -68,6 +76,12 @@ static size_t count_of(const header *h, int number)
     return numbers[number].flags & EACH_SPECIES ? (size_t)h->n_species : 1;
 }
 
+/* Format 1 has no `cells`. */
+static size_t frame_columns(const header *h)
+{
+    return FRAME_COLUMNS - (h->format < 2);
+}
+
 static uLong add_to_checksum(uLong crc, const void *bytes, size_t size)
 {
     return size ? crc32_z(crc, bytes, size) : crc;
@@ -78,7 +92,8 @@ static uint64_t header_checksum(const header *h)
     uLong crc = add_to_checksum(0, h->identity, strlen(h->identity));
     for (int n = 0; n < N_NUMBERS; n++)
         crc = add_to_checksum(crc, (const char *)h + numbers[n].offset, 8 * count_of(h, n));
-    crc = add_to_checksum(crc, h->checkpoint.frames.items, h->checkpoint.frames.count * sizeof(dg_frame));
+    for (size_t i = 0; i < h->checkpoint.frames.count; i++)
+        crc = add_to_checksum(crc, (const dg_frame *)h->checkpoint.frames.items + i, 8 * frame_columns(h));
     crc = add_to_checksum(crc, h->names, h->names ? strlen(h->names) : 0);
     return add_to_checksum(crc, h->totals, h->n_totals * sizeof *h->totals);
 }
@@ -118,6 +133,10 @@ static dg_status write_file(const char *folder, dg_system *system, header *h, dg
         h->opening_mass[s] = system->equations[s].ledger->opening_mass;
         dg_ledger_totals(system->equations[s].ledger, h->totals + s * count_accounts(system));
     }
+    const dg_mesh *mesh = system->space->mesh;
+    const bool adapts = mesh->spec.adapt.levels;
+    h->n_cells = mesh->n_global;
+    h->cell_checksum = adapts ? dg_cell_checksum(mesh) : 0;
     uint64_t checksums[2] = {header_checksum(h)};
     if (dg_state_checksum(system, &checksums[1], error))
         return error->status;
@@ -131,15 +150,15 @@ static dg_status write_file(const char *folder, dg_system *system, header *h, dg
     for (int n = 0; n < N_NUMBERS; n++)
         attributes[5 + n] = (dg_h5_attribute){numbers[n].name, type_of(n), count_of(h, n),
                                               (const char *)h + numbers[n].offset};
-    const dg_h5_array state = dg_state_array(system, true);
+    const dg_h5_array arrays[] = {dg_state_array(system, true), dg_cell_array(mesh, true)};
     const dg_h5_content content = {.name = DG_CHECKPOINT_FILE,
                                    .backup = DG_PREVIOUS_CHECKPOINT_FILE,
                                    .format = FORMAT,
                                    .n_attributes = 5 + N_NUMBERS,
                                    .attributes = attributes,
-                                   .n_arrays = 1,
-                                   .arrays = &state};
-    return dg_h5_write(folder, system->space->mesh, &content, error);
+                                   .n_arrays = 1 + adapts,
+                                   .arrays = arrays};
+    return dg_h5_write(folder, mesh, &content, error);
 }
 
 dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_system *system,
@@ -180,8 +199,13 @@ static void read_header(dg_h5 *file, header *h)
     for (int n = 0; n < N_NUMBERS; n++)
         if (count_of(h, n))
             dg_h5_get(file, numbers[n].name, type_of(n), count_of(h, n), (char *)h + numbers[n].offset);
-    void *frames = dg_h5_get_all(file, "frames", H5T_NATIVE_DOUBLE, &count);
-    h->checkpoint.frames = (dg_list){frames, count / FRAME_COLUMNS, count / FRAME_COLUMNS, false};
+    double *table = dg_h5_get_all(file, "frames", H5T_NATIVE_DOUBLE, &count);
+    for (size_t i = 0; table && i + frame_columns(h) <= count; i += frame_columns(h)) {
+        dg_frame frame = {0};
+        memcpy(&frame, table + i, frame_columns(h) * sizeof *table);
+        dg_list_append(&h->checkpoint.frames, &frame, sizeof frame);
+    }
+    free(table);
     h->identity = dg_h5_get_all(file, "case", H5T_NATIVE_UCHAR, &count);
 }
 
@@ -215,11 +239,21 @@ static void restore_ledgers(dg_system *system, const header *h)
     }
 }
 
-static void read_contents(dg_h5 *file, const dg_case *c, dg_system *system, header *h)
+/* Opens the file, and reads and checks the header. Returns the state's checksum. */
+static uint64_t open_file(dg_h5 *file, const char *folder, const char *name, const dg_case *c,
+                          const dg_system *system, header *h, dg_error *error)
 {
+    *h = (header){.format = dg_h5_open(file, system->space->mesh->comm, folder, name, error)};
+    if (h->format > FORMAT)
+        file->status = dg_refuse(error, "",
+                                 "%s/%s: its format version is %d, and this dgsolve reads up to %d; restart "
+                                 "with the dgsolve that wrote it",
+                                 folder, name, h->format, FORMAT);
     uint64_t checksums[2] = {0};
     read_header(file, h);
     dg_h5_get(file, "checksums", H5T_NATIVE_UINT64, 2, checksums);
+    if (h->checkpoint.frames.failed)
+        dg_h5_fail_with_code(file, ENOMEM);
     if (h->identity)
         verify(file, header_checksum(h), checksums[0]);
     if (!file->status)
@@ -227,12 +261,17 @@ static void read_contents(dg_h5 *file, const dg_case *c, dg_system *system, head
     if (!file->status)
         file->status = check_species(c, system, h, file->error);
     file->status = dg_agree(file->comm, file->status, file->error);
+    return checksums[1];
+}
+
+static void read_state(dg_h5 *file, dg_system *system, uint64_t checksum)
+{
     const dg_h5_array state = dg_state_array(system, false);
     dg_h5_transfer(file, system->space->mesh, &state);
     uint64_t found = 0;
     if (!file->status)
         file->status = dg_state_checksum(system, &found, file->error);
-    verify(file, found, checksums[1]);
+    verify(file, found, checksum);
 }
 
 dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case *c, dg_system *system,
@@ -240,14 +279,9 @@ dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case
 {
     *checkpoint = (dg_checkpoint){0};
     dg_h5 file;
-    const int format = dg_h5_open(&file, system->space->mesh->comm, folder, name, error);
-    if (format > FORMAT)
-        file.status = dg_refuse(error, "",
-                                "%s/%s: its format version is %d, and this dgsolve reads up to %d; restart "
-                                "with the dgsolve that wrote it",
-                                folder, name, format, FORMAT);
-    header h = {.format = format};
-    read_contents(&file, c, system, &h);
+    header h;
+    const uint64_t checksum = open_file(&file, folder, name, c, system, &h, error);
+    read_state(&file, system, checksum);
     if (dg_h5_close(&file)) {
         free(h.checkpoint.frames.items);
     } else {
@@ -256,5 +290,23 @@ dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case
         dg_system_refresh(system);
     }
     release(&h);
+    return file.status;
+}
+
+dg_status dg_checkpoint_read_mesh(const char *folder, const char *name, const dg_case *c,
+                                  const dg_system *system, dg_mesh **mesh, dg_error *error)
+{
+    dg_h5 file;
+    header h;
+    open_file(&file, folder, name, c, system, &h, error);
+    dg_mesh share = dg_read_cell_array(&file, h.n_cells);
+    if (!file.status)
+        verify(&file, dg_cell_checksum(&share), h.cell_checksum);
+    free(h.checkpoint.frames.items);
+    release(&h);
+    if (!dg_h5_close(&file))
+        return dg_mesh_of_cells(system->space->mesh,
+                                (dg_list){share.cells, share.n_owned, share.n_owned, false}, mesh, error);
+    free(share.cells);
     return file.status;
 }

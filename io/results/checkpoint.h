@@ -10,8 +10,9 @@
 /* What a checkpoint holds beside the solution and the ledgers. */
 typedef struct {
     dg_stepper_state stepper;
-    dg_seconds seconds; /* of all the runs so far */
-    dg_list frames;     /* the dg_frames written so far */
+    dg_seconds seconds;            /* of all the runs so far */
+    dg_list frames;                /* the dg_frames written so far */
+    double widest[DG_MAX_SPECIES]; /* with mesh.adapt: each species' largest range so far */
 } dg_checkpoint;
 
 double dg_checkpoint_bytes(const dg_system *system);
@@ -24,5 +25,9 @@ dg_status dg_checkpoint_write(const char *folder, const dg_case *c, dg_system *s
  * is of another case or of a later format. After success, the caller releases the frames. */
 dg_status dg_checkpoint_read(const char *folder, const char *name, const dg_case *c, dg_system *system,
                              dg_checkpoint *checkpoint, dg_error *error);
+
+/* Collective. The mesh of an adaptive run, with the same statuses. `system` is the case's, on any mesh. */
+dg_status dg_checkpoint_read_mesh(const char *folder, const char *name, const dg_case *c,
+                                  const dg_system *system, dg_mesh **mesh, dg_error *error);
 
 #endif

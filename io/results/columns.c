@@ -70,5 +70,7 @@ void dg_print_columns(FILE *file, const dg_case *c, const dg_mesh *mesh, const d
     for (int s = 0; s < c->n_species; s++)
         print_species(&(line){file, c->problems[s].name, !figures}, c, mesh, c->problems[s].exact,
                       figures ? &figures->species[s] : &(dg_species_figures){0});
+    if (c->mesh.adapt.levels)
+        column(&(line){file, NULL, !figures}, "cells", "", figures ? (double)figures->cells : 0);
     fputc('\n', file);
 }

@@ -5,6 +5,7 @@
 #include "io/file/h5.h"
 #include "io/results/history.h"
 #include "io/results/summary.h"
+#include "io/results/vtkhdf.h"
 #include "io/results/xdmf.h"
 
 #include <dirent.h>
@@ -17,7 +18,22 @@
 
 /* In the order in which they go. Wherever a kill interrupts that, what is left is consistent: no checkpoint
  * or series outlives the files that it lists. */
-enum { PREVIOUS, CHECKPOINT, SERIES, SUMMARY, CONVERGENCE, FRAME, MESH, HISTORY, CASE, OTHER_CASE, N_KINDS };
+enum {
+    PREVIOUS,
+    CHECKPOINT,
+    SERIES,
+    VTK_SERIES,
+    SUMMARY,
+    CONVERGENCE,
+    FRAME,
+    VTK_FRAME,
+    MESH,
+    VTK_MESH,
+    HISTORY,
+    CASE,
+    OTHER_CASE,
+    N_KINDS
+};
 
 static const struct {
     const char *name;
@@ -26,10 +42,13 @@ static const struct {
     [PREVIOUS] = {DG_PREVIOUS_CHECKPOINT_FILE, NULL},
     [CHECKPOINT] = {DG_CHECKPOINT_FILE, NULL},
     [SERIES] = {DG_SERIES_FILE, DG_XDMF_OPENING},
+    [VTK_SERIES] = {DG_VTK_SERIES_FILE, DG_VTK_SERIES_MARK},
     [SUMMARY] = {DG_SUMMARY_FILE, DG_SUMMARY_SIGNATURE},
     [CONVERGENCE] = {DG_CONVERGENCE_FILE, DG_SUMMARY_SIGNATURE},
     [FRAME] = {NULL, NULL},
+    [VTK_FRAME] = {NULL, NULL},
     [MESH] = {DG_MESH_FILE, NULL},
+    [VTK_MESH] = {DG_VTK_MESH_FILE, NULL},
     [HISTORY] = {DG_HISTORY_FILE, DG_HISTORY_OPENING},
     [CASE] = {DG_CASE_FILE, CASE_OPENING},
     [OTHER_CASE] = {DG_OTHER_CASE_FILE, CASE_OPENING},
@@ -47,9 +66,11 @@ static bool classify(const char *name, entry *e)
 {
     const size_t prefix = strlen(DG_FRAME_PREFIX);
     *e = (entry){.number = strncmp(name, DG_FRAME_PREFIX, prefix) ? 0 : strtoll(name + prefix, NULL, 10)};
-    const dg_path frame = dg_frame_name(e->number);
+    const dg_path frame = dg_frame_name(e->number), vtk_frame = dg_vtk_frame_name(e->number);
     for (e->kind = 0; e->number >= 0 && e->kind < N_KINDS; e->kind++) {
-        const char *ours = e->kind == FRAME ? frame.text : kinds[e->kind].name;
+        const char *ours = e->kind == FRAME       ? frame.text
+                           : e->kind == VTK_FRAME ? vtk_frame.text
+                                                  : kinds[e->kind].name;
         const size_t length = strlen(ours);
         if (strncmp(name, ours, length) != 0)
             continue;
@@ -178,7 +199,7 @@ dg_status dg_folder_clear(const char *folder, bool overwrite, dg_path *moved_to,
 
 static bool is_stale(const entry *e, long long first_frame)
 {
-    return e->kind == SUMMARY || (e->kind == FRAME && e->number >= first_frame);
+    return e->kind == SUMMARY || ((e->kind == FRAME || e->kind == VTK_FRAME) && e->number >= first_frame);
 }
 
 dg_status dg_folder_check_rewind(const char *folder, long long first_frame, dg_error *error)
@@ -187,7 +208,8 @@ dg_status dg_folder_check_rewind(const char *folder, long long first_frame, dg_e
     dg_status status = list_entries(folder, &list, error);
     for (size_t i = 0; !status && i < list.count; i++) {
         const entry *e = (const entry *)list.items + i;
-        const bool replaced = is_stale(e, first_frame) || e->kind == SERIES || e->kind == OTHER_CASE;
+        const bool replaced =
+            is_stale(e, first_frame) || e->kind == SERIES || e->kind == VTK_SERIES || e->kind == OTHER_CASE;
         if (replaced && !e->aside && !has_mark(folder, e->name, e->kind))
             status = refuse_foreign(folder, e, error);
     }

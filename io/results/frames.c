@@ -6,46 +6,55 @@
 #include "io/file/files.h"
 #include "io/file/h5_write.h"
 #include "io/results/datasets.h"
+#include "io/results/vtkhdf.h"
+#include <string.h>
 
-#define FORMAT 1
+/* A frame of format 2 carries its mesh. */
+enum { FORMAT = 1, FORMAT_WITH_MESH };
+
+enum { MOST_MESH_ARRAYS = 1 + DG_VTK_CELL_ARRAYS };
 
 typedef struct {
     const dg_equation *equation;
     dg_plot_field field;
     double time;
+    bool even;
     dg_dataset dataset;
+    char path[sizeof DG_VTK_POINT_DATA + sizeof((dg_dataset *)0)->name];
 } plot_request;
 
-dg_drawing dg_drawing_of(const dg_space *space)
+dg_drawing dg_drawing_of(const dg_space *space, int64_t n_cells)
 {
-    const int64_t n_cells = space->mesh->n_global, points = n_cells * space->n_nodes;
+    const int64_t points = n_cells * space->n_nodes;
     return (dg_drawing){space->dim, points, n_cells * dg_power(space->degree, space->dim),
                         points > INT32_MAX ? 8 : 4};
 }
 
-dg_frame dg_frame_of(const dg_case_output *output, double number, double time)
+dg_frame dg_frame_of(const dg_case_output *output, const dg_mesh *mesh, double number, double time)
 {
-    return (dg_frame){number, time, output->fields, dg_number_bytes(output->precision)};
+    return (dg_frame){number, time, output->fields, dg_number_bytes(output->precision),
+                      mesh->spec.adapt.levels ? (double)mesh->n_global : 0};
 }
 
-double dg_drawing_bytes(const dg_drawing *drawing)
+double dg_frames_bytes(const dg_case *c, const dg_space *space, double count)
 {
-    return 3.0 * sizeof(double) * (double)drawing->points +
-           (double)drawing->cells * (1 << drawing->dim) * drawing->index_bytes;
-}
-
-double dg_frame_bytes(const dg_case *c, const dg_drawing *drawing, const dg_frame *frame)
-{
+    const dg_drawing drawing = dg_drawing_of(space, space->mesh->n_global);
+    const double points = (double)drawing.points;
+    const double indices =
+        c->output.format == DG_VTKHDF ? points : (double)drawing.cells * (1 << drawing.dim);
+    const double mesh = 3 * points * sizeof(double) + indices * drawing.index_bytes;
     int components = 0;
-    for (dg_dataset d = {0}; dg_next_dataset(c, (unsigned)frame->fields, &d);)
+    for (dg_dataset d = {0}; dg_next_dataset(c, c->output.fields, &d);)
         components += d.components;
-    return (double)drawing->points * components * frame->real_bytes;
+    const double frame = points * components * dg_number_bytes(c->output.precision);
+    return components ? (c->mesh.adapt.levels ? count : 1) * mesh + count * frame : 0;
 }
 
 static dg_status supply_plot(void *context, int32_t first, int32_t count, void *values, dg_error *error)
 {
     const plot_request *request = context;
-    return dg_plot(request->equation, request->field, request->time, first, count, values, error);
+    return dg_plot(request->equation, request->field, request->time, request->even, first, count, values,
+                   error);
 }
 
 static int label_of(const dg_mesh *mesh, const dg_cell *cell, dg_field field)
@@ -89,23 +98,52 @@ static dg_status supply_corners(void *context, int32_t first, int32_t count, voi
     return DG_OK;
 }
 
-dg_status dg_drawing_write(const char *folder, const dg_system *system, dg_error *error)
+/* Returns how many there are. They use `points`. */
+static int list_mesh_arrays(const dg_system *system, bool vtk, bool with_fields, plot_request *points,
+                            dg_h5_array *arrays)
+{
+    dg_space *space = system->space;
+    const bool wide = dg_drawing_of(space, space->mesh->n_global).index_bytes == 8;
+    const hid_t index_type = wide ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32;
+    *points = (plot_request){.equation = system->equations, .field = DG_PLOT_POINTS, .even = vtk};
+    arrays[0] = (dg_h5_array){vtk           ? DG_VTK_POINTS
+                              : with_fields ? "mesh/points"
+                                            : "points",
+                              H5T_NATIVE_DOUBLE,
+                              H5T_NATIVE_DOUBLE,
+                              space->n_nodes,
+                              3,
+                              supply_plot,
+                              .context = points};
+    if (vtk)
+        dg_vtk_cell_arrays(space, index_type, arrays + 1);
+    else
+        arrays[1] = (dg_h5_array){with_fields ? "mesh/cells" : "cells",
+                                  index_type,
+                                  H5T_NATIVE_INT64,
+                                  dg_power(space->degree, space->dim),
+                                  1 << space->dim,
+                                  supply_corners,
+                                  .context = space};
+    return vtk ? MOST_MESH_ARRAYS : 2;
+}
+
+dg_status dg_drawing_write(const char *folder, const dg_case *c, const dg_system *system, dg_error *error)
 {
     const dg_space *space = system->space;
-    const hid_t index_type = dg_drawing_of(space).index_bytes == 8 ? H5T_NATIVE_INT64 : H5T_NATIVE_INT32;
+    const bool vtk = c->output.format == DG_VTKHDF;
     const dg_h5_attribute attributes[] = {{"dimension", H5T_NATIVE_INT, 1, &space->dim},
                                           {"degree", H5T_NATIVE_INT, 1, &space->degree}};
-    plot_request points = {.equation = system->equations, .field = DG_PLOT_POINTS};
-    const dg_h5_array arrays[] = {
-        {"points", H5T_NATIVE_DOUBLE, H5T_NATIVE_DOUBLE, space->n_nodes, 3, supply_plot, &points},
-        {"cells", index_type, H5T_NATIVE_INT64, dg_power(space->degree, space->dim), 1 << space->dim,
-         supply_corners, system->space}};
-    const dg_h5_content content = {.name = DG_MESH_FILE,
+    plot_request points;
+    dg_h5_array arrays[MOST_MESH_ARRAYS];
+    const dg_h5_content content = {.name = vtk ? DG_VTK_MESH_FILE : DG_MESH_FILE,
                                    .format = FORMAT,
                                    .n_attributes = 2,
                                    .attributes = attributes,
-                                   .n_arrays = 2,
-                                   .arrays = arrays};
+                                   .n_arrays = list_mesh_arrays(system, vtk, false, &points, arrays),
+                                   .arrays = arrays,
+                                   .complete = vtk ? dg_vtk_complete : NULL,
+                                   .context = space};
     return dg_h5_write(folder, space->mesh, &content, error);
 }
 
@@ -113,7 +151,9 @@ static dg_h5_array array_for(plot_request *request, const dg_frame *frame)
 {
     const dg_field field = request->dataset.field;
     const bool label = field == DG_FIELD_RANK || field == DG_FIELD_REGION || field == DG_FIELD_LEVEL;
-    return (dg_h5_array){.name = request->dataset.name,
+    snprintf(request->path, sizeof request->path, "%s", request->even ? DG_VTK_POINT_DATA : "");
+    memcpy(request->path + strlen(request->path), request->dataset.name, sizeof request->dataset.name);
+    return (dg_h5_array){.name = request->path,
                          .stored_type = frame->real_bytes == 4 ? H5T_NATIVE_FLOAT : H5T_NATIVE_DOUBLE,
                          .memory_type = H5T_NATIVE_DOUBLE,
                          .rows = request->equation->space->n_nodes,
@@ -132,16 +172,27 @@ dg_status dg_frame_write(const char *folder, const dg_case *c, const dg_system *
                                                        [DG_FIELD_GRADIENT] = DG_PLOT_GRADIENT,
                                                        [DG_FIELD_FLUX] = DG_PLOT_FLUX};
     const dg_mesh *mesh = system->space->mesh;
-    const dg_path name = dg_frame_name((long long)frame->number);
-    const dg_h5_attribute time = {"time", H5T_NATIVE_DOUBLE, 1, &frame->time};
-    plot_request *requests = dg_allocate(c->n_species, DG_N_FIELDS * sizeof *requests);
-    dg_h5_array *arrays = dg_allocate(c->n_species, DG_N_FIELDS * sizeof *arrays);
-    dg_h5_content content = {
-        .name = name.text, .format = FORMAT, .n_attributes = 1, .attributes = &time, .arrays = arrays};
+    const bool vtk = c->output.format == DG_VTKHDF, with_mesh = frame->cells > 0;
+    const dg_path name = (vtk ? dg_vtk_frame_name : dg_frame_name)((long long)frame->number);
+    const dg_h5_attribute attributes[] = {{"time", H5T_NATIVE_DOUBLE, 1, &frame->time},
+                                          {"dimension", H5T_NATIVE_INT, 1, &mesh->dim},
+                                          {"degree", H5T_NATIVE_INT, 1, &system->space->degree}};
+    const size_t most = (size_t)c->n_species * DG_N_FIELDS + MOST_MESH_ARRAYS;
+    plot_request *requests = dg_allocate(most, sizeof *requests);
+    dg_h5_array *arrays = dg_allocate(most, sizeof *arrays);
+    dg_h5_content content = {.name = name.text,
+                             .format = with_mesh ? FORMAT_WITH_MESH : FORMAT,
+                             .n_attributes = with_mesh || vtk ? 3 : 1,
+                             .attributes = attributes,
+                             .arrays = arrays,
+                             .complete = vtk ? dg_vtk_complete : NULL,
+                             .context = system->space};
     dg_status status = dg_agree_on_memory(mesh->comm, requests && arrays, error);
+    if (!status && with_mesh)
+        content.n_arrays = list_mesh_arrays(system, vtk, true, requests, arrays);
     for (dg_dataset d = {0}; !status && dg_next_dataset(c, (unsigned)frame->fields, &d); content.n_arrays++) {
         requests[content.n_arrays] =
-            (plot_request){&system->equations[d.species], plotted[d.field], frame->time, d};
+            (plot_request){&system->equations[d.species], plotted[d.field], frame->time, vtk, .dataset = d};
         arrays[content.n_arrays] = array_for(&requests[content.n_arrays], frame);
     }
     if (!status)

@@ -9,7 +9,7 @@
 typedef struct {
     const char *folder;
     const dg_case *c;
-    const dg_drawing *drawing;
+    const dg_space *space;
     const dg_frame *frames;
     size_t count;
 } series;
@@ -35,23 +35,27 @@ static void print_item(FILE *file, const char *type, int bytes, int64_t rows, in
     fputs("</DataItem>\n", file);
 }
 
-static void print_frame(FILE *file, const dg_case *c, const dg_drawing *drawing, const dg_frame *frame)
+static void print_frame(FILE *file, const dg_case *c, const dg_space *space, const dg_frame *frame)
 {
+    const bool own = frame->cells > 0;
+    const dg_drawing drawing = dg_drawing_of(space, own ? (int64_t)frame->cells : space->mesh->n_global);
+    const dg_path name = dg_frame_name((long long)frame->number);
+    const char *mesh_file = own ? name.text : DG_MESH_FILE;
     static const char *const types[] = {"\"Polyline\" NodesPerElement=\"2\"", "\"Quadrilateral\"",
                                         "\"Hexahedron\""};
     fprintf(file, " <Grid Name=\"solution\" GridType=\"Uniform\">\n  <Time Value=\"%.17g\"/>\n", frame->time);
-    fprintf(file, "  <Topology TopologyType=%s NumberOfElements=\"%lld\">\n", types[drawing->dim - 1],
-            (long long)drawing->cells);
-    print_item(file, "Int", drawing->index_bytes, drawing->cells, 1 << drawing->dim, DG_MESH_FILE, "cells");
+    fprintf(file, "  <Topology TopologyType=%s NumberOfElements=\"%lld\">\n", types[drawing.dim - 1],
+            (long long)drawing.cells);
+    print_item(file, "Int", drawing.index_bytes, drawing.cells, 1 << drawing.dim, mesh_file,
+               own ? "mesh/cells" : "cells");
     fputs("  </Topology>\n  <Geometry GeometryType=\"XYZ\">\n", file);
-    print_item(file, "Float", sizeof(double), drawing->points, 3, DG_MESH_FILE, "points");
+    print_item(file, "Float", sizeof(double), drawing.points, 3, mesh_file, own ? "mesh/points" : "points");
     fputs("  </Geometry>\n", file);
     for (dg_dataset d = {0}; dg_next_dataset(c, (unsigned)frame->fields, &d);) {
         fputs("  <Attribute Name=\"", file);
         print_escaped(file, d.name);
         fprintf(file, "\" AttributeType=\"%s\" Center=\"Node\">\n", d.components > 1 ? "Vector" : "Scalar");
-        print_item(file, "Float", (int)frame->real_bytes, drawing->points, d.components,
-                   dg_frame_name((long long)frame->number).text, d.name);
+        print_item(file, "Float", (int)frame->real_bytes, drawing.points, d.components, name.text, d.name);
         fputs("  </Attribute>\n", file);
     }
     fputs(" </Grid>\n", file);
@@ -70,17 +74,17 @@ static void print_series(FILE *file, const void *content)
           file);
     for (size_t i = 0; i < s->count; i++)
         if (is_present(s->folder, &s->frames[i]))
-            print_frame(file, s->c, s->drawing, &s->frames[i]);
+            print_frame(file, s->c, s->space, &s->frames[i]);
     fputs("</Grid>\n</Domain>\n</Xdmf>\n", file);
 }
 
-dg_status dg_xdmf_write(const char *folder, const dg_case *c, const dg_drawing *drawing,
-                        const dg_frame *frames, size_t count, dg_error *error)
+dg_status dg_xdmf_write(const char *folder, const dg_case *c, const dg_space *space, const dg_frame *frames,
+                        size_t count, dg_error *error)
 {
     while (count && !is_present(folder, &frames[count - 1]))
         count--;
     if (!count)
         return dg_file_remove(folder, DG_SERIES_FILE, error);
-    return dg_file_print(folder, DG_SERIES_FILE, print_series, &(series){folder, c, drawing, frames, count},
+    return dg_file_print(folder, DG_SERIES_FILE, print_series, &(series){folder, c, space, frames, count},
                          error);
 }

@@ -8,7 +8,7 @@
 
 /* Not collective. Replaces the list, or removes it if it would be empty. A frame whose file the user has
  * taken away is left out, because a reader would crash on it. */
-dg_status dg_xdmf_write(const char *folder, const dg_case *c, const dg_drawing *drawing,
-                        const dg_frame *frames, size_t count, dg_error *error);
+dg_status dg_xdmf_write(const char *folder, const dg_case *c, const dg_space *space, const dg_frame *frames,
+                        size_t count, dg_error *error);
 
 #endif

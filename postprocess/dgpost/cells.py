@@ -18,14 +18,28 @@ Places = tuple[Indices, Array]
 CHUNK = 256  # points at a time
 
 
+def lobatto_points(degree: int) -> Array:
+    """On [-1, 1]."""
+    return np.concatenate([[-1], legendre.legroots(legendre.legder([0] * degree + [1])), [1]])
+
+
+def from_even_points(dimension: int, degree: int, values: Array) -> Array:
+    """A field [point, ...] at the Gauss-Lobatto points, from one at each cell's evenly spaced points."""
+    even = legendre.legvander(np.linspace(-1, 1, degree + 1), degree)
+    matrix = legendre.legvander(lobatto_points(degree), degree) @ np.linalg.inv(even)
+    grid = values.reshape((-1,) + (degree + 1,) * dimension + values.shape[1:])
+    for axis in range(1, dimension + 1):
+        grid = np.moveaxis(np.tensordot(matrix, grid, (1, axis)), 0, axis)
+    return grid.reshape(values.shape)
+
+
 class Cells:
     def __init__(self, dimension: int, degree: int, points: Array) -> None:
         self.dimension = dimension
         self.degree = degree
         self.points = points[:, :dimension]
         self.count = len(self.by_cell(self.points))
-        inner = legendre.legroots(legendre.legder([0] * degree + [1]))
-        self.nodes: Array = np.concatenate([[-1], inner, [1]])
+        self.nodes = lobatto_points(degree)
         self._to_legendre = np.linalg.inv(legendre.legvander(self.nodes, degree))
 
     def by_cell(self, values: Array) -> Array:

@@ -33,13 +33,13 @@ def _difference(what: str, a: Array, b: Array) -> Difference:
     return Difference(what, float(abs(a - b).max()), float(max(abs(a).max(), abs(b).max())))
 
 
-def _same_mesh(a: Run, b: Run) -> bool:
+def _same_mesh(a: Frame, b: Frame) -> bool:
     first, second = a.cells.points, b.cells.points
     return (a.cells.degree == b.cells.degree and first.shape == second.shape
             and abs(first - second).max() <= 1e-12 * abs(first).max())
 
 
-def _sampled(what: str, a: Run, b: Run, first: Array, second: Array) -> Difference:
+def _sampled(what: str, a: Frame, b: Frame, first: Array, second: Array) -> Difference:
     """On different meshes: at points inside the first run's cells, where a field has one value."""
     random = np.random.default_rng(0)
     chosen = random.permutation(a.cells.count)[:N_SAMPLES]
@@ -63,13 +63,13 @@ def _fields(a: Run, b: Run, name: str, time: Optional[float]) -> Iterator[Differ
     if a.cells.dimension != b.cells.dimension:
         yield Difference("the dimension", np.inf, 0)
         return
-    same_mesh, last = _same_mesh(a, b), a.frame(time)
+    last = a.frame(time)
     for frame in a.frames if time is None else [last]:
         partner, what = _partner(frame, b), f"{name} at t = {frame.time:.6g}"
-        if partner and same_mesh:
+        if partner and _same_mesh(frame, partner):
             yield _difference(what, frame[name], partner[name])
         elif partner:
-            yield _sampled(what, a, b, frame[name], partner[name])
+            yield _sampled(what, frame, partner, frame[name], partner[name])
     if _partner(last, b) != b.frame(time):
         yield Difference(f"the time, {last.time:.6g} against {b.frame(time).time:.6g}", np.inf, 0)
 

@@ -36,7 +36,7 @@ def _paint(axes: Any, triangles: Array, name: str, limits: Optional[Sequence[flo
 
 def _curve(run: Run, frame: Frame, name: str, limits: Optional[Sequence[float]]) -> Any:
     """A 1D field, cell by cell, so that the smallest cells and the jumps between them show."""
-    cells = run.cells
+    cells = frame.cells
     every, n = np.arange(cells.count), 2 * cells.degree + 2
     x = cells.on_grid(cells.points, every, n).ravel()
     figure, (axes,) = panels(1)
@@ -52,7 +52,7 @@ def world(run: Run, name: Optional[str] = None, time: Optional[float] = None, ra
     frame, radius = run.frame(time), sphere.middle_radius(run.cells, radius)
     name = name or frame.fields[0]
     figure, (axes,) = panels(1, 9, 4.6)
-    _paint(axes, sphere.unfold(run.cells, frame.scalar(name), radius), _name(run, name), limits)
+    _paint(axes, sphere.unfold(frame.cells, frame.scalar(name), radius), _name(run, name), limits)
     axes.set(aspect="equal", xlim=(-180, 180), ylim=(-90, 90), xticks=range(-180, 181, 60),
              yticks=range(-90, 91, 30))
     label(axes, "longitude", "latitude", f"radius = {radius:.7g}, t = {frame.time:.6g}")
@@ -65,7 +65,8 @@ def field(run: Run, name: Optional[str] = None, time: Optional[float] = None,
 
     Without a cut, a thin shell is drawn as a map. The default is the first field: u, or the first species.
     """
-    frame, cells = run.frame(time), run.cells
+    frame = run.frame(time)
+    cells = frame.cells
     name = name or frame.fields[0]
     if not cut and sphere.is_thin_shell(cells):
         return world(run, name, time, None, limits)
@@ -102,9 +103,9 @@ def line_points(run: Run, start: Optional[Sequence[float]], end: Optional[Sequen
 
 def line_values(run: Run, frame: Frame, name: str, points: Array) -> Array:
     """A field at a line's points; NaN at those outside the mesh."""
-    if points.shape[1] != run.cells.dimension:
+    if points.shape[1] != frame.cells.dimension:
         raise InputError(f"{run.folder}: is a {run.cells.dimension}D run, unlike the first")
-    values = run.cells.sample(frame.scalar(name), points)
+    values = frame.cells.sample(frame.scalar(name), points)
     if np.isnan(values).all():
         raise InputError(f"{run.folder}: the line misses the mesh")
     return values
@@ -130,7 +131,7 @@ def profile(runs: Runs, points: Array, name: Optional[str] = None,
         for frame in map(run.frame, times):
             axes.plot(place, line_values(run, frame, name, points), label=f"{prefix}t = {frame.time:.6g}")
             if exact in frame.fields:
-                axes.plot(place, run.cells.sample(frame[exact], points), "k:",
+                axes.plot(place, frame.cells.sample(frame[exact], points), "k:",
                           label=legend_of_exact.pop() if legend_of_exact else None)
     ends = [", ".join(f"{round(c, 14) + 0:.4g}" for c in point) for point in points[[0, -1]]]
     label(axes, "xyz"[moving[0]] if along_axis else "distance along the line", _name(first, name),

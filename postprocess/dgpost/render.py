@@ -81,12 +81,15 @@ def value_range(reader: Any, field: str, times: list[float]) -> list[float]:
 def render(options: argparse.Namespace) -> None:
     from paraview import simple
 
+    curved = options.run / "solution.hdf.series"
     series = options.run if options.run.is_file() else options.run / "solution.xdmf"
+    series = curved if curved.is_file() else series
     if not series.is_file():
         fail(f"{series}: no such file; give the output folder of a run that wrote fields")
     if options.output.suffix not in PICTURES + MOVIES or not options.output.parent.is_dir():
         fail(f"{options.output}: name a file in an existing folder, ending in {', '.join(PICTURES + MOVIES)}")
-    reader = simple.Xdmf3ReaderS(FileName=[str(series.resolve())])
+    path, is_vtk = str(series.resolve()), series.suffix == ".series"
+    reader = simple.OpenDataFile(path) if is_vtk else simple.Xdmf3ReaderS(FileName=[path])
     reader.UpdatePipelineInformation()
     steps = reader.SMProxy.GetProperty("TimestepValues")
     times: list[float] = [steps.GetElement(i) for i in range(steps.GetNumberOfElements())] or [0.0]
@@ -96,6 +99,8 @@ def render(options: argparse.Namespace) -> None:
     wanted: float = times[-1] if options.time is None else options.time
     time = min(times, key=lambda t: abs(t - wanted))
     reader.UpdatePipeline(time)
+    if is_vtk and not options.field:
+        options.field = "u" if "u" in reader.PointData.keys() else reader.PointData.keys()[0]
     options.field = options.field or ElementTree.parse(series).findall(".//Attribute")[0].attrib["Name"]
     if options.field not in reader.PointData.keys():
         fail(f"{series}: has no field '{options.field}', only {', '.join(reader.PointData.keys())}")

@@ -1,5 +1,6 @@
 """A run's fields on an even grid, from the cells' polynomials. Points outside the mesh are NaN."""
 
+from itertools import groupby
 from typing import Optional, Sequence
 
 import numpy as np
@@ -44,16 +45,22 @@ def resample(run: Run, frames: Sequence[Frame], fields: Sequence[str] = (),
         sphere.check(run.cells)
     if shape and 8 * len(frames) * np.prod(shape, dtype=np.float64) > MOST_BYTES:
         raise InputError("--shape: a variable would take over 4 GiB; give fewer points or times")
-    cells, axes = run.cells, _axes(run.cells, shape, geographic)
+    axes = _axes(run.cells, shape, geographic)
     grid = np.meshgrid(*reversed(axes.values()), indexing="ij")[::-1]
-    cells, points = sphere.inflate(cells, *grid) if geographic else (cells, np.stack(grid, axis=-1))
-    places = cells.locate(points)
+    samples: dict[str, list[Array]] = {name: [] for name in fields or frames[-1].fields}
+    for _, on_one_mesh in groupby(frames, lambda frame: frame.mesh_path):
+        alike = list(on_one_mesh)
+        cells = alike[0].cells
+        cells, points = sphere.inflate(cells, *grid) if geographic else (cells, np.stack(grid, axis=-1))
+        places = cells.locate(points)
+        for name, found in samples.items():
+            found += [cells.values_at(frame[name], places) for frame in alike]
     axes["time"] = np.array([frame.time for frame in frames])
     dimensions = list(reversed(axes))
     variables = [Variable(name, [name], axes[name], {"units": UNITS[name]} if name in UNITS else {})
                  for name in dimensions]
-    for name in fields or frames[-1].fields:
-        values = np.stack([cells.values_at(frame[name], places) for frame in frames])
+    for name, found in samples.items():
+        values = np.stack(found)
         parts = ({name: values} if values.ndim == 2 else
                  {f"{name}_{'xyz'[c]}": values[..., c] for c in range(cells.dimension)})
         variables += [Variable(part, dimensions, array.reshape((-1,) + grid[0].shape), {"_FillValue": np.nan})

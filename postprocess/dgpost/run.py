@@ -1,16 +1,33 @@
 """An output folder of dgsolve, loaded into NumPy as it is asked for."""
 
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, lru_cache
 from os import PathLike
 from pathlib import Path
-from typing import Any, Optional, Sequence, Union
+from typing import Any, Callable, Optional, Sequence, Union
 from xml.etree import ElementTree
 
 import numpy as np
 
-from .cells import Array, Cells
+from .cells import Array, Cells, from_even_points
 from .files import InputError, open_hdf5, read_json, read_table, reading
+
+
+SERIES = ("solution.xdmf", "solution.hdf.series")
+
+
+def _read(file: Any, name: str) -> Array:
+    """Values at the Gauss-Lobatto points, from a file of either format."""
+    values = np.asarray(file[name], dtype=np.float64)
+    if "VTKHDF" in file:
+        return from_even_points(int(file.attrs["dimension"]), int(file.attrs["degree"]), values)
+    return values
+
+
+def _read_cells(path: Path) -> Cells:
+    with open_hdf5(path) as file:
+        name = "VTKHDF/Points" if "VTKHDF" in file else "mesh/points" if "mesh" in file else "points"
+        return Cells(int(file.attrs["dimension"]), int(file.attrs["degree"]), _read(file, name))
 
 
 @dataclass(frozen=True)
@@ -20,14 +37,21 @@ class Frame:
     time: float
     path: Path
     fields: tuple[str, ...]
+    mesh_path: Path
+    read_cells: Callable[[Path], Cells] = field(default=_read_cells, compare=False, repr=False)
+
+    @property
+    def cells(self) -> Cells:
+        """With mesh.adapt, each frame has its own."""
+        return self.read_cells(self.mesh_path)
 
     def __getitem__(self, name: str) -> Array:
-        """A field at the points of Run.cells: [point], or [point, 3] for a vector."""
+        """A field at the points of `cells`: [point], or [point, 3] for a vector."""
         if name not in self.fields:
             raise InputError(f"{self.path}: has no field '{name}', only {', '.join(self.fields)}; "
                              "list it in output.fields")
         with open_hdf5(self.path) as file:
-            return np.asarray(file[name], dtype=np.float64)
+            return _read(file, f"VTKHDF/PointData/{name}" if "VTKHDF" in file else name)
 
     def scalar(self, name: str) -> Array:
         """A field, or the length of a vector field."""
@@ -40,7 +64,9 @@ class Run:
 
     def __init__(self, folder: Union[str, "PathLike[str]"]) -> None:
         path = Path(folder)
-        self.folder = path.parent if path.is_file() and path.suffix in (".xdmf", ".json", ".csv") else path
+        inside = path.is_file() and path.suffix in (".xdmf", ".series", ".json", ".csv")
+        self.folder = path.parent if inside else path
+        self._read_cells = lru_cache(maxsize=2)(_read_cells)
         if not self.folder.is_dir():
             raise InputError(f"{path}: is no folder; give the output folder of a run")
 
@@ -79,25 +105,37 @@ class Run:
         with reading(path):
             return {name: np.array(column, dtype=np.float64) for name, column in read_table(path).items()}
 
-    @cached_property
+    @property
     def cells(self) -> Cells:
-        with open_hdf5(self.folder / "mesh.h5") as file:
-            return Cells(int(file.attrs["dimension"]), int(file.attrs["degree"]), np.asarray(file["points"]))
+        """Those of the last frame."""
+        return self.frames[-1].cells if self.frames else self._read_cells(self.folder / "mesh.h5")
 
     @cached_property
     def frames(self) -> list[Frame]:
         """In the order of time. The series lists only those that are completely written."""
-        path = self.folder / "solution.xdmf"
-        if not path.exists():
-            return []
-        with reading(path):
-            return [self._frame_of(grid) for grid in ElementTree.parse(path).iterfind("Domain/Grid/Grid")]
+        xdmf, vtk = (self.folder / name for name in SERIES)
+        if xdmf.exists():
+            with reading(xdmf):
+                return [self._frame_of(grid) for grid in ElementTree.parse(xdmf).iterfind("Domain/Grid/Grid")]
+        if vtk.exists():
+            with reading(vtk):
+                return [self._vtk_frame(entry["time"], entry["name"]) for entry in read_json(vtk)["files"]]
+        return []
 
     def _frame_of(self, grid: ElementTree.Element) -> Frame:
         fields = grid.findall("Attribute")
-        file = fields[0].findtext("DataItem", "").strip().partition(":")[0]
-        return Frame(float(grid.findall("Time")[0].attrib["Value"]), self.folder / file,
-                     tuple(field.attrib["Name"] for field in fields))
+        file, mesh = (self.folder / part.findtext("DataItem", "").strip().partition(":")[0]
+                      for part in (fields[0], grid.findall("Geometry")[0]))
+        return Frame(float(grid.findall("Time")[0].attrib["Value"]), file,
+                     tuple(one.attrib["Name"] for one in fields), mesh, self._read_cells)
+
+    def _vtk_frame(self, time: float, name: str) -> Frame:
+        """The solution comes first among its fields, as in XDMF."""
+        path, shared = self.folder / name, self.folder / "mesh.hdf"
+        with open_hdf5(path) as file:
+            present = list(file["VTKHDF/PointData"])
+        fields = dict.fromkeys([one for one in self.species or ["u"] if one in present] + present)
+        return Frame(float(time), path, tuple(fields), shared if shared.exists() else path, self._read_cells)
 
     def frame(self, time: Optional[float] = None) -> Frame:
         """The frame nearest to a time, or the last."""

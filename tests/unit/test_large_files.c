@@ -27,21 +27,16 @@ static int remove_folder(void **state)
     return rmdir(*state);
 }
 
-static dg_drawing grid_with(int64_t n_cells)
-{
-    const dg_mesh mesh = {.n_global = n_cells};
-    return dg_drawing_of(&(dg_space){.mesh = &mesh, .dim = 3, .degree = 3, .k = 4, .n_nodes = 64});
-}
-
 static void indices_widen_with_the_points(void **state)
 {
-    assert_int_equal(grid_with((1 << 25) - 1).index_bytes, 4);
-    assert_int_equal(grid_with(1 << 25).index_bytes, 8);
+    const dg_space space = {
+        .mesh = &(dg_mesh){.n_global = 1000000000}, .dim = 3, .degree = 3, .k = 4, .n_nodes = 64};
+    assert_int_equal(dg_drawing_of(&space, (1 << 25) - 1).index_bytes, 4);
+    assert_int_equal(dg_drawing_of(&space, 1 << 25).index_bytes, 8);
 
-    const dg_drawing grid = grid_with(1000000000);
     const dg_frame frame = {.fields = 1 << DG_FIELD_U, .real_bytes = 8};
     fclose(fopen(dg_path_in(*state, "fields_000000.h5").text, "w"));
-    assert_int_equal(dg_xdmf_write(*state, &(dg_case){.n_species = 1}, &grid, &frame, 1, &(dg_error){0}),
+    assert_int_equal(dg_xdmf_write(*state, &(dg_case){.n_species = 1}, &space, &frame, 1, &(dg_error){0}),
                      DG_OK);
     char text[2048] = "";
     FILE *file = fopen(dg_path_in(*state, DG_SERIES_FILE).text, "r");
@@ -64,7 +59,8 @@ static dg_status supply_numbers(void *context, int32_t first, int32_t count, voi
 static void the_last_rank_writes_beyond_row_2_to_the_32(void **state)
 {
     const dg_mesh mesh = {.n_global = (1 << 26) + 2, .first_index = 1 << 26, .n_owned = 2};
-    const dg_h5_array array = {"far", H5T_NATIVE_INT8, H5T_NATIVE_INT64, 64, 1, supply_numbers, NULL};
+    const dg_h5_array array = {"far", H5T_NATIVE_INT8, H5T_NATIVE_INT64, 64,
+                               1,     supply_numbers,  .context = NULL};
     dg_h5 file;
     dg_error error = {0};
     dg_h5_open_aside(&file, MPI_COMM_SELF, *state, "far.h5", true, &error);
