@@ -2,19 +2,12 @@
 
 #include "core/face_loop/prefetch_queue.h"
 
-#define MOST_HELD (DG_SIMD_BYTES == 64 ? 18 : 8) /* entries, by the number of registers */
-
-/* Small n x m matrices are copied to `local`. The compiler then sees that no store changes them, and keeps
- * them in registers. */
-DG_INLINE const dg_folded *held(int n, int m, int count, const dg_folded *matrices, dg_folded *local)
+/* dg_hold for one or two matrices. */
+DG_INLINE const dg_folded *hold_layers(int n, int m, int layers, const dg_folded *matrices, dg_folded *local)
 {
-    const int size = (n + 1) / 2 * m;
-    if (!__builtin_constant_p(size) || count * size > MOST_HELD)
-        return matrices;
-    DG_UNROLL
-    for (int i = 0; i < count * size; i++)
-        local[i / size].entry[i % size] = matrices[i / size].entry[i % size];
-    return local;
+    if (layers == 2)
+        dg_hold(n, m, layers, matrices + 1, local + 1);
+    return dg_hold(n, m, layers, matrices, local);
 }
 
 /* dg_sweep with a square matrix, prefetching on the way. */
@@ -47,7 +40,7 @@ DG_INLINE void change(int k, int dim, const dg_folded *matrix, const vec *in, ve
     dg_queue_cursor ahead = dg_prefetch_begin();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     dg_folded local;
-    matrix = held(k, k, 1, matrix, &local);
+    matrix = dg_hold(k, k, 1, matrix, &local);
     for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
         sweep(&ahead, k, matrix, DG_SYMMETRIC, count_rows(k, dim), 1, in + z * plane, false, out + z * plane);
         if (dim > 1)
@@ -63,7 +56,7 @@ DG_INLINE void gradient(int k, int dim, const dg_folded *matrix, const vec *in, 
     dg_queue_cursor ahead = dg_prefetch_begin();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     dg_folded local;
-    matrix = held(k, k, 1, matrix, &local);
+    matrix = dg_hold(k, k, 1, matrix, &local);
     for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
         sweep(&ahead, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in + z * plane, false,
               out[0] + z * plane);
@@ -80,7 +73,7 @@ DG_INLINE void divergence(int k, int dim, const dg_folded *matrix, vec *const *i
     dg_queue_cursor ahead = dg_prefetch_begin();
     const ptrdiff_t plane = (ptrdiff_t)k * k;
     dg_folded local;
-    matrix = held(k, k, 1, matrix, &local);
+    matrix = dg_hold(k, k, 1, matrix, &local);
     for (ptrdiff_t z = 0; z < count_planes(k, dim); z++) {
         if (add)
             sweep(&ahead, k, matrix, DG_ANTISYMMETRIC, count_rows(k, dim), 1, in[0] + z * plane, true,
@@ -101,7 +94,7 @@ DG_INLINE void trace_direction(dg_queue_cursor *ahead, int k, int layers, const 
                                ptrdiff_t n_lines, ptrdiff_t stride, const vec *cell, vec *lower, vec *upper)
 {
     dg_folded local[2];
-    matrices = held(2, k, layers, matrices, local);
+    matrices = hold_layers(2, k, layers, matrices, local);
     for (ptrdiff_t first = 0; first < n_lines; first += stride)
         for (ptrdiff_t i = 0; i < stride; i++) {
             dg_halves line, ends;
@@ -120,7 +113,7 @@ DG_INLINE void lift_direction(dg_queue_cursor *ahead, int k, int layers, const d
                               vec *cell)
 {
     dg_folded local[2];
-    matrices = held(k, 2, layers, matrices, local);
+    matrices = hold_layers(k, 2, layers, matrices, local);
     for (ptrdiff_t first = 0; first < n_lines; first += stride)
         for (ptrdiff_t i = 0; i < stride; i++) {
             dg_halves ends, line;

@@ -2,7 +2,13 @@
  *
  * A face exports N . grad(u), or with a tensor its conormal slope (equation/coefficients.h), so its neighbour
  * needs none of its geometry. The term <dv/dn, S> has parts along the face; those are integrated on the face
- * and join F, which leaves two numbers a point to lift. */
+ * and join F, which leaves two numbers a point to lift. With the matrices of lines.h along direction d, and
+ * G = cofactor A cofactor^T / det J:
+ *
+ *     g_d         = speed_d u - diffusivity sum_e G_de D_e u
+ *     det J du/dt = sum_d weak_d g_d + value_lift_d (F - sum_t weak_t (along_t S)) + slope_lift_d (across S)
+ *
+ * where t runs along the face, and `along` and `across` are those of metric.h. */
 #include "core/equation/flux.h"
 #include "core/fused/pass.h"
 
@@ -24,12 +30,11 @@ typedef struct {
     vec *faces; /* a slot for each: first its fluxes, then its new traces */
 } batch;
 
-/* Prefetching goes with the lines, whose data is at hand: these many. The loops over points wait for the
- * second-level cache themselves. */
-DG_INLINE ptrdiff_t count_lines(form f)
+/* Prefetching goes with each line and each point of a face, which all take about as long: these many. */
+DG_INLINE ptrdiff_t count_shares(form f)
 {
     const ptrdiff_t on_a_face = (f.dim - 1) * (f.n_lines / f.k);
-    return f.dim * (4 * on_a_face + 3 * f.n_lines);
+    return f.dim * (4 * on_a_face + 5 * f.n_lines);
 }
 
 DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
@@ -37,13 +42,20 @@ DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
     return pass->faces[face].own * (2 * f.n_lines);
 }
 
-/* On a face that meets finer cells, the pass over hanging faces applies the geometry itself. */
-DG_INLINE dg_face_point metric_at(const dg_face_point *entry, const dg_face_point *factor, vec_mask coarse)
+/* On a face that meets finer cells, the pass over hanging faces applies the geometry itself. `coarse` has
+ * those lanes. */
+DG_INLINE dg_face_point metric_at(const dg_face_point *entry, const dg_face_point *factor, unsigned coarse)
 {
-    return (dg_face_point){{vec_select(coarse, vec_all(0), factor->along[0]) * entry->along[0],
-                            vec_select(coarse, vec_all(0), factor->along[1]) * entry->along[1]},
-                           vec_select(coarse, vec_all(1), factor->across * entry->across),
-                           factor->area * entry->area};
+    const dg_face_point m = {{factor->along[0] * entry->along[0], factor->along[1] * entry->along[1]},
+                             factor->across * entry->across,
+                             factor->area * entry->area};
+    if (__builtin_expect(!coarse, 1))
+        return m;
+    const vec_mask mask = vec_mask_of(coarse);
+    return (dg_face_point){
+        {vec_select(mask, vec_all(0), m.along[0]), vec_select(mask, vec_all(0), m.along[1])},
+        vec_select(mask, vec_all(1), m.across),
+        m.area};
 }
 
 /* With the matrix `derivative` or `weak`. */
@@ -75,8 +87,8 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
     const dg_face_plan *plan = &pass->faces[face];
     const vec *own = pass->traces + slot_start(f, pass, face), *outer = pass->outer[face],
               *opposite = pass->traces + slot_start(f, pass, face ^ 1), tau = b->metric->tau[face];
-    const vec_route route = vec_route_of(plan->from);
-    const vec_mask given = vec_mask_of(plan->given), coarse = vec_mask_of(plan->coarse);
+    const vec_crossing route = vec_crossing_of(plan->from, plan->taken);
+    const unsigned given = plan->given, coarse = plan->coarse;
     const dg_table speed = pass->tables[DG_FACE_SPEED + face / 2],
                    nu = pass->tables[varying ? DG_FACE_DIFFUSIVITY + face / 2 : DG_DIFFUSIVITY];
     const vec nu_factor = nu.factor * pass->share[face];
@@ -86,18 +98,21 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
         const dg_face_point factor = *run.factor;
         for (int i = 0; i < run.length; i++, q++) {
             const dg_face_point m = metric_at(&run.table[i], &factor, coarse);
-            const vec outside = vec_permute(opposite[q], outer[q], route),
-                      other_slope = vec_permute(opposite[n + q], outer[n + q], route);
+            dg_prefetch_share(&b->ahead, f.k);
+            const vec outside = vec_cross(opposite[q], outer[q], route),
+                      other_slope = vec_cross(opposite[n + q], outer[n + q], route);
             dg_flux flux = dg_penalty_flux(nu_factor * nu.values[varying * (end + q)], tau * m.area,
                                            own[q] - outside, own[n + q] - other_slope);
             if (advection)
                 flux.value += dg_upwind_flux(outward * speed.values[end + q], own[q], outside);
-            const vec gradient = vec_select(given, other_slope, flux.gradient);
-            out[q] = vec_select(given, outside, flux.value);
-            out[n + q] = gradient * m.across;
-            along[q] = -gradient * m.along[0];
+            if (__builtin_expect(given, 0))
+                flux = (dg_flux){vec_select(vec_mask_of(given), outside, flux.value),
+                                 vec_select(vec_mask_of(given), other_slope, flux.gradient)};
+            out[q] = flux.value;
+            out[n + q] = flux.gradient * m.across;
+            along[q] = -flux.gradient * m.along[0];
             if (f.dim == 3)
-                along[n + q] = -gradient * m.along[1];
+                along[n + q] = -flux.gradient * m.along[1];
         }
     }
     sweep(f, b, &pass->matrices->weak, 0, along, true, out);
@@ -214,7 +229,7 @@ DG_INLINE void update_line(form f, batch *b, int q, const vec *across, const vec
 DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
 {
     const ptrdiff_t n = f.n_lines;
-    const vec_mask coarse = vec_mask_of(b->pass->faces[face].coarse);
+    const unsigned coarse = b->pass->faces[face].coarse;
     const bool streams = b->pass->streams;
     const vec *slot = b->faces + face * (2 * n);
     vec *restrict out = b->pass->exports + slot_start(f, b->pass, face);
@@ -255,7 +270,7 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     const bool advection = pass->advection;
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, count_lines(f)), pass->work + 2 * n};
+    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, count_shares(f)), pass->work + 2 * n};
     vec *across = b.faces + 4 * n * f.dim, *rate = across + f.k * n;
     for (int face = 0; face < 2 * f.dim; face++)
         face_fluxes(f, &b, face, advection);

@@ -1,5 +1,6 @@
-/* A stage on one batch, direction by direction. A line of nodes is read once; its cell integral, its two
- * fluxes and its share of du are then computed in registers. The last direction also updates u.
+/* A stage on one batch, direction by direction: dt L(u) is the sum over the directions of lines.h's formula.
+ * A line of nodes is read once; its traces, its two fluxes and its integrals are then computed in registers.
+ * The last direction also updates u.
  *
  * On a box everything is scaled to the unit cell: speeds by 1 / h and the diffusivity by 1 / h^2. */
 #include "core/equation/flux.h"
@@ -12,69 +13,80 @@ typedef struct {
     bool curved;
 } form;
 
-/* What the lines of one direction share. */
+/* What a direction's lines do with their share of dt L. */
+typedef enum { BEGIN, ADD, UPDATE } duty;
+
+/* Where the traces of one direction go. */
 typedef struct {
-    vec speed, diffusivity; /* factors on the tables */
-    vec face_diffusivity[2];
-    vec_route route[2];
-    vec_mask given[2], upper;
-    const vec *outer[2];
-    vec *exports[2];
+    vec *slots[2];
+    ptrdiff_t slopes; /* their offset in a slot */
+    vec_mask upper;   /* the lanes of the first slot that take the upper end */
     bool streams;
-    dg_carry carry;
-    const dg_volumes *volumes; /* of curved cells */
+} outlet;
+
+/* What the lines of one direction share. Tables and slots are indexed as in cell_tables.h. */
+typedef struct {
+    ptrdiff_t n_lines;
+    vec speed, diffusivity, face_diffusivity[2], penalty[2]; /* the first three are factors on the tables */
+    const vec *speeds, *face_speeds, *diffusivities, *face_diffusivities;
+    vec_crossing crossing[2];
+    vec_mask given[2];
+    bool any_given;
+    const vec *outer[2];
+    outlet out;
 } direction;
 
-DG_INLINE int slot_size(form f, int n_lines)
-{
-    return f.diffusion ? 2 * n_lines : n_lines;
-}
-
-DG_INLINE void aim_exports(form f, const dg_pass *pass, int d, int n_lines, direction *dir)
+DG_INLINE outlet outlet_of(form f, const dg_pass *pass, int d, ptrdiff_t n_lines)
 {
     const dg_face_plan *faces = pass->faces + (ptrdiff_t)2 * d;
-    for (int end = 0; end < 2; end++)
-        dir->exports[end] = pass->exports + (ptrdiff_t)faces[end].own * slot_size(f, n_lines);
-    dir->streams = pass->streams;
-    dir->upper = vec_mask_of(faces[0].own == faces[1].own ? faces[1].exported : 0);
+    const ptrdiff_t size = f.diffusion ? 2 * n_lines : n_lines;
+    return (outlet){{pass->exports + faces[0].own * size, pass->exports + faces[1].own * size},
+                    n_lines,
+                    vec_mask_of(faces[0].own == faces[1].own ? faces[1].exported : 0),
+                    pass->streams};
 }
 
-DG_INLINE direction direction_of(form f, const dg_pass *pass, int d, int n_lines, const dg_volumes *volumes)
+DG_INLINE void aim_direction(form f, const dg_pass *pass, int d, ptrdiff_t n_lines, direction *dir)
 {
-    direction dir = {.carry = d == (pass->dim == 3 ? 2 : 0) ? pass->update.carry : DG_CARRY_ALL,
-                     .volumes = volumes};
+    const dg_table *tables = pass->tables + d;
+    const dg_face_plan *faces = pass->faces + (ptrdiff_t)2 * d;
     const vec scale = f.curved ? vec_all(1) : pass->inverse_size[d] * pass->metric->refinement[pass->batch];
-    const dg_table *diffusivity = &pass->tables[DG_DIFFUSIVITY + d];
-    if (f.advection)
-        dir.speed = pass->tables[DG_SPEED + d].factor * scale;
-    if (f.diffusion)
-        dir.diffusivity = diffusivity->factor * scale * scale;
+    dir->n_lines = n_lines;
+    dir->speed = tables[DG_SPEED].factor * scale;
+    dir->diffusivity = tables[DG_DIFFUSIVITY].factor * scale * scale;
     if (f.diffusion == DG_UNIFORM)
-        dir.diffusivity *= diffusivity->values[0];
+        dir->diffusivity *= tables[DG_DIFFUSIVITY].values[0];
+    dir->speeds = tables[DG_SPEED].values;
+    dir->face_speeds = tables[DG_FACE_SPEED].values;
+    dir->diffusivities = tables[DG_DIFFUSIVITY].values;
+    dir->face_diffusivities = tables[DG_FACE_DIFFUSIVITY].values;
+    dir->any_given = faces[0].given | faces[1].given;
 #pragma GCC unroll 2
     for (int end = 0; end < 2; end++) {
-        const int face = 2 * d + end;
-        dir.route[end] = vec_route_of(pass->faces[face].from);
-        dir.given[end] = vec_mask_of(pass->faces[face].given);
-        dir.outer[end] = pass->outer[face];
-        if (f.diffusion == DG_VARYING)
-            dir.face_diffusivity[end] =
-                pass->tables[DG_FACE_DIFFUSIVITY + d].factor * scale * scale * pass->share[face];
+        dir->crossing[end] = vec_crossing_of(faces[end].from, faces[end].taken);
+        dir->given[end] = vec_mask_of(faces[end].given);
+        dir->outer[end] = pass->outer[2 * d + end];
+        dir->penalty[end] = pass->penalty[2 * d + end];
+        dir->face_diffusivity[end] =
+            tables[DG_FACE_DIFFUSIVITY].factor * scale * scale * pass->share[2 * d + end];
     }
-    aim_exports(f, pass, d, n_lines, &dir);
-    return dir;
+    dir->out = outlet_of(f, pass, d, n_lines);
 }
 
-/* One line of a batch. */
+/* What all lines of a batch share. */
 typedef struct {
-    int d, n_lines, q; /* its direction, and its number there */
-    ptrdiff_t start, stride;
-} line;
+    const dg_line_matrices *matrices;
+    dg_update update;
+    /* [node], of the directions so far. On a box that is du itself. Curved cells need room of their own, as
+     * only the whole sum is divided by det J. */
+    vec *sum;
+    dg_prefetcher ahead;
+} batch;
 
-DG_INLINE vec uniform_speed(const dg_pass *pass, const direction *dir, line l)
-{
-    return dir->speed * pass->tables[DG_SPEED + l.d].values[l.q];
-}
+/* One line: its number in its direction, and its nodes. */
+typedef struct {
+    ptrdiff_t q, start, stride;
+} line;
 
 DG_INLINE void scale_halves(int k, vec factor, const dg_halves *in, dg_halves *out)
 {
@@ -86,166 +98,198 @@ DG_INLINE void scale_halves(int k, vec factor, const dg_halves *in, dg_halves *o
         out->odd[i] = factor * in->odd[i];
 }
 
-/* speed u - diffusivity u' at the nodes, with the coefficients that vary along the line. */
-DG_INLINE void varying_flux(form f, const dg_pass *pass, const direction *dir, line l, const dg_halves *u,
+/* g = speed u - diffusivity D u at the nodes, with the coefficients that vary along the line. */
+DG_INLINE void varying_flux(form f, const batch *b, const direction *dir, line l, const dg_halves *u,
                             dg_halves *result)
 {
     vec flux[2 * DG_MAX_HALF];
     if (f.diffusion == DG_VARYING) {
-        dg_multiply(f.k, f.k, &pass->matrices->derivative, DG_ANTISYMMETRIC, u, false, result);
+        dg_multiply(f.k, f.k, &b->matrices->derivative, DG_ANTISYMMETRIC, u, false, result);
         dg_merge(f.k, result, false, flux, 1);
     }
     DG_UNROLL
     for (int i = 0; i < f.k; i++) {
         const ptrdiff_t node = l.start + i * l.stride;
         if (f.diffusion == DG_VARYING)
-            flux[i] *= -dir->diffusivity * pass->tables[DG_DIFFUSIVITY + l.d].values[node];
+            flux[i] *= -dir->diffusivity * dir->diffusivities[node];
         if (f.advection == DG_VARYING) {
-            const vec speed = dir->speed * pass->tables[DG_SPEED + l.d].values[node];
-            flux[i] = f.diffusion == DG_VARYING ? vec_fma(speed, pass->update.u[node], flux[i])
-                                                : speed * pass->update.u[node];
+            const vec speed = dir->speed * dir->speeds[node];
+            flux[i] = f.diffusion == DG_VARYING ? vec_fma(speed, b->update.u[node], flux[i])
+                                                : speed * b->update.u[node];
         }
     }
     dg_split(f.k, flux, 1, result);
 }
 
-DG_INLINE void cell_integral(form f, const dg_pass *pass, const direction *dir, line l, const dg_halves *u,
+/* rate = weak g. A uniform diffusivity's part is laplace (diffusivity u). */
+DG_INLINE void cell_integral(form f, const batch *b, const direction *dir, line l, const dg_halves *u,
                              dg_halves *rate)
 {
     const bool varies = f.advection == DG_VARYING || f.diffusion == DG_VARYING;
     dg_halves flux;
     if (varies) {
-        varying_flux(f, pass, dir, l, u, &flux);
-        dg_multiply(f.k, f.k, &pass->matrices->weak, DG_ANTISYMMETRIC, &flux, false, rate);
+        varying_flux(f, b, dir, l, u, &flux);
+        dg_multiply(f.k, f.k, &b->matrices->weak, DG_ANTISYMMETRIC, &flux, false, rate);
     }
     if (f.advection == DG_UNIFORM) {
-        scale_halves(f.k, uniform_speed(pass, dir, l), u, &flux);
-        dg_multiply(f.k, f.k, &pass->matrices->weak, DG_ANTISYMMETRIC, &flux, varies, rate);
+        scale_halves(f.k, dir->speed * dir->speeds[l.q], u, &flux);
+        dg_multiply(f.k, f.k, &b->matrices->weak, DG_ANTISYMMETRIC, &flux, varies, rate);
     }
     if (f.diffusion == DG_UNIFORM) {
         scale_halves(f.k, dir->diffusivity, u, &flux);
-        dg_multiply(f.k, f.k, &pass->matrices->laplace, DG_SYMMETRIC, &flux, f.advection != DG_ABSENT, rate);
+        dg_multiply(f.k, f.k, &b->matrices->laplace, DG_SYMMETRIC, &flux, f.advection != DG_ABSENT, rate);
     }
 }
 
-DG_INLINE dg_flux end_flux(form f, const dg_pass *pass, const direction *dir, line l, int end, dg_ends value,
-                           dg_ends slope)
+/* F and S of flux.h. A neighbour in the same batch has its trace at the other end of another lane's line. */
+DG_INLINE dg_flux end_flux(form f, const direction *dir, line l, int end, dg_ends value, dg_ends slope)
 {
-    const ptrdiff_t point = end * l.n_lines + l.q;
-    const vec outside = vec_permute(value.at[1 - end], dir->outer[end][l.q], dir->route[end]);
+    const ptrdiff_t point = end * dir->n_lines + l.q;
+    const vec outside = vec_cross(value.at[1 - end], dir->outer[end][l.q], dir->crossing[end]);
+    const vec other =
+        f.diffusion ? vec_cross(slope.at[1 - end], dir->outer[end][dir->n_lines + l.q], dir->crossing[end])
+                    : outside;
     dg_flux flux = {0};
     if (f.diffusion) {
-        const vec other = vec_permute(slope.at[1 - end], dir->outer[end][l.n_lines + l.q], dir->route[end]);
-        const vec diffusivity =
-            f.diffusion == DG_UNIFORM
-                ? dir->diffusivity
-                : dir->face_diffusivity[end] * pass->tables[DG_FACE_DIFFUSIVITY + l.d].values[point];
-        flux = dg_penalty_flux(diffusivity, pass->penalty[2 * l.d + end], value.at[end] - outside,
-                               slope.at[end] - other);
-        flux.gradient = vec_select(dir->given[end], other, flux.gradient);
+        const vec diffusivity = f.diffusion == DG_UNIFORM
+                                    ? dir->diffusivity
+                                    : dir->face_diffusivity[end] * dir->face_diffusivities[point];
+        flux =
+            dg_penalty_flux(diffusivity, dir->penalty[end], value.at[end] - outside, slope.at[end] - other);
     }
     if (f.advection) {
-        const vec speed = f.advection == DG_UNIFORM
-                              ? uniform_speed(pass, dir, l)
-                              : dir->speed * pass->tables[DG_FACE_SPEED + l.d].values[point];
+        const vec speed =
+            dir->speed * (f.advection == DG_UNIFORM ? dir->speeds[l.q] : dir->face_speeds[point]);
         const vec upwind = dg_upwind_flux(end ? speed : -speed, value.at[end], outside);
         flux.value = f.diffusion ? flux.value + upwind : upwind;
     }
-    flux.value = vec_select(dir->given[end], outside, flux.value);
+    if (__builtin_expect(dir->any_given, 0))
+        return (dg_flux){vec_select(dir->given[end], outside, flux.value),
+                         vec_select(dir->given[end], other, flux.gradient)};
     return flux;
 }
 
-DG_INLINE void export_ends(const direction *dir, ptrdiff_t point, dg_ends trace)
+DG_INLINE void export_ends(const outlet *out, ptrdiff_t point, dg_ends trace)
 {
-    vec_store(&dir->exports[0][point], vec_select(dir->upper, trace.at[1], trace.at[0]), dir->streams);
-    if (dir->exports[1] != dir->exports[0])
-        vec_store(&dir->exports[1][point], trace.at[1], dir->streams);
+    vec_store(&out->slots[0][point], vec_select(out->upper, trace.at[1], trace.at[0]), out->streams);
+    if (out->slots[1] != out->slots[0])
+        vec_store(&out->slots[1][point], trace.at[1], out->streams);
 }
 
-DG_INLINE void export_line(form f, const dg_pass *pass, const direction *dir, line l, const vec *u,
-                           ptrdiff_t stride)
+/* `count` lines, whose starts are `step` apart. */
+DG_INLINE void export_lines(form f, const dg_line_matrices *matrices, const outlet *out, const vec *u,
+                            line first, ptrdiff_t step, ptrdiff_t count)
 {
-    dg_halves halves;
-    dg_split(f.k, u, stride, &halves);
-    export_ends(dir, l.q, dg_line_ends(f.k, &pass->matrices->value, &halves));
-    if (f.diffusion)
-        export_ends(dir, l.n_lines + l.q, dg_line_ends(f.k, &pass->matrices->slope, &halves));
+    dg_folded held[2];
+    const dg_folded *value = dg_hold(2, f.k, 1, &matrices->value, &held[0]),
+                    *slope = dg_hold(2, f.k, 2, &matrices->slope, &held[1]);
+    DG_ONE_BY_ONE
+    for (ptrdiff_t i = 0; i < count; i++) {
+        dg_halves halves;
+        dg_split(f.k, u + first.start + i * step, first.stride, &halves);
+        export_ends(out, first.q + i, dg_line_ends(f.k, value, &halves));
+        if (f.diffusion)
+            export_ends(out, out->slopes + first.q + i, dg_line_ends(f.k, slope, &halves));
+    }
 }
 
-/* At node i of a line. The layers lie across z, or across y in 2D. */
-DG_INLINE vec inverse_det(form f, const dg_pass *pass, const dg_volumes *v, line l, int i)
+/* nodes = weak g + value_lift F + slope_lift S */
+DG_INLINE void integrate_line(form f, const batch *b, const direction *dir, line l, vec *nodes)
 {
-    if (l.d == pass->dim - 1)
-        return v->table[l.q + i * v->layer_stride] * v->factor[i];
-    const ptrdiff_t layer = pass->dim == 3 ? l.q / f.k : l.q;
-    return v->table[l.start + i * l.stride + layer * (v->layer_stride - l.n_lines)] * v->factor[layer];
-}
-
-DG_INLINE void advance_line(form f, const dg_pass *pass, const direction *dir, line l, bool last)
-{
-    const dg_line_matrices *matrices = pass->matrices;
+    const dg_line_matrices *matrices = b->matrices;
     dg_halves u, rate;
-    dg_split(f.k, pass->update.u + l.start, l.stride, &u);
+    dg_split(f.k, b->update.u + l.start, l.stride, &u);
     const dg_ends value = dg_line_ends(f.k, &matrices->value, &u);
     const dg_ends slope = f.diffusion ? dg_line_ends(f.k, &matrices->slope, &u) : value;
-    const dg_flux lower = end_flux(f, pass, dir, l, 0, value, slope),
-                  upper = end_flux(f, pass, dir, l, 1, value, slope);
-    cell_integral(f, pass, dir, l, &u, &rate);
+    const dg_flux lower = end_flux(f, dir, l, 0, value, slope), upper = end_flux(f, dir, l, 1, value, slope);
+    cell_integral(f, b, dir, l, &u, &rate);
     dg_line_lift(f.k, &matrices->value_lift, (dg_ends){{lower.value, upper.value}}, &rate);
     if (f.diffusion)
         dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{lower.gradient, upper.gradient}}, &rate);
-
-    const dg_update update = pass->update;
-    vec nodes[2 * DG_MAX_HALF];
     dg_merge(f.k, &rate, false, nodes, 1);
-    DG_UNROLL
-    for (int i = 0; i < f.k; i++) {
-        const ptrdiff_t node = l.start + i * l.stride;
-        const vec change = f.curved ? inverse_det(f, pass, dir->volumes, l, i) * nodes[i] : nodes[i];
-        if (last)
-            nodes[i] = dg_update_end(&update, node, update.du[node] + change);
-        else
-            update.du[node] = dg_carry_and_add(dir->carry, update.u[node], update.du[node], change);
+}
+
+/* 1 / det J on one plane of curved cells is table[i stride + line] factor[i step], at node i of a line along
+ * y. */
+typedef struct {
+    const vec *table, *factor;
+    ptrdiff_t stride, step;
+} plane_volumes;
+
+/* The layers of dg_volumes lie across z, or across y in 2D. */
+DG_INLINE plane_volumes volumes_of_plane(form f, int dim, const dg_volumes *v, ptrdiff_t plane)
+{
+    return dim == 3 ? (plane_volumes){v->table + plane * v->layer_stride, v->factor + plane, f.k, 0}
+                    : (plane_volumes){v->table, v->factor, v->layer_stride, 1};
+}
+
+DG_INLINE void begin_sum(form f, const batch *b, ptrdiff_t node, vec part)
+{
+    const dg_update *update = &b->update;
+    b->sum[node] = f.curved ? part : dg_carry_and_add(update->carry, update->u[node], b->sum[node], part);
+}
+
+/* k lines, whose starts are `step` apart. */
+DG_INLINE void advance_lines(form f, duty task, batch *b, const direction *dir, line first, ptrdiff_t step,
+                             plane_volumes v)
+{
+    DG_ONE_BY_ONE
+    for (ptrdiff_t row = 0; row < f.k; row++) {
+        const line l = {first.q + row, first.start + row * step, first.stride};
+        vec nodes[2 * DG_MAX_HALF];
+        dg_prefetch_share(&b->ahead, f.k);
+        integrate_line(f, b, dir, l, nodes);
+        DG_UNROLL
+        for (int i = 0; i < f.k; i++) {
+            const ptrdiff_t node = l.start + i * l.stride;
+            if (task == BEGIN)
+                begin_sum(f, b, node, nodes[i]);
+            else if (task == ADD)
+                b->sum[node] += nodes[i];
+            else if (f.curved)
+                dg_update_node(&b->update, node,
+                               v.table[i * v.stride + row] * v.factor[i * v.step] *
+                                   (b->sum[node] + nodes[i]));
+            else
+                dg_update_end(&b->update, node, b->sum[node] + nodes[i]);
+        }
     }
-    if (last)
-        export_line(f, pass, dir, l, nodes, 1);
 }
 
 /* z goes first, so that x and y work on one plane, which stays in the first-level cache. */
-DG_INLINE void advance_batch(form f, const dg_pass *shared)
+DG_INLINE void advance_batch(form f, const dg_pass *pass)
 {
-    const dg_pass *restrict pass = shared;
-    const int k = f.k, area = k * k, n_planes = pass->dim == 3 ? k : 1, n_lines = n_planes * k;
-    direction z;
+    const ptrdiff_t k = f.k, area = k * k, n_planes = pass->dim == 3 ? k : 1, n_lines = n_planes * k;
+    batch b = {pass->matrices, pass->update, f.curved ? pass->work : pass->update.du,
+               dg_prefetcher_of(&pass->next, pass->dim * n_lines)};
+    plane_volumes v = {0};
     dg_volumes volumes;
+    direction x, y, z;
     if (f.curved)
         dg_metric_volumes(pass->metric, pass->batch, &volumes);
-    dg_prefetcher ahead = dg_prefetcher_of(&pass->next, pass->dim * n_lines);
     if (pass->dim == 3) {
-        z = direction_of(f, pass, 2, area, &volumes);
-        for (int q = 0; q < area; q++) {
-            dg_prefetch_share(&ahead, k);
-            advance_line(f, pass, &z, (line){2, area, q, q, area}, false);
-        }
+        aim_direction(f, pass, 2, area, &z);
+        for (ptrdiff_t first = 0; first < area; first += k)
+            advance_lines(f, BEGIN, &b, &z, (line){first, first, area}, 1, v);
+    } else {
+        for (ptrdiff_t node = 0; node < area; node++)
+            begin_sum(f, &b, node, vec_all(0));
     }
-    const direction x = direction_of(f, pass, 0, n_lines, &volumes),
-                    y = direction_of(f, pass, 1, n_lines, &volumes);
-    for (int plane = 0; plane < n_planes; plane++) {
-        const int first = plane * k;
-        for (int q = first; q < first + k; q++) {
-            dg_prefetch_share(&ahead, k);
-            advance_line(f, pass, &x, (line){0, n_lines, q, (ptrdiff_t)q * k, 1}, false);
-        }
-        for (int q = first; q < first + k; q++) {
-            dg_prefetch_share(&ahead, k);
-            advance_line(f, pass, &y, (line){1, n_lines, q, (ptrdiff_t)first * (k - 1) + q, k}, true);
-        }
-        for (int q = first; q < first + k; q++)
-            export_line(f, pass, &x, (line){.n_lines = n_lines, .q = q},
-                        pass->update.new_u + (ptrdiff_t)q * k, 1);
+    aim_direction(f, pass, 0, n_lines, &x);
+    aim_direction(f, pass, 1, n_lines, &y);
+    for (ptrdiff_t plane = 0; plane < n_planes; plane++) {
+        const line along_x = {plane * k, plane * area, 1}, along_y = {plane * k, plane * area, k};
+        if (f.curved)
+            v = volumes_of_plane(f, pass->dim, &volumes, plane);
+        advance_lines(f, ADD, &b, &x, along_x, k, v);
+        advance_lines(f, UPDATE, &b, &y, along_y, 1, v);
+        export_lines(f, b.matrices, &x.out, b.update.new_u, along_x, k, k);
+        export_lines(f, b.matrices, &y.out, b.update.new_u, along_y, 1, k);
     }
-    for (int q = 0; pass->dim == 3 && q < area; q++)
-        export_line(f, pass, &z, (line){.n_lines = area, .q = q}, pass->update.new_u + q, area);
+    if (pass->dim == 3) {
+        const outlet out = outlet_of(f, pass, 2, area);
+        export_lines(f, b.matrices, &out, b.update.new_u, (line){0, 0, area}, 1, area);
+    }
 }
 
 #define KERNEL(name, K, ...)                                                                                 \
@@ -277,11 +321,10 @@ void DG_REAL(dg_line_export)(const dg_pass *pass)
     const form f = {.k = pass->k, .diffusion = pass->diffusion};
     const int n_lines = dg_power(f.k, pass->dim - 1);
     for (int d = 0, stride = 1; d < pass->dim; d++, stride *= f.k) {
-        direction dir;
-        aim_exports(f, pass, d, n_lines, &dir);
+        const outlet out = outlet_of(f, pass, d, n_lines);
         for (int q = 0; q < n_lines; q++)
-            export_line(f, pass, &dir, (line){.n_lines = n_lines, .q = q},
-                        pass->update.new_u + dg_line_start(f.k, stride, q), stride);
+            export_lines(f, pass->matrices, &out, pass->update.new_u,
+                         (line){q, dg_line_start(f.k, stride, q), stride}, 0, 1);
     }
 }
 #endif

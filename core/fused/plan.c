@@ -1,5 +1,6 @@
 #include "core/fused/plan.h"
 
+#include "core/base/assert.h"
 #include "core/base/memory.h"
 
 #define MAX_FAMILY 5
@@ -210,14 +211,49 @@ static void make_room_for_ghosts(planner *p, int32_t batch, int face)
         p->n_received += p->lanes - p->n_received % p->lanes;
 }
 
-/* The slot that holds all the sources as they are needed, or DG_NO_SLOT. */
-static int32_t common_slot(const planner *p, const dg_face_plan *face, const dg_source *sources)
+/* The slot that holds all the sources as they are needed, or DG_NO_SLOT. They must keep off the `busy` lanes.
+ */
+static int32_t common_slot(const planner *p, const dg_face_plan *face, const dg_source *sources,
+                           unsigned busy)
 {
     const int32_t slot = face->exported ? sources[__builtin_ctz(face->exported)].slot : face->own;
-    for (int lane = 0; lane < p->lanes; lane++)
-        if (sources[lane].slot != DG_NO_SLOT && (sources[lane].slot != slot || sources[lane].orientation))
+    for (const dg_source *s = sources; s < sources + p->lanes; s++)
+        if (s->slot != DG_NO_SLOT && (s->slot != slot || s->orientation || busy >> s->lane & 1))
             return DG_NO_SLOT;
     return slot;
+}
+
+/* Plans a gather into lanes that are not busy, and points the sources there. */
+static dg_gather gather_aside(planner *p, dg_source *sources, unsigned busy)
+{
+    dg_source placed[DG_MAX_LANES];
+    for (int lane = 0; lane < p->lanes; lane++)
+        placed[lane] = (dg_source){.slot = DG_NO_SLOT};
+    for (int lane = 0; lane < p->lanes; lane++) {
+        if (sources[lane].slot == DG_NO_SLOT)
+            continue;
+        const int place = __builtin_ctz(~busy);
+        dg_assert(place < p->lanes);
+        busy |= 1U << place;
+        placed[place] = sources[lane];
+        sources[lane].lane = (uint8_t)place;
+    }
+    return dg_gather_plan(&p->plan->gathers, placed);
+}
+
+static void plan_route(planner *p, dg_source *sources, dg_face_plan *plan)
+{
+    unsigned busy = 0;
+    for (int lane = 0; DG_CROSSINGS_PAY && lane < p->lanes; lane++)
+        busy |= (unsigned)(sources[lane].slot == DG_NO_SLOT) << sources[lane].lane;
+    plan->outer = common_slot(p, plan, sources, busy);
+    if (plan->outer == DG_NO_SLOT)
+        plan->gather = gather_aside(p, sources, busy);
+    for (int lane = 0; lane < p->lanes; lane++) {
+        const bool outer = sources[lane].slot != DG_NO_SLOT;
+        plan->from[lane] = (uint8_t)(outer * p->lanes + sources[lane].lane);
+        plan->taken |= (unsigned)outer << sources[lane].lane;
+    }
 }
 
 static void plan_imports(planner *p, int32_t batch, int face)
@@ -237,13 +273,7 @@ static void plan_imports(planner *p, int32_t batch, int face)
         else
             sources[lane] = p->fluxes[face_number(p, cell, face)];
     }
-    plan->outer = common_slot(p, plan, sources);
-    if (plan->outer == DG_NO_SLOT)
-        plan->gather = dg_gather_plan(&p->plan->gathers, sources);
-    for (int lane = 0; lane < p->lanes; lane++) {
-        const int outer_lane = plan->outer == DG_NO_SLOT ? lane : sources[lane].lane;
-        plan->from[lane] = sources[lane].slot == DG_NO_SLOT ? sources[lane].lane : p->lanes + outer_lane;
-    }
+    plan_route(p, sources, plan);
 }
 
 static void plan_sends(planner *p)

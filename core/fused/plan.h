@@ -20,6 +20,7 @@ typedef struct {
     uint16_t coarse;   /* those of them that meet finer cells */
     /* Routes the batch's traces on the opposite face, and the outer ones, to the lanes that need them. */
     uint8_t from[DG_MAX_LANES];
+    uint16_t taken; /* the lanes of the outer ones that it reads: see vec_crossing */
 } dg_face_plan;
 
 /* A batch of faces seen from one side, for the pass that computes fluxes. */

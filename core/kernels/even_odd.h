@@ -19,12 +19,32 @@
 #endif
 #endif
 
+/* For a loop over lines: one line's code is as much as the processor's cache of instructions should hold. */
+#ifdef __clang__
+#define DG_ONE_BY_ONE _Pragma("clang loop unroll(disable)")
+#else
+#define DG_ONE_BY_ONE _Pragma("GCC unroll 1")
+#endif
+
 /* Interpolation is symmetric; a derivative changes sign under mirroring. */
 typedef enum { DG_SYMMETRIC, DG_ANTISYMMETRIC } dg_parity;
 
+/* AVX-512 and NEON spread a number over the lanes within a multiplication. Other processors would take an
+ * instruction for it, so there an entry is stored as a whole vector. */
+#if DG_SIMD_BYTES == 64 || defined(__aarch64__)
+typedef real dg_matrix_entry;
+#else
+typedef vec dg_matrix_entry;
+#endif
+
+DG_INLINE dg_matrix_entry dg_matrix_entry_of(double x)
+{
+    return (real)x - (dg_matrix_entry){0};
+}
+
 /* An n x m matrix: (n + 1) / 2 rows of m entries, first those for the even half, then those for the odd. */
 typedef struct {
-    real entry[DG_MAX_POINTS / 2 * DG_MAX_POINTS];
+    dg_matrix_entry entry[DG_MAX_POINTS / 2 * DG_MAX_POINTS];
 } dg_folded;
 
 /* A line's even and odd halves. A middle entry belongs to the even one. */
@@ -37,14 +57,29 @@ static inline void dg_fold(int n, int m, const double *dense, dg_folded *folded)
 {
     for (int i = 0; i < (n + 1) / 2; i++) {
         const double *row = dense + (ptrdiff_t)i * m;
-        real *even = folded->entry + (ptrdiff_t)i * m, *odd = even + (m + 1) / 2;
+        dg_matrix_entry *even = folded->entry + (ptrdiff_t)i * m, *odd = even + (m + 1) / 2;
         for (int j = 0; j < m / 2; j++) {
-            even[j] = (real)((row[j] + row[m - 1 - j]) / 2);
-            odd[j] = (real)((row[j] - row[m - 1 - j]) / 2);
+            even[j] = dg_matrix_entry_of((row[j] + row[m - 1 - j]) / 2);
+            odd[j] = dg_matrix_entry_of((row[j] - row[m - 1 - j]) / 2);
         }
         if (m % 2)
-            even[m / 2] = (real)row[m / 2];
+            even[m / 2] = dg_matrix_entry_of(row[m / 2]);
     }
+}
+
+#define DG_MOST_HELD (DG_SIMD_BYTES == 64 ? 18 : 9) /* entries, by the number of registers */
+
+/* A small n x m matrix is copied to `local`. The compiler then sees that no store changes it, and keeps it in
+ * registers. `count` such matrices compete for them. */
+DG_INLINE const dg_folded *dg_hold(int n, int m, int count, const dg_folded *matrix, dg_folded *local)
+{
+    const int size = (n + 1) / 2 * m;
+    if (!__builtin_constant_p(size) || count * size > DG_MOST_HELD)
+        return matrix;
+    DG_UNROLL
+    for (int i = 0; i < size; i++)
+        local->entry[i] = matrix->entry[i];
+    return local;
 }
 
 DG_INLINE void dg_split(int m, const vec *line, ptrdiff_t stride, dg_halves *halves)
@@ -60,16 +95,16 @@ DG_INLINE void dg_split(int m, const vec *line, ptrdiff_t stride, dg_halves *hal
 }
 
 /* out = block in, or out += block in, for a rows x columns block. */
-DG_INLINE void dg_multiply_block(int rows, int columns, const real *block, int row_stride, const vec *in,
-                                 bool add, vec *out)
+DG_INLINE void dg_multiply_block(int rows, int columns, const dg_matrix_entry *block, int row_stride,
+                                 const vec *in, bool add, vec *out)
 {
     DG_UNROLL
     for (int i = 0; i < rows; i++) {
-        const real *row = block + (ptrdiff_t)i * row_stride;
-        vec sum = add ? vec_fma(vec_all(row[0]), in[0], out[i]) : row[0] * in[0];
+        const dg_matrix_entry *row = block + (ptrdiff_t)i * row_stride;
+        vec sum = add ? vec_fma(row[0] - (vec){0}, in[0], out[i]) : row[0] * in[0];
         DG_UNROLL
         for (int j = 1; j < columns; j++)
-            sum = vec_fma(vec_all(row[j]), in[j], sum);
+            sum = vec_fma(row[j] - (vec){0}, in[j], sum);
         out[i] = sum;
     }
 }

@@ -193,14 +193,44 @@ DG_INLINE vec vec_permute(vec first, vec second, vec_route route)
 #endif
 }
 
-/* A store past the cache saves reading the line first. It is used where a vector fills a line. */
-#define DG_CAN_STREAM (DG_SIMD_BYTES == 64)
+/* A route on which no lane's number is wanted from both vectors. AVX2 can then blend first, and permute once.
+ */
+typedef vec_route vec_crossing;
+#define DG_CROSSINGS_PAY (DG_SIMD_BYTES == 32)
+
+/* `taken` has the lanes of the second vector that are wanted. */
+DG_INLINE vec_crossing vec_crossing_of(const uint8_t *from, unsigned taken)
+{
+    vec_crossing crossing = vec_route_of(from);
+#if DG_CROSSINGS_PAY
+    crossing.second = vec_mask_of(taken);
+#endif
+    (void)taken;
+    return crossing;
+}
+
+DG_INLINE vec vec_cross(vec first, vec second, vec_crossing crossing)
+{
+#if DG_CROSSINGS_PAY
+    return (vec)_mm256_permutevar8x32_ps((__m256)vec_select(crossing.second, second, first),
+                                         (__m256i)crossing.index);
+#else
+    return vec_permute(first, second, crossing);
+#endif
+}
+
+/* A store past the cache saves reading the line first. It is used where one or two vectors fill a line. */
+#define DG_CAN_STREAM (DG_SIMD_BYTES >= 32)
 
 DG_INLINE void vec_store(vec *to, vec value, bool stream)
 {
 #if DG_CAN_STREAM
     if (stream) {
+#if DG_SIMD_BYTES == 64
         DG_X86(_mm512_stream)((real *)to, value);
+#else
+        DG_X86(_mm256_stream)((real *)to, value);
+#endif
         return;
     }
 #endif
