@@ -20,9 +20,10 @@ typedef struct {
     const double *point_volumes;  /* weight times det J; NULL on a box */
     double capacity, *capacities; /* a uniform one and NULL, or else 1 and an array */
 
-    void *u, *du, *saved[2]; /* fields: see time/stage.h */
-    const bool *carried;     /* [batch], or NULL: du already holds all of the stage but the engine's part */
-    dg_ledger *ledger;       /* or NULL */
+    void *u, *du, *saved[2];  /* fields: see time/stage.h */
+    const bool *carried;      /* [batch], or NULL: du already holds all of the stage but the engine's part */
+    struct dg_engine *lender; /* or NULL: another species' engine, whose tables this one's may share */
+    dg_ledger *ledger;        /* or NULL */
 
     /* Of a source f(x) g(t): g, and the integral of f. With any other the first is NULL, and the engine tells
      * the ledger each cell's integral. */

@@ -92,7 +92,7 @@ dg_status DG_REAL(dg_face_engine_new)(const dg_equation *equation, dg_engine **e
         destroy(&made->base);
         return status;
     }
-    made->base = (dg_engine){run_stage, refresh, destroy, dg_loop_bytes_sent(made->form.loop)};
+    made->base = (dg_engine){run_stage, NULL, refresh, destroy, {dg_loop_bytes_sent(made->form.loop), 0}};
     *engine = &made->base;
     return DG_OK;
 }

@@ -214,7 +214,7 @@ static void add_parcels(const planner *p, const dg_face *face, int side, dg_sour
     const dg_side at = face->side[side], inside = face->side[DG_INSIDE];
     const dg_source trace = dg_wiring_trace(&p->wiring, at);
     dg_parcel parcel = {dg_face_key(&mesh->cells[at.cell], at.face), face->rank, p->wires[trace.slot].slot,
-                        trace.lane};
+                        trace.lane, false};
     if (whole_cells) {
         parcel.key = mesh->cells[at.cell].index;
         parcel.slot =
@@ -222,7 +222,7 @@ static void add_parcels(const planner *p, const dg_face *face, int side, dg_sour
     }
     dg_list_append(ghost_values, &parcel, sizeof parcel);
     parcel = (dg_parcel){dg_face_key(&mesh->cells[inside.cell], inside.face), face->rank,
-                         p->wires[contribution.slot].slot, contribution.lane};
+                         p->wires[contribution.slot].slot, contribution.lane, false};
     dg_list_append(compress, &parcel, sizeof parcel);
 }
 

@@ -40,7 +40,8 @@ static const vec *fetch(const dg_loop_state *loop, dg_access access, vec *buffer
         return slot_at(loop, access.packed);
     __builtin_prefetch((const dg_gather_step *)loop->schedule.gathers.steps.items + access.gather.first +
                        DG_PLANS_AHEAD);
-    dg_gather_run(&loop->schedule.gathers, access.gather, loop->slots,
+    dg_gather_run(&loop->schedule.gathers, access.gather,
+                  &(dg_slots){.own = loop->slots, .size = (int32_t)loop->slot_size},
                   loop->integrand.n_components * loop->layers, buffer);
     return buffer;
 }

@@ -24,6 +24,6 @@ void dg_boundaries_set_time(dg_boundaries *boundaries, double t);
 
 /* For all threads of a parallel region, which do not wait for each other. Fills the slots with dt times the
  * fluxes. `work` holds dg_side_tables_work vectors. */
-void dg_boundaries_run(const dg_boundaries *boundaries, real dt, vec *slots, vec *work);
+void dg_boundaries_run(const dg_boundaries *boundaries, real dt, const dg_slots *slots, vec *work);
 
 #endif

@@ -67,8 +67,8 @@ void dg_boundaries_set_time(dg_boundaries *boundaries, double t)
 }
 
 /* The traces are gathered into the batch's slot, and replaced there by the fluxes. */
-static void run_batch(const dg_boundaries *boundaries, int boundary, int32_t number, real dt, vec *slots,
-                      vec *work)
+static void run_batch(const dg_boundaries *boundaries, int boundary, int32_t number, real dt,
+                      const dg_slots *slots, vec *work)
 {
     const dg_plan *plan = boundaries->plan;
     const dg_side_tables *sides = &boundaries->sides[boundary];
@@ -81,7 +81,7 @@ static void run_batch(const dg_boundaries *boundaries, int boundary, int32_t num
     const dg_equation *equation = sides->equation;
     const vec share = dg_penalty_shares(&equation->penalties, batch->sides, batch->sides);
     vec total = {0};
-    vec *slot = slots + (ptrdiff_t)batch->fluxes * plan->slot_size;
+    vec *slot = dg_slot(slots, batch->fluxes);
     dg_gather_run(&plan->gathers, batch->traces, slots, plan->n_components, slot);
     for (ptrdiff_t q = 0; q < n; q++) {
         const vec area = diffusion || kind != DG_DIRICHLET ? sides->area[number * n + q] : vec_all(0);
@@ -105,7 +105,7 @@ static void run_batch(const dg_boundaries *boundaries, int boundary, int32_t num
         dg_ledger_note_flux(equation->ledger, batch->sides[lane], total[lane]);
 }
 
-void dg_boundaries_run(const dg_boundaries *boundaries, real dt, vec *slots, vec *work)
+void dg_boundaries_run(const dg_boundaries *boundaries, real dt, const dg_slots *slots, vec *work)
 {
     for (int b = 0; b < boundaries->count; b++) {
 #pragma omp for schedule(static) nowait

@@ -25,7 +25,8 @@ typedef struct {
     dg_variation advection, diffusion;
     /* Samples with several formulas, as a curved cell's speeds are, fill the following tables too. */
     dg_samples samples[DG_N_TABLES];
-    bool isotropic; /* one table of the diffusivity serves all directions */
+    dg_samples *lent; /* or NULL: another species' `samples`, whose speeds serve here too */
+    bool isotropic;   /* one table of the diffusivity serves all directions */
     int n_used, used[DG_N_TABLES];
     size_t work_size; /* in vectors */
 } dg_cell_tables;
@@ -42,8 +43,9 @@ typedef struct {
 #define dg_cell_tables_footprint DG_REAL(dg_cell_tables_footprint)
 #define dg_cell_tables_get DG_REAL(dg_cell_tables_get)
 
-/* False if memory runs out; release the coefficients either way. */
-bool dg_cell_tables_init(dg_cell_tables *cell_tables, const dg_equation *equation);
+/* `lender` is NULL, or has the same velocity on the same kind of cells. False if memory runs out; release the
+ * tables either way. */
+bool dg_cell_tables_init(dg_cell_tables *cell_tables, const dg_equation *equation, dg_cell_tables *lender);
 void dg_cell_tables_release(dg_cell_tables *cell_tables);
 
 void dg_cell_tables_set_time(dg_cell_tables *cell_tables, double t);
@@ -52,6 +54,7 @@ void dg_cell_tables_set_time(dg_cell_tables *cell_tables, double t);
 void dg_cell_tables_get(const dg_cell_tables *cell_tables, int32_t batch, double scale, vec *work,
                         dg_table tables[DG_N_TABLES]);
 
+/* Without what is lent. */
 void dg_cell_tables_footprint(const dg_cell_tables *cell_tables, int32_t batch, dg_footprint *footprint);
 
 #endif

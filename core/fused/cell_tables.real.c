@@ -13,6 +13,17 @@ typedef struct {
     bool curved;
 } task;
 
+/* The own samples of such a table stay zeroed. */
+static bool is_lent(const dg_cell_tables *c, int table)
+{
+    return c->lent && table < DG_DIFFUSIVITY;
+}
+
+static const dg_samples *samples_of(const dg_cell_tables *c, int table)
+{
+    return is_lent(c, table) ? &c->lent[table] : &c->samples[table];
+}
+
 static unsigned inputs_of(const task *t, int first_table, int count)
 {
     unsigned variables = 0;
@@ -148,10 +159,11 @@ static bool add_tables(const task *t, int table, int count, const dg_formula *co
 {
     dg_cell_tables *c = t->cell_tables;
     const dg_lattice lattice = lattice_of(t->space, table);
-    const bool made = dg_samples_init(&c->samples[table], count, formulas, t->space->n_batches, n_points,
-                                      whole && !t->curved ? &lattice : NULL);
+    const bool made =
+        is_lent(c, table) || dg_samples_init(&c->samples[table], count, formulas, t->space->n_batches,
+                                             n_points, whole && !t->curved ? &lattice : NULL);
     c->used[c->n_used++] = table;
-    c->work_size += dg_samples_work(&c->samples[table]);
+    c->work_size += dg_samples_work(samples_of(c, table));
     return made;
 }
 
@@ -202,7 +214,7 @@ static bool add_source(const task *t)
     return dg_formula_is_zero(source) || add_tables(t, DG_SOURCE, 1, &source, t->space->n_nodes, true);
 }
 
-bool dg_cell_tables_init(dg_cell_tables *cell_tables, const dg_equation *equation)
+bool dg_cell_tables_init(dg_cell_tables *cell_tables, const dg_equation *equation, dg_cell_tables *lender)
 {
     const dg_space *space = equation->space;
     const dg_problem *problem = &equation->problem;
@@ -210,6 +222,8 @@ bool dg_cell_tables_init(dg_cell_tables *cell_tables, const dg_equation *equatio
     *cell_tables = (dg_cell_tables){.advection = dg_speed_variation(&space->mesh->spec, problem),
                                     .diffusion = dg_diffusivity_variation(&space->mesh->spec, problem),
                                     .isotropic = t.curved || !problem->anisotropy[0]};
+    if (lender && lender->advection == cell_tables->advection)
+        cell_tables->lent = lender->samples;
     dg_face_axes_init(space, &space->rule, &t.axes);
     const size_t work_size = (size_t)(6 * DG_N_INPUTS * space->n_face_nodes + 3 * space->n_nodes) * DG_LANES;
     return (!cell_tables->advection || add_speeds(&t)) && (!cell_tables->diffusion || add_diffusivity(&t)) &&
@@ -224,15 +238,16 @@ void dg_cell_tables_release(dg_cell_tables *cell_tables)
 
 void dg_cell_tables_set_time(dg_cell_tables *cell_tables, double t)
 {
-    for (int i = 0; i < cell_tables->n_used; i++)
-        dg_samples_set_time(&cell_tables->samples[cell_tables->used[i]], t);
+    for (const int *table = cell_tables->used; table < cell_tables->used + cell_tables->n_used; table++)
+        dg_samples_set_time(
+            &(is_lent(cell_tables, *table) ? cell_tables->lent : cell_tables->samples)[*table], t);
 }
 
 void dg_cell_tables_get(const dg_cell_tables *cell_tables, int32_t batch, double scale, vec *work,
                         dg_table tables[DG_N_TABLES])
 {
     for (int i = 0; i < cell_tables->n_used; i++) {
-        const dg_samples *samples = &cell_tables->samples[cell_tables->used[i]];
+        const dg_samples *samples = samples_of(cell_tables, cell_tables->used[i]);
         const vec *values = dg_samples_get(samples, batch, work);
         for (int f = 0; f < samples->n_formulas; f++, values += samples->n_points)
             tables[cell_tables->used[i] + f] = (dg_table){values, (real)(scale * samples->factor[f])};

@@ -37,11 +37,6 @@ DG_INLINE ptrdiff_t count_shares(form f)
     return f.dim * (4 * on_a_face + 5 * f.n_lines);
 }
 
-DG_INLINE ptrdiff_t slot_start(form f, const dg_pass *pass, int face)
-{
-    return pass->faces[face].own * (2 * f.n_lines);
-}
-
 /* On a face that meets finer cells, the pass over hanging faces applies the geometry itself. `coarse` has
  * those lanes. */
 DG_INLINE dg_face_point metric_at(const dg_face_point *entry, const dg_face_point *factor, unsigned coarse)
@@ -85,8 +80,8 @@ DG_INLINE void face_fluxes(form f, batch *b, int face, bool advection)
     vec *along = pass->work, *out = b->faces + face * (2 * f.n_lines);
     const ptrdiff_t n = f.n_lines, end = face % 2 * n, varying = pass->diffusion == DG_VARYING;
     const dg_face_plan *plan = &pass->faces[face];
-    const vec *own = pass->traces + slot_start(f, pass, face), *outer = pass->outer[face],
-              *opposite = pass->traces + slot_start(f, pass, face ^ 1), tau = b->metric->tau[face];
+    const vec *own = dg_slot(&pass->traces, plan->own), *outer = pass->outer[face],
+              *opposite = dg_slot(&pass->traces, pass->faces[face ^ 1].own), tau = b->metric->tau[face];
     const vec_crossing route = vec_crossing_of(plan->from, plan->taken);
     const unsigned given = plan->given, coarse = plan->coarse;
     const dg_table speed = pass->tables[DG_FACE_SPEED + face / 2],
@@ -232,7 +227,7 @@ DG_INLINE void export_face(form f, batch *b, int face, vec *restrict along)
     const unsigned coarse = b->pass->faces[face].coarse;
     const bool streams = b->pass->streams;
     const vec *slot = b->faces + face * (2 * n);
-    vec *restrict out = b->pass->exports + slot_start(f, b->pass, face);
+    vec *restrict out = dg_slot(&b->pass->exports, b->pass->faces[face].own);
     sweep(f, b, &b->pass->matrices->derivative, 0, slot, false, along);
     if (f.dim == 3)
         sweep(f, b, &b->pass->matrices->derivative, 1, slot, false, along + n);

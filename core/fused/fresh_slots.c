@@ -7,8 +7,8 @@
 
 typedef struct {
     dg_fresh_slots *fresh;
-    int32_t batch;
-    int32_t *forgotten; /* [slot]: the first batch that finds it out of cache */
+    int32_t batch, n_shared; /* no run goes on from the window's slots to the others */
+    int32_t *forgotten;      /* [slot]: the first batch that finds it out of cache */
 } survey;
 
 static void note_read(survey *s, int32_t slot)
@@ -20,7 +20,7 @@ static void note_read(survey *s, int32_t slot)
     dg_list *runs = &s->fresh->runs;
     dg_slot_run *last =
         runs->count > s->fresh->start[s->batch] ? (dg_slot_run *)runs->items + runs->count - 1 : NULL;
-    if (last && last->first + last->count == slot)
+    if (last && last->first + last->count == slot && slot != s->n_shared)
         last->count++;
     else
         dg_list_append(runs, &(dg_slot_run){slot, 1}, sizeof(dg_slot_run));
@@ -44,7 +44,7 @@ bool dg_fresh_slots_init(dg_fresh_slots *fresh, const dg_plan *plan, bool reads_
 {
     const int32_t n_batches = plan->space->n_batches;
     *fresh = (dg_fresh_slots){.start = dg_allocate_zeros((size_t)n_batches + 1, sizeof(size_t))};
-    survey s = {fresh, 0, dg_allocate_zeros(plan->n_slots, sizeof(int32_t))};
+    survey s = {fresh, 0, plan->window.n_slots, dg_allocate_zeros(plan->n_slots, sizeof(int32_t))};
     const bool allocated = fresh->start && s.forgotten;
     for (; allocated && s.batch < n_batches; s.batch++) {
         note_batch(&s, plan, reads_own);

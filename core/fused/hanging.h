@@ -36,7 +36,7 @@ void dg_hanging_release(dg_hanging *hanging);
 
 /* For all threads of a parallel region, which do not wait for each other. Fills the slots with dt times the
  * fluxes, at the time last set in `fine` and `slope_terms`. */
-void dg_hanging_run(const dg_hanging *hanging, real dt, vec *slots, vec *work);
+void dg_hanging_run(const dg_hanging *hanging, real dt, const dg_slots *slots, vec *work);
 
 /* The size of `work`, in vectors. */
 static inline size_t dg_hanging_work(const dg_space *space)

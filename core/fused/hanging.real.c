@@ -187,7 +187,7 @@ static void subface_fluxes(const dg_hanging *h, int32_t batch, size_t number, re
     }
 }
 
-static void run_batch(const dg_hanging *h, int32_t batch, real dt, vec *slots, vec *work)
+static void run_batch(const dg_hanging *h, int32_t batch, real dt, const dg_slots *slots, vec *work)
 {
     const dg_plan *plan = h->plan;
     const dg_side_batch *family = family_of(h, batch);
@@ -199,7 +199,7 @@ static void run_batch(const dg_hanging *h, int32_t batch, real dt, vec *slots, v
         vec *slopes = h->slopes ? slopes_of(h, number) : NULL;
         if (h->slope_terms.changes)
             dg_folded_renew(&h->slope_terms, number, rest, slopes, plan->space->dim);
-        vec *fine = slots + family[1 + s].fluxes * size;
+        vec *fine = dg_slot(slots, family[1 + s].fluxes);
         dg_gather_run(&plan->gathers, family[1 + s].traces, slots, plan->n_components, fine);
         transfer(h, h->interpolation, s, whole, false, coarse, rest);
         if (slopes)
@@ -207,11 +207,11 @@ static void run_batch(const dg_hanging *h, int32_t batch, real dt, vec *slots, v
         subface_fluxes(h, batch, number, dt, fine, coarse, rest);
         if (slopes)
             test_slopes(h, slopes, coarse, rest);
-        transfer(h, h->projection, s, coarse, s > 0, slots + family->fluxes * size, rest);
+        transfer(h, h->projection, s, coarse, s > 0, dg_slot(slots, family->fluxes), rest);
     }
 }
 
-void dg_hanging_run(const dg_hanging *hanging, real dt, vec *slots, vec *work)
+void dg_hanging_run(const dg_hanging *hanging, real dt, const dg_slots *slots, vec *work)
 {
 #pragma omp for schedule(static) nowait
     for (int32_t batch = 0; batch < hanging->n_batches; batch++)

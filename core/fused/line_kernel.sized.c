@@ -36,11 +36,10 @@ typedef struct {
     outlet out;
 } direction;
 
-DG_INLINE outlet outlet_of(form f, const dg_pass *pass, int d, ptrdiff_t n_lines)
+DG_INLINE outlet outlet_of(const dg_pass *pass, int d, ptrdiff_t n_lines)
 {
     const dg_face_plan *faces = pass->faces + (ptrdiff_t)2 * d;
-    const ptrdiff_t size = f.diffusion ? 2 * n_lines : n_lines;
-    return (outlet){{pass->exports + faces[0].own * size, pass->exports + faces[1].own * size},
+    return (outlet){{dg_slot(&pass->exports, faces[0].own), dg_slot(&pass->exports, faces[1].own)},
                     n_lines,
                     vec_mask_of(faces[0].own == faces[1].own ? faces[1].exported : 0),
                     pass->streams};
@@ -70,7 +69,7 @@ DG_INLINE void aim_direction(form f, const dg_pass *pass, int d, ptrdiff_t n_lin
         dir->face_diffusivity[end] =
             tables[DG_FACE_DIFFUSIVITY].factor * scale * scale * pass->share[2 * d + end];
     }
-    dir->out = outlet_of(f, pass, d, n_lines);
+    dir->out = outlet_of(pass, d, n_lines);
 }
 
 /* What all lines of a batch share. */
@@ -287,7 +286,7 @@ DG_INLINE void advance_batch(form f, const dg_pass *pass)
         export_lines(f, b.matrices, &y.out, b.update.new_u, along_y, 1, k);
     }
     if (pass->dim == 3) {
-        const outlet out = outlet_of(f, pass, 2, area);
+        const outlet out = outlet_of(pass, 2, area);
         export_lines(f, b.matrices, &out, b.update.new_u, (line){0, 0, area}, 1, area);
     }
 }
@@ -321,7 +320,7 @@ void DG_REAL(dg_line_export)(const dg_pass *pass)
     const form f = {.k = pass->k, .diffusion = pass->diffusion};
     const int n_lines = dg_power(f.k, pass->dim - 1);
     for (int d = 0, stride = 1; d < pass->dim; d++, stride *= f.k) {
-        const outlet out = outlet_of(f, pass, d, n_lines);
+        const outlet out = outlet_of(pass, d, n_lines);
         for (int q = 0; q < n_lines; q++)
             export_lines(f, pass->matrices, &out, pass->update.new_u,
                          (line){q, dg_line_start(f.k, stride, q), stride}, 0, 1);

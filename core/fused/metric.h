@@ -18,7 +18,7 @@ typedef struct {
 
 typedef struct {
     const dg_space *space;
-    bool shell;
+    bool shell, lent;     /* the second: all but `tau` is another species' */
     vec *refinement;      /* box: [batch], 2^level */
     vec *radii;           /* shell: [batch][inner radius, height] */
     int32_t *column;      /* shell: [batch], its number in the tables; elsewhere that is the batch */
@@ -49,6 +49,7 @@ typedef struct {
 } dg_batch_metric;
 
 #define dg_metric_init DG_REAL(dg_metric_init)
+#define dg_metric_borrow DG_REAL(dg_metric_borrow)
 #define dg_metric_release DG_REAL(dg_metric_release)
 #define dg_metric_renew DG_REAL(dg_metric_renew)
 #define dg_metric_volumes DG_REAL(dg_metric_volumes)
@@ -57,6 +58,8 @@ typedef struct {
 
 /* False if memory runs out; release the metric either way. */
 bool dg_metric_init(dg_metric *metric, const dg_equation *equation, bool diffusion);
+/* The same, from the metric of a species with the same capacity and tensor, which must not change in time. */
+bool dg_metric_borrow(dg_metric *metric, const dg_equation *equation, const dg_metric *lender);
 void dg_metric_release(dg_metric *metric);
 
 /* For a tensor that changes: brings the metric to the time of its samples. For all threads of a parallel

@@ -266,15 +266,32 @@ bool dg_metric_init(dg_metric *metric, const dg_equation *equation, bool diffusi
     return made;
 }
 
+bool dg_metric_borrow(dg_metric *metric, const dg_equation *equation, const dg_metric *lender)
+{
+    const dg_space *space = equation->space;
+    *metric = *lender;
+    metric->lent = true;
+    if (!lender->tau)
+        return true;
+    if (!(metric->tau = dg_allocate(space->n_batches, sizeof(vec) * 2 * space->dim)))
+        return false;
+#pragma omp parallel for schedule(static)
+    for (int32_t batch = 0; batch < space->n_batches; batch++)
+        set_penalties(equation, metric, batch);
+    return true;
+}
+
 void dg_metric_release(dg_metric *metric)
 {
+    free(metric->tau);
+    if (metric->lent)
+        return;
     free(metric->refinement);
     free(metric->radii);
     free(metric->column);
     free(metric->inverse_det);
     free(metric->tensor);
     free(metric->faces);
-    free(metric->tau);
     dg_samples_release(&metric->in_cells.samples);
     dg_samples_release(&metric->on_faces.samples);
 }
@@ -357,7 +374,7 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
     const size_t number = number_of(metric, batch), n = n_points(metric);
     for (int face = 0; metric->tau && face < 2 * metric->space->dim; face++)
         __builtin_prefetch(metric->tau + (size_t)batch * 2 * metric->space->dim + face);
-    if (batch > 0 && number == number_of(metric, batch - 1))
+    if (metric->lent || (batch > 0 && number == number_of(metric, batch - 1)))
         return;
     dg_footprint_add(footprint, metric->inverse_det + number * n, n);
     if (!metric->tensor)

@@ -10,7 +10,8 @@
 
 /* Each thread has its own. */
 typedef struct {
-    int dim, k;
+    _Alignas(DG_CACHE_LINE) int dim;
+    int k;
     const dg_line_matrices *matrices;
     const dg_metric *metric;
     dg_variation advection, diffusion;
@@ -18,8 +19,7 @@ typedef struct {
     /* [face], as in geometry/penalty.h: on a box, tau times the cell's size; and the share of the
      * diffusivity. They are the same on all faces unless the diffusivity varies. */
     vec penalty[6], share[6];
-    const vec *traces; /* the slots that the last stage wrote */
-    vec *exports;      /* and those for the next */
+    dg_slots traces, exports; /* what the last stage wrote, and where this one writes */
     vec *work;
 
     int32_t batch;

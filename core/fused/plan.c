@@ -2,6 +2,7 @@
 
 #include "core/base/assert.h"
 #include "core/base/memory.h"
+#include "core/halo/ghost_cells.h"
 
 #define MAX_FAMILY 5
 
@@ -17,6 +18,8 @@ typedef struct {
     dg_source *fluxes;  /* [owned cell][face] */
     int32_t *ghosts;    /* [ghost][face]: 1 + its place among the received faces, or 0 */
     int32_t n_received; /* places given out */
+    double
+        *places; /* with a window: [owned, then ghost cell][face], the slot times the lanes plus the lane */
     dg_list sends, receives;
 } planner;
 
@@ -48,7 +51,15 @@ static void plan_exports(planner *p, int32_t batch, bool all_traces)
     }
 }
 
-/* Where a face's trace lies. A ghost's gets its place on first use, after all other slots. */
+/* A ghost's trace gets its place on first use, after all other slots. */
+static int64_t received_place(planner *p, dg_side side)
+{
+    int32_t *place = &p->ghosts[face_number(p, side.cell - p->mesh->n_owned, side.face)];
+    *place = *place ? *place : ++p->n_received;
+    return (int64_t)p->plan->n_slots * p->lanes + *place - 1;
+}
+
+/* Where a face's trace lies. */
 static dg_source trace_of(planner *p, dg_side side)
 {
     if (side.cell < p->mesh->n_owned) {
@@ -56,12 +67,13 @@ static dg_source trace_of(planner *p, dg_side side)
         return (dg_source){dg_plan_faces(p->plan, place / p->lanes)[side.face].own,
                            (uint8_t)(place % p->lanes), side.orientation};
     }
-    int32_t *place = &p->ghosts[face_number(p, side.cell - p->mesh->n_owned, side.face)];
-    *place = *place ? *place : ++p->n_received;
-    const dg_source source = {p->plan->n_slots + (*place - 1) / p->lanes, (uint8_t)((*place - 1) % p->lanes),
-                              side.orientation};
     const dg_cell *cell = &p->mesh->cells[side.cell];
-    const dg_parcel parcel = {dg_face_key(cell, side.face), cell->rank, source.slot, source.lane};
+    const bool in_place = dg_window_reaches(&p->plan->window, cell->rank);
+    const int64_t place =
+        in_place ? (int64_t)p->places[face_number(p, side.cell, side.face)] : received_place(p, side);
+    const dg_source source = {(int32_t)(place / p->lanes), (uint8_t)(place % p->lanes), side.orientation};
+    const dg_parcel parcel = {dg_face_key(cell, side.face), cell->rank, source.slot - p->plan->window.n_slots,
+                              source.lane, in_place};
     dg_list_append(&p->receives, &parcel, sizeof parcel);
     return source;
 }
@@ -205,7 +217,8 @@ static void make_room_for_ghosts(planner *p, int32_t batch, int face)
     int count = 0;
     for (int lane = 0; lane < p->plan->space->n_filled[batch]; lane++) {
         const dg_link *link = dg_mesh_link(p->mesh, dg_space_cells(p->plan->space, batch)[lane], face);
-        count += link->kind == DG_CONFORMING && link->neighbour >= p->mesh->n_owned;
+        count += link->kind == DG_CONFORMING && link->neighbour >= p->mesh->n_owned &&
+                 !dg_window_reaches(&p->plan->window, p->mesh->cells[link->neighbour].rank);
     }
     if (p->n_received % p->lanes + count > p->lanes)
         p->n_received += p->lanes - p->n_received % p->lanes;
@@ -285,17 +298,39 @@ static void plan_sends(planner *p)
                 if (across[i] < p->mesh->n_owned)
                     continue;
                 const dg_source trace = trace_of(p, (dg_side){cell, (uint8_t)face, 0});
-                const dg_parcel parcel = {dg_face_key(&p->mesh->cells[cell], face),
-                                          p->mesh->cells[across[i]].rank, trace.slot, trace.lane};
+                const int rank = p->mesh->cells[across[i]].rank;
+                const dg_parcel parcel = {dg_face_key(&p->mesh->cells[cell], face), rank, trace.slot,
+                                          trace.lane, dg_window_reaches(&p->plan->window, rank)};
                 dg_list_append(&p->sends, &parcel, sizeof parcel);
             }
         }
 }
 
-static bool plan_all(planner *p, bool all_traces)
+/* Moves the frontier's slots into the window, and tells the other ranks where they are. */
+static dg_status share_frontier(planner *p, dg_error *error)
 {
     dg_plan *plan = p->plan;
-    for (int32_t batch = 0; batch < plan->space->n_batches; batch++)
+    const dg_space *space = plan->space;
+    if (!dg_window_open(&plan->window, p->mesh->comm, plan->n_slots, (size_t)plan->slot_size * DG_SIMD_BYTES))
+        return DG_OK;
+    p->places = dg_allocate_zeros(face_number(p, p->mesh->n_owned + p->mesh->n_ghosts, 0), sizeof(double));
+    if (dg_agree_on_memory(p->mesh->comm, p->places, error))
+        return error->status;
+    for (int32_t batch = 0; plan->window.n_slots && batch < space->n_frontier; batch++)
+        for (int face = 0; face < p->n_faces; face++) {
+            const int32_t slot = plan->faces[face_number(p, batch, face)].own += plan->window.first;
+            for (int lane = 0; lane < space->n_filled[batch]; lane++)
+                p->places[face_number(p, dg_space_cells(space, batch)[lane], face)] =
+                    (double)slot * p->lanes + lane;
+        }
+    plan->n_slots = plan->window.n_slots ? plan->window.n_slots : plan->n_slots;
+    return dg_fill_ghost_cells(p->mesh, p->n_faces, p->places, error);
+}
+
+static bool plan_the_rest(planner *p, bool all_traces)
+{
+    dg_plan *plan = p->plan;
+    for (int32_t batch = plan->space->n_frontier; batch < plan->space->n_batches; batch++)
         plan_exports(p, batch, all_traces);
     if (!plan_boundaries(p) || !plan_hanging_faces(p))
         return false;
@@ -310,7 +345,16 @@ static bool plan_all(planner *p, bool all_traces)
     return plan->exchange && !plan->boundary.failed && !plan->hanging.failed && !plan->gathers.steps.failed;
 }
 
-bool dg_plan_init(dg_plan *plan, const dg_space *space, int n_components, bool all_traces)
+static dg_status plan_all(planner *p, bool all_traces, dg_error *error)
+{
+    for (int32_t batch = 0; batch < p->plan->space->n_frontier; batch++)
+        plan_exports(p, batch, all_traces);
+    return share_frontier(p, error) ? error->status
+                                    : dg_agree_on_memory(p->mesh->comm, plan_the_rest(p, all_traces), error);
+}
+
+dg_status dg_plan_init(dg_plan *plan, const dg_space *space, int n_components, bool all_traces,
+                       dg_error *error)
 {
     const dg_mesh *mesh = space->mesh;
     planner p = {.plan = plan, .mesh = mesh, .lanes = space->lanes, .n_faces = 2 * space->dim};
@@ -321,12 +365,15 @@ bool dg_plan_init(dg_plan *plan, const dg_space *space, int n_components, bool a
                       .boundary_start = dg_allocate_zeros(mesh->n_boundaries + 1, sizeof(int32_t))};
     p.fluxes = dg_allocate(face_number(&p, mesh->n_owned, 0), sizeof *p.fluxes);
     p.ghosts = dg_allocate_zeros(face_number(&p, mesh->n_ghosts, 0), sizeof *p.ghosts);
-    const bool planned = plan->faces && plan->boundary_start && p.fluxes && p.ghosts &&
-                         dg_gather_table_init(&plan->gathers, space->dim, space->k, space->lanes) &&
-                         plan_all(&p, all_traces);
+    const bool allocated = plan->faces && plan->boundary_start && p.fluxes && p.ghosts &&
+                           dg_gather_table_init(&plan->gathers, space->dim, space->k, space->lanes);
+    dg_status status = dg_agree_on_memory(mesh->comm, allocated, error);
+    if (status == DG_OK && allocated)
+        status = plan_all(&p, all_traces, error);
     free(p.fluxes);
     free(p.ghosts);
-    return planned;
+    free(p.places);
+    return status;
 }
 
 void dg_plan_release(dg_plan *plan)
@@ -337,4 +384,5 @@ void dg_plan_release(dg_plan *plan)
     free(plan->hanging.items);
     dg_gather_table_release(&plan->gathers);
     dg_exchange_destroy(plan->exchange);
+    dg_window_close(&plan->window);
 }

@@ -64,7 +64,7 @@ dg_exchange *dg_exchange_new(const dg_space *space, int slot_size, dg_list *send
         dg_list_sort_unique(list, sizeof(dg_parcel), compare_parcels);
         for (size_t i = 0; i < list->count; i = message_end(list, i))
             exchange->n_requests++;
-        exchange->buffer[way] = dg_allocate_spread(list->count, face_bytes(exchange));
+        exchange->buffer[way] = dg_allocate(list->count, face_bytes(exchange));
         complete &= exchange->buffer[way] && !list->failed;
     }
     exchange->requests = dg_allocate(exchange->n_requests, sizeof(MPI_Request));
@@ -106,6 +106,19 @@ static void copy_numbers(const dg_exchange *exchange, const void *from, ptrdiff_
             ((float *)to)[i * to_stride] = ((const float *)from)[i * from_stride];
 }
 
+static bool is_in_place(const dg_exchange *exchange, int way, size_t i)
+{
+    return ((const dg_parcel *)exchange->parcels[way].items)[i].in_place;
+}
+
+int64_t dg_exchange_bytes_in_place(const dg_exchange *exchange)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < exchange->parcels[SEND].count; i++)
+        count += is_in_place(exchange, SEND, i);
+    return (int64_t)(count * face_bytes(exchange));
+}
+
 static size_t slot_offset(const dg_exchange *exchange, int way, size_t i)
 {
     const dg_parcel *parcel = (const dg_parcel *)exchange->parcels[way].items + i;
@@ -120,7 +133,8 @@ static void fetch_ahead(const dg_exchange *exchange, int way, size_t i, const ch
         return;
     const dg_parcel *parcel = (const dg_parcel *)exchange->parcels[way].items + i + PARCELS_AHEAD;
     const size_t bytes = (size_t)exchange->slot_size * DG_SIMD_BYTES;
-    for (size_t byte = 0; parcel->slot != parcel[-1].slot && byte < bytes; byte += DG_CACHE_LINE)
+    for (size_t byte = 0; !parcel->in_place && parcel->slot != parcel[-1].slot && byte < bytes;
+         byte += DG_CACHE_LINE)
         __builtin_prefetch(slots + parcel->slot * bytes + byte);
 }
 
@@ -132,7 +146,8 @@ static void post_messages(dg_exchange *exchange)
         for (size_t first = 0, end; first < list->count; first = end) {
             end = message_end(list, first);
             char *message = exchange->buffer[way] + first * face_bytes(exchange);
-            const int rank = ((const dg_parcel *)list->items)[first].rank, count = (int)(end - first);
+            const dg_parcel *parcel = (const dg_parcel *)list->items + first;
+            const int rank = parcel->rank, count = parcel->in_place ? 0 : (int)(end - first);
             if (way == SEND)
                 MPI_Isend(message, count, exchange->face_type, rank, 0, exchange->comm, request++);
             else
@@ -148,6 +163,8 @@ void dg_exchange_start(dg_exchange *exchange, const void *slots)
         return;
 #pragma omp for schedule(static)
     for (size_t i = 0; i < exchange->parcels[SEND].count; i++) {
+        if (is_in_place(exchange, SEND, i))
+            continue;
         fetch_ahead(exchange, SEND, i, slots);
         copy_numbers(exchange, (const char *)slots + slot_offset(exchange, SEND, i), exchange->lanes,
                      exchange->buffer[SEND] + i * face_bytes(exchange), 1);
@@ -171,6 +188,8 @@ void dg_exchange_finish(dg_exchange *exchange, void *slots)
 #pragma omp barrier
 #pragma omp for schedule(static) nowait
     for (size_t i = 0; i < exchange->parcels[RECEIVE].count; i++) {
+        if (is_in_place(exchange, RECEIVE, i))
+            continue;
         fetch_ahead(exchange, RECEIVE, i, slots);
         copy_numbers(exchange, exchange->buffer[RECEIVE] + i * face_bytes(exchange), 1,
                      (char *)slots + slot_offset(exchange, RECEIVE, i), exchange->lanes);

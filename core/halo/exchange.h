@@ -10,6 +10,8 @@
 typedef struct {
     int64_t key;
     int32_t rank, slot, lane;
+    bool in_place; /* the receiver reads it from a window, so the message only says when; alike for all of a
+                      rank */
 } dg_parcel;
 
 static inline int64_t dg_face_key(const dg_cell *cell, int face)
@@ -24,7 +26,9 @@ typedef struct dg_exchange dg_exchange;
 dg_exchange *dg_exchange_new(const dg_space *space, int slot_size, dg_list *sends, dg_list *receives);
 void dg_exchange_destroy(dg_exchange *exchange);
 
+/* The first includes the second. */
 int64_t dg_exchange_bytes_sent(const dg_exchange *exchange);
+int64_t dg_exchange_bytes_in_place(const dg_exchange *exchange);
 
 /* Call these two from all threads of a parallel region, which then share the copying, or outside one.
  * Only the master thread calls MPI. The slots to send must be complete; those received are complete after

@@ -13,6 +13,19 @@
 
 #define DG_NO_SLOT (-1)
 
+/* A set of slots. The first `n_shared` lie in the node's window (window.h), and the rest are the rank's own.
+ */
+typedef struct {
+    vec *shared, *own;
+    int32_t n_shared, size; /* the second in vectors */
+} dg_slots;
+
+DG_INLINE vec *dg_slot(const dg_slots *slots, int32_t slot)
+{
+    return slot < slots->n_shared ? slots->shared + (ptrdiff_t)slot * slots->size
+                                  : slots->own + (ptrdiff_t)(slot - slots->n_shared) * slots->size;
+}
+
 /* Where a lane comes from: its point q is that face's point dg_orient(orientation, k, q). */
 typedef struct {
     int32_t slot; /* DG_NO_SLOT: the lane gets finite numbers of no meaning */

@@ -6,7 +6,7 @@
 
 /* Slots have n_components * n_points vectors each, and so has `out`. */
 #define dg_gather_run DG_REAL(dg_gather_run)
-void dg_gather_run(const dg_gather_table *table, dg_gather gather, const vec *slots, int n_components,
+void dg_gather_run(const dg_gather_table *table, dg_gather gather, const dg_slots *slots, int n_components,
                    vec *out);
 
 #endif

@@ -10,11 +10,10 @@ typedef struct {
     vec_mask lanes;
 } reader;
 
-DG_INLINE reader reader_of(const dg_gather_table *table, const dg_gather_step *step, const vec *slots,
-                           int n_components)
+DG_INLINE reader reader_of(const dg_gather_table *table, const dg_gather_step *step, const dg_slots *slots)
 {
     const ptrdiff_t n = table->n_points;
-    return (reader){{slots + step->slot[0] * n * n_components, slots + step->slot[1] * n * n_components},
+    return (reader){{dg_slot(slots, step->slot[0]), dg_slot(slots, step->slot[1])},
                     {table->oriented + step->orientation[0] * n, table->oriented + step->orientation[1] * n},
                     vec_route_of(step->from),
                     vec_mask_of(step->lanes)};
@@ -28,11 +27,10 @@ DG_INLINE vec read_point(const reader *r, ptrdiff_t component, ptrdiff_t q)
 
 /* One step, or two in the same pass. */
 DG_INLINE void run_steps(bool first, int count, const dg_gather_table *table, const dg_gather_step *steps,
-                         const vec *slots, int n_components, vec *out)
+                         const dg_slots *slots, int n_components, vec *out)
 {
     const ptrdiff_t n = table->n_points;
-    const reader a = reader_of(table, steps, slots, n_components),
-                 b = reader_of(table, steps + count - 1, slots, n_components);
+    const reader a = reader_of(table, steps, slots), b = reader_of(table, steps + count - 1, slots);
     for (ptrdiff_t component = 0; component < n * n_components; component += n)
         for (ptrdiff_t q = 0; q < n; q++) {
             vec found = read_point(&a, component, q);
@@ -42,7 +40,7 @@ DG_INLINE void run_steps(bool first, int count, const dg_gather_table *table, co
         }
 }
 
-void dg_gather_run(const dg_gather_table *table, dg_gather gather, const vec *slots, int n_components,
+void dg_gather_run(const dg_gather_table *table, dg_gather gather, const dg_slots *slots, int n_components,
                    vec *out)
 {
     if (gather.count == 0) {

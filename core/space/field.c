@@ -71,9 +71,17 @@ void dg_field_set_values(const dg_space *space, void *field, int32_t batch, doub
 void dg_weighted_sums(const dg_space *space, const double *weights, const double *values, double *sums)
 {
     for (int first = 0; first < space->lanes; first += DG_LANES) {
-        vec sum = {0};
-        for (size_t i = first; i < dg_batch_size(space); i += space->lanes)
-            sum += vec_from_doubles(weights + i) * vec_from_doubles(values + i);
+        vec parts[4] = {0}; /* so that no addition waits for the one before */
+        const ptrdiff_t lanes = space->lanes, end = (ptrdiff_t)dg_batch_size(space);
+        ptrdiff_t i = first;
+        for (; i + 3 * lanes < end; i += 4 * lanes)
+#pragma GCC unroll 4
+            for (int p = 0; p < 4; p++)
+                parts[p] +=
+                    vec_from_doubles(weights + i + p * lanes) * vec_from_doubles(values + i + p * lanes);
+        for (; i < end; i += lanes)
+            parts[0] += vec_from_doubles(weights + i) * vec_from_doubles(values + i);
+        const vec sum = (parts[0] + parts[1]) + (parts[2] + parts[3]);
         memcpy(sums + first, &sum, sizeof sum);
     }
 }

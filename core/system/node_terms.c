@@ -97,8 +97,9 @@ static void carry_species(const dg_node_terms *terms, int s, const dg_stage *sta
                                                                                          batch, rates);
 }
 
-static void carry_batch(const dg_node_terms *terms, const dg_stage *stage, int32_t batch)
+static void carry_batch(void *context, const dg_stage *stage, int32_t batch)
 {
+    const dg_node_terms *terms = context;
     batch_arrays a;
     bool read = false;
     for (int s = 0; s < terms->n_species; s++) {
@@ -132,10 +133,16 @@ static void decide_who_carries(dg_node_terms *terms, const dg_stage *stage)
         terms->equations[s].carried = rounds_alike || terms->of[s].everywhere ? terms->of[s].active : NULL;
 }
 
-void dg_node_terms_stage(dg_node_terms *terms, const dg_stage *stage)
+dg_batch_task dg_node_terms_task(dg_node_terms *terms, const dg_stage *stage)
 {
     set_time(terms, stage->time);
     decide_who_carries(terms, stage);
+    return (dg_batch_task){carry_batch, terms};
+}
+
+void dg_node_terms_stage(dg_node_terms *terms, const dg_stage *stage)
+{
+    dg_node_terms_task(terms, stage);
 #pragma omp parallel if (terms->dense)
     {
         const uint64_t mode = dg_flush_denormals();

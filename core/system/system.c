@@ -66,6 +66,17 @@ dg_status dg_system_new(const dg_mesh *mesh, int n_species, const dg_problem *pr
     return status;
 }
 
+/* The first species that moves alike, if that is an earlier one. */
+static dg_engine *find_lender(const dg_system *system, int species)
+{
+    const dg_problem *own = &system->equations[species].problem;
+    for (int s = 0; s < species; s++)
+        if (!memcmp((const void *)system->equations[s].problem.velocity, (const void *)own->velocity,
+                    sizeof own->velocity))
+            return system->engines[s];
+    return NULL;
+}
+
 dg_status dg_system_start(dg_system *system, dg_error *error)
 {
     const dg_space *space = system->space;
@@ -78,12 +89,14 @@ dg_status dg_system_start(dg_system *system, dg_error *error)
         dg_equation *equation = &system->equations[s];
         equation->weights = system->weights;
         equation->point_volumes = system->point_volumes;
+        equation->lender = find_lender(system, s);
         if (dg_species_start(equation, error) || dg_engine_new(equation, &system->engines[s], error))
             return error->status;
-        system->ghost_bytes_per_stage += system->engines[s]->ghost_bytes;
+        for (int i = 0; i < 2; i++)
+            system->ghost_bytes[i] += system->engines[s]->ghost_bytes[i];
         has_node_terms |= dg_has_node_terms(&equation->problem);
     }
-    MPI_Allreduce(MPI_IN_PLACE, &system->ghost_bytes_per_stage, 1, MPI_INT64_T, MPI_SUM, space->mesh->comm);
+    MPI_Allreduce(MPI_IN_PLACE, system->ghost_bytes, 2, MPI_INT64_T, MPI_SUM, space->mesh->comm);
     return has_node_terms
                ? dg_node_terms_new(system->n_species, system->equations, &system->node_terms, error)
                : DG_OK;
@@ -151,14 +164,28 @@ static double known_source(const dg_equation *equation, double t)
                : equation->source_integral * dg_formula_value(equation->source_in_time, NULL, t);
 }
 
-void dg_system_stage(dg_system *system, const dg_stage *stage)
+static void run_engines(dg_system *system, const dg_stage *stage)
 {
+    dg_engine *const *engines = system->engines;
+    if (engines[0]->stage_together) {
+        const dg_batch_task first =
+            system->node_terms ? dg_node_terms_task(system->node_terms, stage) : (dg_batch_task){0};
+        engines[0]->stage_together(engines, system->n_species, stage, first.run ? &first : NULL);
+        return;
+    }
     if (system->node_terms)
         dg_node_terms_stage(system->node_terms, stage);
     for (int s = 0; s < system->n_species; s++) {
+        const dg_stage own = dg_stage_of(&system->equations[s], stage);
+        engines[s]->stage(engines[s], &own);
+    }
+}
+
+void dg_system_stage(dg_system *system, const dg_stage *stage)
+{
+    run_engines(system, stage);
+    for (int s = 0; s < system->n_species; s++) {
         dg_equation *equation = &system->equations[s];
-        const dg_stage own = dg_stage_of(equation, stage);
-        system->engines[s]->stage(system->engines[s], &own);
         dg_ledger_stage(equation->ledger, stage, known_source(equation, stage->time));
         if (stage->three_term) {
             void *previous = equation->u;

@@ -12,7 +12,7 @@ typedef struct {
     dg_equation *equations; /* [species] */
     dg_engine *engines[DG_MAX_SPECIES];
     dg_node_terms *node_terms;                 /* NULL if there are none */
-    int64_t ghost_bytes_per_stage;             /* sent by all ranks together */
+    int64_t ghost_bytes[2];                    /* as an engine's, of all ranks together */
     double *volumes, *point_volumes, *weights; /* what the equations share */
 } dg_system;
 

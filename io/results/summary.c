@@ -109,6 +109,7 @@ static void print_object(FILE *file, const dg_summary *s)
     dg_json_count(json, "threads", s->threads);
     dg_json_count(json, "simd_lanes", s->simd_lanes);
     dg_json_count(json, "ghost_bytes_per_stage", s->ghost_bytes_per_stage);
+    dg_json_count(json, "ghost_bytes_in_place", s->ghost_bytes_in_place);
     dg_json_real(json, "seconds_setup", s->seconds.setup);
     dg_json_real(json, "seconds_stepping", s->seconds.stepping);
     dg_json_real(json, "seconds_output", s->seconds.output);

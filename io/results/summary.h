@@ -18,7 +18,7 @@ typedef struct {
     dg_outcome outcome;
     const char *version;
     const char *message; /* why it stopped or failed, or NULL */
-    int64_t cells, dofs, steps, stages, iterations, ghost_bytes_per_stage;
+    int64_t cells, dofs, steps, stages, iterations, ghost_bytes_per_stage, ghost_bytes_in_place;
     int ranks, threads, simd_lanes;
     double time, step, residual;
     const dg_case *c;
