@@ -94,7 +94,7 @@ dg_status dg_check_roughness(const dg_equation *equation, dg_span span, dg_findi
     bool from_data = false, can_sample = true;
     for (int c = 0; c < mesh->dim; c++) {
         variables |= dg_formula_variables(problem->velocity[c]);
-        from_data |= dg_formula_has_spatial_data(problem->velocity[c]);
+        from_data |= dg_formula_has_data(problem->velocity[c], DG_SPACE_BITS);
         can_sample &=
             dg_can_sample(problem->velocity[c]) && dg_can_sample(dg_diffusivity_entry(problem, c, c));
     }

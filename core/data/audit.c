@@ -2,6 +2,7 @@
 
 #include "core/data/function.h"
 #include "core/data/inspection.h"
+#include "core/formula/limits.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -113,6 +114,34 @@ static void count(census *c, const dg_formula *formula, int place, const double 
     dg_list_uses(c->n_datasets, c->datasets, formula, place, span, &c->uses);
 }
 
+static const dg_formula *at_point(const dg_formula *formula, const double at[3])
+{
+    for (int c = 0; formula && c < 3; c++)
+        formula =
+            dg_formula_replace(formula, DG_X + c, dg_formula_constant(dg_formula_pool_of(formula), at[c]));
+    return formula;
+}
+
+/* In a rate, the point's coordinates have taken the place of x, y and z. So they do in a copy of each call.
+ */
+static void count_point_source(census *c, const dg_point_source *source, const double span[2])
+{
+    for (dg_data *dataset = c->datasets; dataset < c->datasets + c->n_datasets; dataset++) {
+        const size_t n_calls = dataset->calls.count;
+        for (size_t i = 0; dg_formula_has_data(source->rate, DG_TIME_BIT) && i < n_calls; i++) {
+            dg_call call = ((const dg_call *)dataset->calls.items)[i];
+            bool made = dg_formula_variables(call.result) & DG_SPACE_BITS &&
+                        (call.result = at_point(call.result, source->at));
+            for (int d = 0; made && d < dataset->rank; d++)
+                made = (call.arguments[d] = at_point(call.arguments[d], source->at)) != NULL;
+            if (made)
+                dg_list_append(&dataset->calls, &call, sizeof call);
+        }
+        dg_list_uses(1, dataset, source->rate, DG_IN_CELLS, span, &c->uses);
+        dataset->calls.count = n_calls;
+    }
+}
+
 static void count_problem(census *c, const dg_problem *problem, int n_boundaries, const double span[2])
 {
     const dg_formula *const lasting[] = {problem->velocity[0], problem->velocity[1], problem->velocity[2],
@@ -123,7 +152,7 @@ static void count_problem(census *c, const dg_problem *problem, int n_boundaries
     for (int i = 0; i < 6; i++)
         count(c, problem->anisotropy[i], DG_IN_CELLS, span);
     for (int i = 0; i < problem->n_point_sources; i++)
-        count(c, problem->point_sources[i].rate, DG_IN_CELLS, span);
+        count_point_source(c, &problem->point_sources[i], span);
     count(c, problem->initial, DG_IN_CELLS, (const double[]){span[0], span[0]});
     for (int side = 0; side < n_boundaries; side++) {
         count(c, problem->conditions[side].value, side, span);

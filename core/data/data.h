@@ -41,6 +41,7 @@ struct dg_data {
     const char *name, *path;
     dg_interpolation interpolation[DG_MAX_ARGUMENTS];
     dg_fallback outside, missing;
+    double span[2]; /* the run's start and end; NaN if that is not known yet */
 
     char usage[DG_MAX_NAME_LENGTH + DG_MAX_ARGUMENTS * (DG_WORD_SIZE + 2) + 2];
     dg_data_lookup value, pair, slice;

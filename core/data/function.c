@@ -3,6 +3,7 @@
 #include "core/base/hash.h"
 #include "core/data/filler.h"
 #include "core/data/interpolant.h"
+#include "core/data/slices.h"
 #include "core/data/solution.h"
 
 #include <math.h>
@@ -152,7 +153,7 @@ dg_status dg_data_prepare(dg_data *dataset, MPI_Comm comm, dg_error *error)
         dataset->asked[d][0] = INFINITY;
         dataset->asked[d][1] = -INFINITY;
     }
-    dataset->function = (dg_function){dataset->name, dataset->usage, dataset->rank, call};
+    dataset->function = (dg_function){dataset->name, dataset->usage, dataset->rank, call, dg_take_slices};
     return (dataset->nodes ? dg_solution_prepare : prepare_grid)(dataset, comm, error);
 }
 

@@ -124,6 +124,8 @@ static dg_interval enclose_blend(const dg_lookup *lookup, const dg_interval *of)
 {
     (void)lookup;
     const dg_interval a = of[0], b = of[1];
+    if (!isfinite(a.high - a.low + b.high - b.low))
+        return (dg_interval){fmin(a.low, b.low), fmax(a.high, b.high)};
     const double w[2] = {fmin(fmax(of[2].low, 0), 1), fmax(fmin(of[2].high, 1), 0)};
     return (dg_interval){fmin(a.low + w[0] * (b.low - a.low), a.low + w[1] * (b.low - a.low)),
                          fmax(a.high + w[0] * (b.high - a.high), a.high + w[1] * (b.high - a.high))};

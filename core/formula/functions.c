@@ -24,14 +24,24 @@ dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *functio
     return pool->functions.failed ? dg_out_of_memory(error) : DG_OK;
 }
 
-bool dg_formula_has_spatial_data(const dg_formula *formula)
+int dg_formula_take_apart(const dg_formula *formula, int most, const dg_formula **space,
+                          const dg_formula **time)
+{
+    dg_function *const *functions = formula->pool->functions.items;
+    int count = 0;
+    for (size_t i = 0; !count && i < formula->pool->functions.count; i++)
+        count = functions[i]->take_apart(functions[i], formula, most, space, time);
+    return count;
+}
+
+bool dg_formula_has_data(const dg_formula *formula, unsigned variables)
 {
     dg_list list = {0};
     bool found = false;
     dg_node_collect(1, &formula, &list);
     const dg_formula *const *nodes = list.items;
     for (size_t i = 0; i < list.count; i++)
-        found |= nodes[i]->lookup && nodes[i]->variables & DG_SPACE_BITS;
+        found |= nodes[i]->lookup && nodes[i]->variables & variables;
     free(list.items);
     return found;
 }

@@ -15,6 +15,10 @@ struct dg_function {
     int n_arguments;
     dg_status (*call)(dg_function *function, const dg_formula *const *arguments, const dg_formula **result,
                       dg_error *error);
+    /* Writes the result of one of its calls as a sum of at most `most` products space[i] * time[i], for the
+     * times of the run, and returns their number. 0 if the formula is no such result, or has no such sum. */
+    int (*take_apart)(const dg_function *function, const dg_formula *formula, int most,
+                      const dg_formula **space, const dg_formula **time);
 };
 
 /* Lets later text call it; a value may have the same name. It must outlive the parsing. */
@@ -23,7 +27,11 @@ dg_status dg_formula_define_function(dg_formula_pool *pool, dg_function *functio
 /* NULL if there is none. */
 dg_function *dg_formula_function_named(const dg_formula_pool *pool, const char *name);
 
-/* Whether a formula contains data that varies from point to point. */
-bool dg_formula_has_spatial_data(const dg_formula *formula);
+/* `take_apart`, by whichever function can. */
+int dg_formula_take_apart(const dg_formula *formula, int most, const dg_formula **space,
+                          const dg_formula **time);
+
+/* Whether a formula contains data that depends on any of these variables. */
+bool dg_formula_has_data(const dg_formula *formula, unsigned variables);
 
 #endif

@@ -23,21 +23,44 @@ typedef struct dg_data_entry {
 static const char *const interpolations[] = {"linear", "nearest", "previous", "cubic", NULL};
 static const char *const components[] = {"x", "y", "z", NULL};
 
-/* `define` is read later, for it may call the data. So the constants in it are taken into a pool apart. */
-static bool read_constant(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+/* `define` is read later, for it may call the data. So the constants in it are taken into a pool apart. NULL
+ * if memory runs out. */
+static dg_formula_pool *pool_of_constants(dg_case *c)
 {
-    dg_formula_pool *own = c->source->pool, *apart = c->source->pool = dg_formula_pool_new();
+    dg_formula_pool *pool = dg_formula_pool_new();
     const dg_entry *definitions = dg_entry_find(dg_tree_of(c)->root, "define");
-    for (const dg_entry *d = definitions ? definitions->first : NULL; apart && d && d->key; d = d->next) {
+    for (const dg_entry *d = definitions ? definitions->first : NULL; pool && d && d->key; d = d->next) {
         const dg_formula *formula;
         dg_error ignored;
-        if (dg_formula_parse(apart, d->text, 0, &formula, NULL, &ignored) == DG_OK)
-            dg_formula_define(apart, d->key, formula, &ignored);
+        if (dg_formula_parse(pool, d->text, 0, &formula, NULL, &ignored) == DG_OK)
+            dg_formula_define(pool, d->key, formula, &ignored);
     }
+    return pool;
+}
+
+static bool read_constant(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
+{
+    dg_formula_pool *own = c->source->pool, *apart = c->source->pool = pool_of_constants(c);
     const bool read = apart ? dg_read_real(c, entry, key, field) : !dg_out_of_memory(dg_tree_of(c)->error);
     c->source->pool = own;
     dg_formula_pool_destroy(apart);
     return read;
+}
+
+/* A key of `time`, ahead of its turn; NaN if it is no constant. */
+static double foresee_time(dg_case *c, const char *name)
+{
+    const dg_entry *entry = dg_entry_find(dg_entry_find(dg_tree_of(c)->root, "time"), name);
+    if (dg_entry_is_absent(entry))
+        return 0;
+    dg_formula_pool *pool = pool_of_constants(c);
+    const dg_formula *formula = NULL;
+    const bool known = pool &&
+                       dg_formula_parse(pool, entry->text, 0, &formula, NULL, &(dg_error){0}) == DG_OK &&
+                       !dg_formula_variables(formula);
+    const double time = known ? dg_formula_value(formula, NULL, 0) : NAN;
+    dg_formula_pool_destroy(pool);
+    return time;
 }
 
 static bool read_fallback(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
@@ -149,12 +172,13 @@ bool dg_read_data(dg_case *c, dg_entry *entry, const dg_key *key, void *field)
     return data != NULL;
 }
 
-static dg_status open_entry(const data_entry *data, dg_data *dataset, dg_error *error)
+static dg_status open_entry(const data_entry *data, const double span[2], dg_data *dataset, dg_error *error)
 {
     *dataset = (dg_data){.name = data->entry->key,
                          .path = data->request.path,
                          .outside = data->outside,
-                         .missing = data->missing};
+                         .missing = data->missing,
+                         .span = {span[0], span[1]}};
     if (dg_data_open(&data->request, dataset, error))
         return error->status;
     if (data->n_interpolations > 1 && data->n_interpolations != dataset->rank)
@@ -183,9 +207,11 @@ dg_status dg_read_data_files(MPI_Comm comm, dg_case *c, dg_error *error)
         return DG_OK;
     if (dg_agree(comm, read_entries(c, error), error))
         return error->status;
+    const double span[2] = {foresee_time(c, "start"), foresee_time(c, "end")};
     for (const data_entry *data = c->source->data; data->entry; data++) {
         dg_data *dataset = &c->datasets[c->n_datasets++];
-        if (dg_agree(comm, open_entry(data, dataset, error), error) || dg_data_prepare(dataset, comm, error))
+        if (dg_agree(comm, open_entry(data, span, dataset, error), error) ||
+            dg_data_prepare(dataset, comm, error))
             dg_data_blame(dataset, error);
         else if (!dg_agree(comm, dg_formula_define_function(c->source->pool, &dataset->function, error),
                            error))
