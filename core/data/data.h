@@ -34,7 +34,8 @@ struct dg_data {
     int rank;
     dg_dimension dimensions[DG_MAX_ARGUMENTS]; /* of a run: only their names and, later, their ranges */
     dg_pages values;
-    int nodes;       /* of a run: the Gauss-Lobatto points of a cell along a direction. 0 for a grid */
+    int nodes;       /* of a run: the points of a cell along a direction. 0 for a grid */
+    bool even_nodes; /* or else they are Gauss-Lobatto points */
     dg_pages points; /* of a run: [cell][node][3] */
 
     /* From the case. */

@@ -169,7 +169,7 @@ static dg_status plant(dg_data *dataset, dg_error *error)
     tree *t = dataset->tree = calloc(1, sizeof *t);
     if (!t)
         return dg_out_of_memory(error);
-    t->nodes = dg_stored_nodes_of(dataset->rank, dataset->nodes);
+    t->nodes = dg_stored_nodes_of(dataset->rank, dataset->nodes, dataset->even_nodes);
     t->n_cells = dataset->values.count / t->nodes.n_nodes;
     if ((double)t->n_cells > MOST_CELLS)
         return dg_refuse(error, "", "it has over %.0f cells; start from a coarser run, or use --restart",

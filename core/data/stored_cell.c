@@ -8,9 +8,11 @@
 #define REACH 0.5 /* of Newton's iterates beyond the reference cell */
 #define MOST_ITERATIONS 25
 
-dg_stored_nodes dg_stored_nodes_of(int dim, int k)
+dg_stored_nodes dg_stored_nodes_of(int dim, int k, bool even)
 {
-    const dg_rule rule = dg_rule_of(DG_LOBATTO, k);
+    dg_rule rule = dg_rule_of(DG_LOBATTO, k);
+    for (int j = 0; even && j < k; j++)
+        rule.point[j] = j / (k - 1.);
     dg_stored_nodes nodes = {dim, k, dg_power(k, dim), {0}, {0}};
     for (int j = 0; j < k; j++) {
         double product = 1;

@@ -8,13 +8,14 @@
 
 #define DG_MAX_STORED_NODES ((DG_MAX_DEGREE + 1) * (DG_MAX_DEGREE + 1) * (DG_MAX_DEGREE + 1))
 
-/* The Gauss-Lobatto points of a direction, and the denominators of their Lagrange polynomials, inverted. */
+/* The points of a direction, even or Gauss-Lobatto's, and the denominators of their Lagrange polynomials,
+ * inverted. */
 typedef struct {
     int dim, k, n_nodes;
     double point[DG_MAX_POINTS], scale[DG_MAX_POINTS];
 } dg_stored_nodes;
 
-dg_stored_nodes dg_stored_nodes_of(int dim, int k);
+dg_stored_nodes dg_stored_nodes_of(int dim, int k, bool even);
 
 typedef struct {
     double points[3 * DG_MAX_STORED_NODES]; /* [node][3] */

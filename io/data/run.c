@@ -30,15 +30,14 @@ static dg_status check_format(int64_t file, dg_error *error)
 static dg_status open_mesh(const char *folder, const char *frame, dg_data *dataset, dg_error *error)
 {
     dg_array_reader *r = NULL;
-    const bool shared = dg_file_exists(folder, DG_MESH_FILE);
+    const bool shared = !dataset->even_nodes && dg_file_exists(folder, DG_MESH_FILE);
     const char *name = shared ? DG_MESH_FILE : frame;
-    if (dg_array_source(&dg_hdf5_store, dg_path_in(folder, name).text, shared ? "points" : "mesh/points",
-                        &dataset->points, &r, error) ||
+    const char *points = dataset->even_nodes ? "VTKHDF/Points" : shared ? "points" : "mesh/points";
+    if (dg_array_source(&dg_hdf5_store, dg_path_in(folder, name).text, points, &dataset->points, &r, error) ||
         check_format(r->file, error))
         return shared ? name_file(name, error)
                       : dg_refuse(error, "",
-                                  "it has no " DG_MESH_FILE
-                                  "; give the folder of a run that wrote fields as XDMF");
+                                  "the file of its mesh is missing or damaged; give the whole folder");
     const double dim = dg_hdf5_file_number(r->file, "dimension"),
                  degree = dg_hdf5_file_number(r->file, "degree");
     if (!(dim >= 1 && dim <= 3 && degree >= 1 && degree <= DG_MAX_DEGREE) ||
@@ -54,8 +53,10 @@ static dg_status open_mesh(const char *folder, const char *frame, dg_data *datas
 static int is_frame(const struct dirent *entry)
 {
     const size_t length = strlen(DG_FRAME_PREFIX);
-    return !strncmp(entry->d_name, DG_FRAME_PREFIX, length) &&
-           !strcmp(entry->d_name + length + strspn(entry->d_name + length, "0123456789"), ".h5");
+    if (strncmp(entry->d_name, DG_FRAME_PREFIX, length) != 0)
+        return false;
+    const char *ending = entry->d_name + length + strspn(entry->d_name + length, "0123456789");
+    return !strcmp(ending, ".h5") || !strcmp(ending, ".hdf");
 }
 
 static dg_status time_of(const char *folder, const char *name, double *time, dg_error *error)
@@ -150,16 +151,21 @@ dg_status dg_run_open(const dg_data_request *request, dg_data *dataset, dg_error
     dg_path name;
     double time = 0;
     dg_array_reader *r = NULL;
-    if (find_frame(request, &name, &time, error) || open_mesh(request->path, name.text, dataset, error))
+    if (find_frame(request, &name, &time, error))
         return error->status;
-    if (dg_array_source(&dg_hdf5_store, dg_path_in(request->path, name.text).text, request->variable,
+    dataset->even_nodes = strstr(name.text, ".hdf") != NULL;
+    if (open_mesh(request->path, name.text, dataset, error))
+        return error->status;
+    const dg_path field =
+        dg_path_of("%s%s", dataset->even_nodes ? "VTKHDF/PointData/" : "", request->variable);
+    if (dg_array_source(&dg_hdf5_store, dg_path_in(request->path, name.text).text, field.text,
                         &dataset->values, &r, error))
         return name_file(name.text, error);
     dg_copy_word(dataset->variable, sizeof dataset->variable, request->variable);
     snprintf(dataset->units, sizeof dataset->units, "at t = %.10g", time);
     const bool vector = r->array.rank == 2;
     if (r->count * (vector ? 1 : 3) != dataset->points.count)
-        return dg_refuse(error, "", "%.80s does not fit " DG_MESH_FILE "; run that case again", name.text);
+        return dg_refuse(error, "", "%.80s does not fit its mesh; run that case again", name.text);
     if (vector != (request->component >= 0))
         return dg_refuse(error, "",
                          vector ? "`%s` is a vector; choose x, y or z under `component`"

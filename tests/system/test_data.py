@@ -151,7 +151,7 @@ boundary: {default: {flux: 0}, xmin: {flux: -f(x)}}""", sets=QUICK)
     ("{file: a.nc, time: 3}", "", "has no meaning with `file`"),
     ("{file: b.nc}", "", "No such file"),
     ("{file: 'http://127.0.0.1:9/a.nc'}", "", "is a URL"),
-    ("{run: .}", "", "has no mesh.h5")])
+    ("{run: .}", "", "has no frames")])
 def test_a_bad_entry_gets_its_line_and_cause(dgsolve, tmp_path, entry, extra, message):
     write_netcdf(tmp_path / "a.nc", {"y": [0, 1], "x": [0, 1]}, {"f": lambda y, x: x})
     text = refusal(dgsolve, f"{extra}\ndata: {{f: {entry}}}\n{STILL}")
@@ -256,7 +256,8 @@ def test_a_map_may_come_from_a_table(dgsolve, tmp_path):
     ("{type: cartesian, lower: [0], upper: [1], cells: [3]}", ["mesh.cells=[5]"], "x^3")])
 def test_an_earlier_run_is_its_polynomial(dgsolve, mesh, other, exact):
     case = f"mesh: {mesh}\ndiscretization: {{degree: 3}}\ntime: {{end: 2}}\noutput: {{interval: 0.5}}\n"
-    dgsolve(case + f"initial: 0\nequation: {{source: {exact}}}", output="first")
+    dgsolve(case + f"initial: 0\nequation: {{source: {exact}}}", output="first",
+            sets=["output.format=vtkhdf"] * ("z" in exact))
     point = ", ".join("xyz"[:3 if "z" in exact else 2 if "y" in exact else 1])
     run = dgsolve(case + f"""data: {{last: {{run: first}}, early: {{run: first, time: 0.5}}}}
 initial: last({point}) + early({point})\nexact: 2.5*({exact})""", sets=other + QUICK, ranks=2)
