@@ -142,3 +142,20 @@ bool dg_groups_make(dg_groups *groups)
         groups->extents[group] = enclose_group(groups, group);
     return true;
 }
+
+dg_extent dg_groups_extent(const dg_groups *groups)
+{
+    double most[4][2]; /* of minus the low end and of the high one; the last is the region */
+    for (int c = 0; c < 4; c++) {
+        dg_interval all = {INFINITY, -INFINITY};
+        for (int32_t group = 0; group < groups->count; group++)
+            all = join(all, c < 3 ? groups->extents[group].x[c] : groups->extents[group].region);
+        most[c][0] = -all.low;
+        most[c][1] = all.high;
+    }
+    MPI_Allreduce(MPI_IN_PLACE, most, 8, MPI_DOUBLE, MPI_MAX, groups->mesh->comm);
+    dg_extent extent;
+    for (int c = 0; c < 4; c++)
+        *(c < 3 ? &extent.x[c] : &extent.region) = (dg_interval){-most[c][0], most[c][1]};
+    return extent;
+}

@@ -1,4 +1,4 @@
-/* Pieces of cells and faces, on the mesh's exact shape, and boxes that hold them. Nothing is collective. */
+/* Pieces of cells and faces, on the mesh's exact shape, and boxes that hold them. */
 #ifndef DG_CHECKS_PIECE_H
 #define DG_CHECKS_PIECE_H
 
@@ -66,6 +66,9 @@ typedef struct {
 
 /* Start with {mesh}. False if memory runs out. */
 bool dg_groups_make(dg_groups *groups);
+
+/* Collective. That of the whole mesh. */
+dg_extent dg_groups_extent(const dg_groups *groups);
 
 static inline int32_t dg_group_end(const dg_groups *groups, int32_t group)
 {

@@ -6,6 +6,7 @@
 #define FAR_IN_SIZE 0.3 /* the same for the size itself, which has kinks */
 #define DEVIATIONS 3    /* of the sampling error, that a difference must exceed as well */
 #define N_TIMES 3
+#define TIME_HALVINGS 50
 #define N_BACKGROUND 9
 
 /* Halving ends when the doubt is below DOUBT of the size. That share grows by itself every PATIENCE halvings,
@@ -199,6 +200,28 @@ static dg_unseen conclude(const account *a, int n_times)
                        {a->worst.at[0], a->worst.at[1], a->worst.at[2]}};
 }
 
+static double size_between(dg_gauge *gauge, const dg_extent *extent, double from, double to)
+{
+    dg_gauge_set_times(gauge, from, to);
+    return dg_largest_size(dg_gauge_within(gauge, extent));
+}
+
+/* A time at which the formula can be about as large as it ever is, however briefly. */
+static double loudest_time(const dg_groups *groups, dg_gauge *gauge, dg_span span)
+{
+    const dg_extent all = dg_groups_extent(groups);
+    double from = span.start, to = span.end, middle = from;
+    for (int i = 0; i < TIME_HALVINGS; i++) {
+        middle = (from + to) / 2;
+        const double before = size_between(gauge, &all, from, middle),
+                     after = size_between(gauge, &all, middle, to);
+        if (size_between(gauge, &all, middle, middle) >= 0.9 * fmax(before, after))
+            break;
+        *(after > before ? &from : &to) = middle;
+    }
+    return middle;
+}
+
 dg_status dg_check_integral(const dg_equation *equation, dg_groups *groups, const dg_formula *formula,
                             int boundary, dg_span span, dg_unseen *unseen, dg_error *error)
 {
@@ -216,7 +239,8 @@ dg_status dg_check_integral(const dg_equation *equation, dg_groups *groups, cons
     const int n_times = dg_count_looks(dg_formula_variables(formula), span, N_TIMES);
     account a = {0};
     for (int i = 0; status == DG_OK && i < n_times; i++) {
-        dg_gauge_set_times(&s.gauge, dg_look_time(span, i), dg_look_time(span, i));
+        const double t = i == N_TIMES - 1 ? loudest_time(groups, &s.gauge, span) : dg_look_time(span, i);
+        dg_gauge_set_times(&s.gauge, t, t);
         dg_draw_sample(groups, equation->penalties.volumes, &s.gauge, boundary, &s.sample);
         compare(&s, &a);
     }

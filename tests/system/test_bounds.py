@@ -42,6 +42,8 @@ def mass_of_frame(run, k):
 @pytest.mark.parametrize("sets", [
     [], ["time.scheme=williamson33"], ["time.scheme=ndb144"], ["time.scheme=rkl2",
                                                                "equation.diffusivity=3e-3"],
+    ["time.scheme=implicit", "time.tolerance=1e-3", "solver.tolerance=1e-14"],
+    ["time.scheme=imex", "equation.source=1e-20*u*(1 - u)"],
     ["discretization.precision=single"], ["discretization.quadrature=lobatto"],
     ["discretization.basis=hermite"],
     ["discretization={degree: 3, basis: lobatto, quadrature_points: 6, precision: single}"],
@@ -90,10 +92,12 @@ def test_a_wave_that_touches_both_bounds_keeps_its_order(dgsolve, sets):
     assert dgsolve(WAVE, "--convergence=3", sets=[*sets, "expect.order=3.7"]).stderr == ""
 
 
-@pytest.mark.parametrize("sets", [CURVED, ["time.scheme=rkl2", "equation.diffusivity=3e-3",
-                                           "discretization.basis=hermite",
-                                           "discretization.precision=single", "time.step=0.004"]],
-                         ids=["curved", "rkl2"])
+@pytest.mark.parametrize("sets", [
+    CURVED,
+    ["time={end: 0.2, scheme: rkl2, step: 0.004}", "equation.diffusivity=3e-3",
+     "discretization={degree: 3, basis: hermite, precision: single}"],
+    ["time={end: 0.2, scheme: imex, step: 0.01}", "equation.source=100*u*(1 - u)*(u - 0.5)"],
+], ids=["curved", "rkl2", "imex"])
 def test_the_same_bits_on_any_ranks_and_across_a_restart(dgsolve, sets):
     whole = dgsolve(FRONT, sets=sets)
     assert whole.summary["mass_moved"] > 0 or sets is not CURVED

@@ -230,6 +230,7 @@ def test_a_source_far_narrower_than_a_cell(dgsolve, s, a):
 @pytest.mark.parametrize("sets, words, truth", [
     (["initial=300 + " + SPOT.format(s=1e-3, a=0.3)], "initial state, less its background of 300", 1),
     (["initial=abs(y - 0.126) < 1e-3", "mesh.cells=[200, 8]"], "initial state", 4e-3),
+    (["equation.source=t > 0.7 && t < 0.7001 && abs(x - 0.126) < 1e-3"], "the source", 4e-3 / 3),
     (["boundary.xmin={flux: -(abs(y - 0.12) < 0.005)*sin(t)}"], "side 'xmin'", -0.01),
     ([f"species={{A: {{}}, B: {{source: {SPOT.format(s=1e-3, a=0.3)} - 1e-6*A*B}}}}"], "source of B", 1),
     (["mesh={type: cartesian, lower: [0], upper: [1], cells: [5], symmetry: spherical}", "initial=x < 0.004"],
