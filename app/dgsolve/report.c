@@ -140,11 +140,12 @@ static void report_rates(const dg_mesh *mesh, const dg_species_figures *f)
 
 static void report_solve(const dg_solve_report *r, double tolerance)
 {
-    dg_say("Steady after %s iteration%s%s (%s), at a residual of %.1e%s",
+    dg_say("%s after %s iteration%s%s (%s), at a residual of %.1e%s",
+           r->outcome == DG_CONVERGED ? "Steady" : "Not yet steady",
            dg_count_words((double)r->iterations).text, plural((double)r->iterations),
            r->newton_steps > 1 ? dg_path_of(" in %d Newton steps", r->newton_steps).text : "",
            dg_solver_method_names[r->method], r->residual,
-           r->residual > tolerance ? ", which is rounding" : "");
+           r->outcome == DG_CONVERGED && r->residual > tolerance ? ", which is rounding" : "");
 }
 
 static void report_species(const dg_simulation *s, int species)

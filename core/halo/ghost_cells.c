@@ -54,16 +54,49 @@ static void exchange(const dg_mesh *mesh, int count, double *values, const dg_li
         MPI_Wait(&requests[i], MPI_STATUS_IGNORE);
 }
 
+struct dg_halo {
+    const dg_mesh *mesh;
+    int count;
+    dg_list deliveries;
+    double *outgoing;
+    MPI_Request *requests;
+};
+
+dg_halo *dg_halo_new(const dg_mesh *mesh, int count)
+{
+    dg_halo *halo = malloc(sizeof *halo);
+    if (!halo)
+        return NULL;
+    const dg_list list = find_deliveries(mesh);
+    *halo = (dg_halo){mesh, count, list, dg_allocate(list.count, count * sizeof(double)),
+                      dg_allocate(mesh->n_ghosts, 2 * sizeof(MPI_Request))};
+    if (!list.failed && halo->outgoing && halo->requests)
+        return halo;
+    dg_halo_destroy(halo);
+    return NULL;
+}
+
+void dg_halo_fill(const dg_halo *halo, double *values)
+{
+    exchange(halo->mesh, halo->count, values, &halo->deliveries, halo->outgoing, halo->requests);
+}
+
+void dg_halo_destroy(dg_halo *halo)
+{
+    if (!halo)
+        return;
+    free(halo->deliveries.items);
+    free(halo->outgoing);
+    free(halo->requests);
+    free(halo);
+}
+
 dg_status dg_fill_ghost_cells(const dg_mesh *mesh, int count, double *values, dg_error *error)
 {
-    const dg_list list = find_deliveries(mesh);
-    double *outgoing = dg_allocate(list.count, count * sizeof *outgoing);
-    MPI_Request *requests = dg_allocate(mesh->n_ghosts, 2 * sizeof(MPI_Request));
-    const dg_status status = dg_agree_on_memory(mesh->comm, !list.failed && outgoing && requests, error);
+    dg_halo *halo = dg_halo_new(mesh, count);
+    const dg_status status = dg_agree_on_memory(mesh->comm, halo, error);
     if (status == DG_OK)
-        exchange(mesh, count, values, &list, outgoing, requests);
-    free(list.items);
-    free(outgoing);
-    free(requests);
+        dg_halo_fill(halo, values);
+    dg_halo_destroy(halo);
     return status;
 }

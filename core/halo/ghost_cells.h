@@ -7,4 +7,10 @@
 /* Collective. `values` is [owned, then ghost cell][count]. */
 dg_status dg_fill_ghost_cells(const dg_mesh *mesh, int count, double *values, dg_error *error);
 
+/* The same for many times: `fill` is collective, and cannot fail. NULL if memory runs out. */
+typedef struct dg_halo dg_halo;
+dg_halo *dg_halo_new(const dg_mesh *mesh, int count);
+void dg_halo_fill(const dg_halo *halo, double *values);
+void dg_halo_destroy(dg_halo *halo);
+
 #endif

@@ -8,7 +8,6 @@
 
 #include <omp.h>
 
-#define WORK_BATCHES 4
 #define NODES_FOR_THREADS 2000 /* in vectors */
 
 typedef double doubles __attribute__((vector_size(DG_SIMD_BYTES), may_alias));
@@ -31,7 +30,7 @@ static const vec *shares_of(const dg_level *level, int32_t batch)
 
 static vec *work_of(const dg_grid_level *grid)
 {
-    return batch_of(&grid->level, grid->work, WORK_BATCHES * omp_get_thread_num());
+    return batch_of(&grid->level, grid->work, DG_WORK_BATCHES * omp_get_thread_num());
 }
 
 static bool prepare(dg_grid_level *grid, const dg_space *next)
@@ -39,7 +38,7 @@ static bool prepare(dg_grid_level *grid, const dg_space *next)
     const dg_space *space = grid->level.space;
     grid->rhs = dg_field_new(space);
     grid->step = dg_field_new(space);
-    grid->work = dg_allocate((size_t)WORK_BATCHES * omp_get_max_threads(), space->n_nodes * sizeof(vec));
+    grid->work = dg_allocate((size_t)DG_WORK_BATCHES * omp_get_max_threads(), space->n_nodes * sizeof(vec));
     vec *transfers = grid->transfers = dg_allocate(next ? (size_t)space->k * next->k : 0, sizeof(vec));
     if (transfers && next) {
         dg_shape shape;

@@ -24,12 +24,14 @@ typedef struct {
     size_t shares_stride; /* in nodes; 0 if all batches are alike */
 } dg_level;
 
+#define DG_WORK_BATCHES 4
+
 /* A level, with what a cycle needs there. */
 typedef struct {
     dg_level level;
     void *rhs, *step;
     void *transfers; /* the matrices to the next level, and from it */
-    void *work;      /* [thread] */
+    void *work;      /* [thread][DG_WORK_BATCHES] */
     void *modes;     /* [batch][direction]: see cell_inverse.h; or NULL */
     bool with_flow;  /* in the modes */
     double least_rate;

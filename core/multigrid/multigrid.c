@@ -2,6 +2,7 @@
 
 #include "core/base/memory.h"
 #include "core/kernels/simd.h"
+#include "core/multigrid/chains.h"
 #include "core/multigrid/finite_volumes.h"
 #include "core/multigrid/smoother.h"
 
@@ -94,11 +95,13 @@ static dg_status choose_factors(dg_multigrid *mg, const dg_multigrid_plan *plan,
 static dg_status plan_levels(dg_multigrid *mg, const dg_multigrid_plan *plan, dg_error *error)
 {
     const dg_space *space = mg->equation->space;
+    const bool flat = dg_has_flat_cells(space->mesh, mg->cells);
     for (int degree = space->degree; degree >= 1 && !mg->ends_exactly; degree /= 2) {
         dg_smoother *s = &mg->levels[mg->n_levels++];
         s->grid.with_flow = dg_flow_dominates(space->mesh, mg->cells, degree, plan->shift);
         if (choose_factors(mg, plan, degree, s, error))
             return error->status;
+        s->with_lines = flat && !s->factors;
     }
     return DG_OK;
 }
@@ -106,7 +109,7 @@ static dg_status plan_levels(dg_multigrid *mg, const dg_multigrid_plan *plan, dg
 static dg_status build_levels(dg_multigrid *mg, const dg_multigrid_plan *plan, dg_error *error)
 {
     const dg_space *space = mg->equation->space;
-    const bool single = !plan->exact && !mg->levels[0].factors && float_will_do(mg, plan->shift);
+    const bool single = !mg->levels[0].factors && !mg->levels[0].with_lines && float_will_do(mg, plan->shift);
     for (int l = 0; l < mg->n_levels; l++)
         if (dg_level_init(&mg->levels[l].grid.level, mg->equation, mg->cells, space->degree >> l,
                           single ? DG_FLOAT : DG_DOUBLE, plan->time, error))
@@ -157,11 +160,6 @@ dg_solver_method dg_multigrid_method(const dg_multigrid *multigrid)
     return !multigrid->levels[0].factors                         ? DG_SOLVE_MATRIX_FREE
            : multigrid->ends_exactly && multigrid->n_levels == 1 ? DG_SOLVE_DIRECT
                                                                  : DG_SOLVE_SWEEPS;
-}
-
-bool dg_multigrid_is_single(const dg_multigrid *multigrid)
-{
-    return multigrid->levels[0].grid.level.space->precision == DG_FLOAT;
 }
 
 bool dg_multigrid_suits(const dg_multigrid *multigrid, double shift)
@@ -264,7 +262,7 @@ void dg_multigrid_apply(const dg_multigrid *multigrid, const double *in, double 
 {
     const dg_smoother *finest = multigrid->levels;
     const dg_level *level = &finest->grid.level;
-    const double unit = dg_multigrid_is_single(multigrid) ? unit_of(multigrid->equation->space, in) : 1;
+    const double unit = level->space->precision == DG_FLOAT ? unit_of(multigrid->equation->space, in) : 1;
     finest->kernels->read(level, finest->grid.rhs, 1 / unit, multigrid->equation->space, in);
     cycle(multigrid);
     finest->kernels->write(level, level->equation->u, unit, multigrid->equation->space, out);

@@ -10,7 +10,6 @@
 typedef struct {
     dg_solver_method method;
     dg_cost limit; /* for the factors of a level */
-    bool exact;    /* it must not use single precision */
     double time, shift;
 } dg_multigrid_plan;
 
@@ -22,9 +21,8 @@ dg_status dg_multigrid_new(const dg_equation *equation, const dg_cell_model *cel
                            const dg_multigrid_plan *plan, dg_multigrid **multigrid, dg_error *error);
 void dg_multigrid_destroy(dg_multigrid *multigrid);
 
-/* Not collective. That of the finest level, and its precision. */
+/* Not collective. That of the finest level. */
 dg_solver_method dg_multigrid_method(const dg_multigrid *multigrid);
-bool dg_multigrid_is_single(const dg_multigrid *multigrid);
 
 /* Whether its smoothers can serve that shift too. */
 bool dg_multigrid_suits(const dg_multigrid *multigrid, double shift);

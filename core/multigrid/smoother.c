@@ -57,6 +57,29 @@ static double largest_eigenvalue(int n, const double *diagonal, const double *sq
     return high;
 }
 
+/* As the kernels' `relax`, with the inverses of whole chains. */
+static void relax_lines(const dg_smoother *s, dg_relaxation how)
+{
+    const dg_level *level = &s->grid.level;
+    double *change = level->equation->du;
+    if (!how.from_zero)
+        s->kernels->residual(level, s->grid.rhs);
+    dg_line_inverse_apply(s->lines, how.from_zero ? s->grid.rhs : change, change);
+    s->kernels->combine(level, how.weight, change, how.keep, s->grid.step);
+    if (!how.stays)
+        s->kernels->combine(level, 1, s->grid.step, !how.from_zero, level->equation->u);
+}
+
+static void relax(const dg_smoother *s, dg_relaxation how)
+{
+    if (!how.from_zero)
+        dg_level_transport(&s->grid.level);
+    if (s->lines)
+        relax_lines(s, how);
+    else
+        s->kernels->relax(&s->grid, how);
+}
+
 /* Lanczos's matrix, from conjugate gradients on the noise in rhs. */
 static double estimate_largest(const dg_smoother *s)
 {
@@ -66,7 +89,7 @@ static double estimate_largest(const dg_smoother *s)
     double diagonal[LANCZOS_STEPS], squares[LANCZOS_STEPS], old_product = INFINITY, old_alpha = 1;
     int n = 0;
     for (; n < LANCZOS_STEPS; n++) {
-        s->kernels->relax(grid, (dg_relaxation){.weight = 1, .from_zero = true, .stays = true});
+        relax(s, (dg_relaxation){.weight = 1, .from_zero = true, .stays = true});
         const double product = s->kernels->dot(level, grid->rhs, grid->step), beta = product / old_product;
         s->kernels->combine(level, 1, grid->step, beta, direction);
         dg_level_transport(level);
@@ -101,18 +124,21 @@ dg_status dg_smoother_init(dg_smoother *smoother, const dg_space *next, dg_error
     const dg_space *space = grid->level.space;
     smoother->kernels = space->precision == DG_FLOAT ? &dg_level_kernels_float : &dg_level_kernels_double;
     smoother->largest = 2;
-    const bool estimates =
-        !smoother->factors && !grid->with_flow && !has_exact_inverses(grid->level.equation);
+    const bool estimates = !smoother->factors && !grid->with_flow &&
+                           (smoother->with_lines || !has_exact_inverses(grid->level.equation));
     grid->least_rate = MARGIN * fastest_rate(&grid->level);
     bool made = smoother->kernels->prepare(grid, next);
     if (smoother->factors)
         made &= (smoother->cell_values =
                      dg_allocate(space->mesh->n_owned, space->n_nodes * sizeof(double))) != NULL;
     else
-        made = made && smoother->kernels->find_modes(grid) &&
+        made = made && (smoother->with_lines || smoother->kernels->find_modes(grid)) &&
                (!estimates || fill_with_noise(&grid->level, grid->rhs));
-    if (dg_agree_on_memory(space->mesh->comm, made, error))
+    if (dg_agree_on_memory(space->mesh->comm, made, error) ||
+        (smoother->with_lines && dg_line_inverse_new(grid, &smoother->lines, error)))
         return error->status;
+    if (smoother->lines)
+        dg_line_inverse_update(smoother->lines);
     if (estimates)
         smoother->largest = fmax(SAFETY * estimate_largest(smoother), 2);
     return DG_OK;
@@ -129,6 +155,7 @@ void dg_smoother_release(dg_smoother *smoother)
     free(grid->modes);
     free(smoother->cell_values);
     dg_inverse_destroy(smoother->factors);
+    dg_line_inverse_destroy(smoother->lines);
 }
 
 /* values = A values */
@@ -153,6 +180,8 @@ static void apply_to_cells(void *context, double *values)
 dg_status dg_smoother_update(dg_smoother *smoother, dg_error *error)
 {
     const dg_space *space = smoother->grid.level.space;
+    if (smoother->lines)
+        dg_line_inverse_update(smoother->lines);
     return smoother->factors ? dg_probe_and_invert(space->mesh, space->n_nodes, apply_to_cells, smoother,
                                                    smoother->factors, error)
                              : DG_OK;
@@ -173,26 +202,20 @@ static void solve_with_factors(const dg_smoother *s, bool from_zero)
     s->kernels->combine(level, 1, s->grid.step, !from_zero, level->equation->u);
 }
 
-static void relax(const dg_smoother *s, double keep, double weight, bool from_zero)
-{
-    if (!from_zero)
-        dg_level_transport(&s->grid.level);
-    s->kernels->relax(&s->grid, (dg_relaxation){keep, weight, from_zero, false});
-}
-
-/* Lower degrees cost less, and the last has only constants below it. A loose bound takes more steps. */
+/* The last degree has only constants below it. A loose bound takes more steps. The range of eigenvalues that
+ * is damped was found by trial. */
 static void chebyshev(const dg_smoother *s, bool from_zero)
 {
     const bool last = s->grid.level.space->degree == 1;
-    const double usual = last ? 4 : s->grid.level.borrows_penalties ? 2 : 3;
+    const double usual = last ? 5 : s->grid.level.borrows_penalties ? 4 : 3;
     const int steps = (int)lround(usual * sqrt(fmin(s->largest / 2, 9)));
-    const double least = s->largest / (1 + 1.2 * steps * steps), centre = (s->largest + least) / 2,
+    const double least = s->largest / (1 + 0.4 * steps * steps), centre = (s->largest + least) / 2,
                  radius = (s->largest - least) / 2;
-    relax(s, 0, 1 / centre, from_zero);
+    relax(s, (dg_relaxation){.weight = 1 / centre, .from_zero = from_zero});
     double rho = radius / centre;
     for (int step = 1; step < steps; step++) {
         const double next = 1 / (2 * centre / radius - rho);
-        relax(s, next * rho, 2 * next / radius, false);
+        relax(s, (dg_relaxation){.keep = next * rho, .weight = 2 * next / radius});
         rho = next;
     }
 }
@@ -203,7 +226,7 @@ void dg_smooth(const dg_smoother *smoother, bool from_zero)
         solve_with_factors(smoother, from_zero);
     else if (smoother->grid.with_flow)
         for (int step = 0; step < FLOW_STEPS; step++)
-            relax(smoother, 0, FLOW_DAMPING, from_zero && step == 0);
+            relax(smoother, (dg_relaxation){.weight = FLOW_DAMPING, .from_zero = from_zero && step == 0});
     else
         chebyshev(smoother, from_zero);
 }

@@ -26,6 +26,7 @@ static bool differentiate(dg_jacobian *j, int row, dg_list *formulas)
         if (dg_formula_is_zero(derivative))
             continue;
         j->nonlinear |= (dg_formula_variables(derivative) & DG_SPECIES_BIT) != 0;
+        j->feedback |= column > row;
         const dg_slope slope = {row, column, NULL};
         dg_list_append(&j->slopes, &slope, sizeof slope);
         dg_list_append(formulas, (const void *)&derivative, sizeof(const dg_formula *));

@@ -24,6 +24,7 @@ typedef struct {
     dg_nodal_program program;
     double **outputs; /* [thread][each slope, then each reaction] */
     bool nonlinear;
+    bool feedback; /* a species acts on an earlier one, so they cannot be solved for in turn */
     double fastest_reaction, fastest_growth; /* of a species on itself, as last linearized */
 } dg_jacobian;
 

@@ -22,12 +22,22 @@ typedef struct {
     bool held; /* the step was cut short at some points, so its residual says nothing */
 } search;
 
+/* A loss in proportion to a species sets its level as a side does. */
 static bool is_adrift(const dg_residual *residual)
 {
+    const dg_jacobian *j = residual->jacobian;
+    const bool losses = !j->nonlinear && !j->feedback && j->fastest_growth == 0 && j->fastest_reaction > 0;
     bool adrift = false;
-    for (int s = 0; s < residual->jacobian->n_species; s++)
-        adrift |= residual->jacobian->transports[s].anchorage != DG_ANCHORED && !residual->sealed[s];
+    for (int s = 0; s < j->n_species; s++)
+        adrift |= j->transports[s].anchorage != DG_ANCHORED && !residual->sealed[s] &&
+                  !(losses && dg_decay_of(j, s));
     return adrift && residual->shift == 0;
+}
+
+/* Whether the result may depend on a sum that the equation keeps. */
+static bool must_conserve(const dg_residual *residual)
+{
+    return is_adrift(residual) && (residual->jacobian->n_species > 1 || !residual->jacobian->slopes.count);
 }
 
 static double natural_pace(const dg_jacobian *jacobian)
@@ -100,11 +110,11 @@ static dg_status find_step(search *n, bool *found, dg_error *error)
     dg_weights norm[DG_MAX_SPECIES];
     for (int s = 0; s < jacobian->n_species; s++) /* the transports may be new */
         residual->weights[s] = dg_residual_weights(&jacobian->transports[s], residual->shift);
-    const double forcing = is_adrift(residual)                  ? EXACT_FORCING
+    const double forcing = must_conserve(residual)              ? EXACT_FORCING
                            : jacobian->nonlinear || n->pace > 0 ? fmin(FORCING, n->report->residual)
                                                                 : 0;
     const double needed = weigh_species(residual, norm);
-    const dg_linear_request request = {norm, is_adrift(residual) ? forcing : fmax(needed, forcing),
+    const dg_linear_request request = {norm, must_conserve(residual) ? forcing : fmax(needed, forcing),
                                        residual->sealed, watch, n};
     n->relative = n->report->residual;
     double reached;
@@ -175,7 +185,7 @@ static bool take_step(search *n, bool found, double before)
     dg_residual *residual = n->residual;
     const bool may_slow_down =
         residual->shift == 0 && (residual->jacobian->nonlinear || residual->jacobian->fastest_growth > 0);
-    found &= !(n->held && is_adrift(residual)); /* that would change what is conserved */
+    found &= !(n->held && must_conserve(residual));
     if (found && n->held)
         move(residual, 1);
     if (!found || n->held)

@@ -38,16 +38,6 @@ static double room_for(const dg_preconditioner *p, dg_solver_method method)
     return room;
 }
 
-/* Taking the species in turn is exact if each acts only on later ones. */
-static bool has_feedback(const dg_jacobian *jacobian)
-{
-    const dg_slope *slopes = jacobian->slopes.items;
-    bool feedback = false;
-    for (size_t i = 0; i < jacobian->slopes.count; i++)
-        feedback |= slopes[i].column > slopes[i].row;
-    return feedback;
-}
-
 /* Between a vector and cell_values[cell][species][node]. */
 static void sort_by_cell(const dg_preconditioner *p, const double *from, double *to, bool back)
 {
@@ -81,22 +71,31 @@ static void apply_to_cells(void *context, double *values)
     sort_by_cell(p, p->vectors[1], values, false);
 }
 
-static dg_status try_together(dg_preconditioner *p, double flops, dg_error *error)
+/* Replaces the factors of all species, if it is affordable. Complete ones need no cycles beside them. */
+static dg_status try_together(dg_preconditioner *p, dg_solver_method method, double flops, bool *changed,
+                              dg_error *error)
 {
     const dg_mesh *mesh = space_of(p)->mesh;
     const int n = p->jacobian->n_species * space_of(p)->n_nodes;
-    if (!has_feedback(p->jacobian))
-        return DG_OK;
-    flops -= dg_probe_count(mesh, n) * FLOPS_OF_A_PROBE * n * (double)mesh->n_global;
-    if (dg_inverse_new(mesh, n, DG_COMPLETE_FACTORS, (dg_cost){flops, room_for(p, DG_SOLVE_DIRECT)},
-                       &p->together, error))
+    const dg_cost limit = {flops - dg_probe_count(mesh, n) * FLOPS_OF_A_PROBE * n * (double)mesh->n_global,
+                           room_for(p, method)};
+    dg_inverse *factors = NULL;
+    if (p->jacobian->feedback &&
+        dg_inverse_new(mesh, n, method == DG_SOLVE_DIRECT ? DG_COMPLETE_FACTORS : DG_INCOMPLETE_FACTORS,
+                       limit, &factors, error))
         return error->status;
-    if (!p->together)
+    *changed = factors != NULL;
+    if (!factors)
         return DG_OK;
-    for (int s = 0; s < p->jacobian->n_species; s++) {
+    dg_inverse_destroy(p->together);
+    p->together = factors;
+    p->together_method = method;
+    for (int s = 0; method == DG_SOLVE_DIRECT && s < p->jacobian->n_species; s++) {
         dg_multigrid_destroy(p->cycles[s]);
         p->cycles[s] = NULL;
     }
+    if (p->cell_values)
+        return DG_OK;
     p->cell_values = dg_allocate(mesh->n_owned, n * sizeof(double));
     for (int i = 0; i < 2; i++)
         p->vectors[i] = dg_vector_of_zeros(&p->jacobian->vectors);
@@ -130,9 +129,10 @@ static dg_status start(dg_preconditioner *p, dg_error *error)
         p->plans[s] = (dg_multigrid_plan){p->asked, .limit.flops = INFINITY};
     const double cheap = FREE_FLOPS + unknowns_of_a_species(p) * p->jacobian->n_species * FREE_ITERATIONS *
                                           FLOPS_OF_AN_ITERATION;
-    return p->asked == DG_SOLVE_AUTO || p->asked == DG_SOLVE_DIRECT
-               ? try_together(p, p->asked == DG_SOLVE_DIRECT ? INFINITY : cheap, error)
-               : DG_OK;
+    bool changed;
+    if (p->asked == DG_SOLVE_AUTO)
+        return try_together(p, DG_SOLVE_DIRECT, cheap, &changed, error);
+    return p->asked == DG_SOLVE_MATRIX_FREE ? DG_OK : try_together(p, p->asked, INFINITY, &changed, error);
 }
 
 static dg_status update_cycle(dg_preconditioner *p, int s, dg_error *error)
@@ -150,13 +150,12 @@ dg_status dg_preconditioner_update(dg_preconditioner *p, dg_error *error)
 {
     if (!p->started && start(p, error))
         return error->status;
-    if (p->together)
-        return dg_probe_and_invert(space_of(p)->mesh, p->jacobian->n_species * space_of(p)->n_nodes,
-                                   apply_to_cells, p, p->together, error);
-    for (int s = 0; s < p->jacobian->n_species; s++)
+    for (int s = 0; p->together_method != DG_SOLVE_DIRECT && s < p->jacobian->n_species; s++)
         if (p->jacobian->transports[s].moves && update_cycle(p, s, error))
             return error->status;
-    return DG_OK;
+    return p->together ? dg_probe_and_invert(space_of(p)->mesh, p->jacobian->n_species * space_of(p)->n_nodes,
+                                             apply_to_cells, p, p->together, error)
+                       : DG_OK;
 }
 
 static dg_status strengthen_cycle(dg_preconditioner *p, int s, double iterations, bool *changed,
@@ -181,17 +180,16 @@ dg_status dg_preconditioner_strengthen(dg_preconditioner *p, double iterations, 
                                        dg_error *error)
 {
     *changed = false;
-    if (p->asked != DG_SOLVE_AUTO || p->together)
+    if (p->asked != DG_SOLVE_AUTO || p->together_method == DG_SOLVE_DIRECT)
         return DG_OK;
     if (dg_preconditioner_method(p) != DG_SOLVE_MATRIX_FREE)
         iterations *= 3; /* those with factors take longer */
-    if (try_together(p,
-                     FREE_FLOPS + unknowns_of_a_species(p) * p->jacobian->n_species * iterations *
-                                      FLOPS_OF_AN_ITERATION,
-                     error))
+    const double flops =
+        FREE_FLOPS + unknowns_of_a_species(p) * p->jacobian->n_species * iterations * FLOPS_OF_AN_ITERATION;
+    if ((!p->together && try_together(p, DG_SOLVE_SWEEPS, flops, changed, error)) ||
+        (!*changed && try_together(p, DG_SOLVE_DIRECT, flops, changed, error)))
         return error->status;
-    *changed = p->together != NULL;
-    for (int s = 0; s < p->jacobian->n_species; s++) {
+    for (int s = 0, count = *changed ? 0 : p->jacobian->n_species; s < count; s++) {
         bool own = false;
         if (p->cycles[s] && strengthen_cycle(p, s, iterations, &own, error))
             return error->status;
@@ -253,18 +251,26 @@ static void apply_to_species(const dg_preconditioner *p, int s, const double *in
 
 void dg_preconditioner_apply(const dg_preconditioner *p, const double *in, double *out)
 {
-    if (p->together) {
-        sort_by_cell(p, in, p->cell_values, false);
-        dg_inverse_apply(p->together, p->cell_values);
-        sort_by_cell(p, p->cell_values, out, true);
-    }
-    for (int s = 0; !p->together && s < p->jacobian->n_species; s++)
+    const dg_vectors *vectors = &p->jacobian->vectors;
+    const bool direct = p->together_method == DG_SOLVE_DIRECT;
+    for (int s = 0; !direct && s < p->jacobian->n_species; s++)
         apply_to_species(p, s, in, out);
+    if (!p->together)
+        return;
+    if (!direct) {
+        dg_vectors_combine(vectors, 0, NULL, 0, p->vectors[0]);
+        dg_jacobian_apply(p->jacobian, out, p->vectors[0]);
+        dg_vectors_combine(vectors, 1, in, -1, p->vectors[0]);
+    }
+    sort_by_cell(p, direct ? in : p->vectors[0], p->cell_values, false);
+    dg_inverse_apply(p->together, p->cell_values);
+    sort_by_cell(p, p->cell_values, p->vectors[0], true);
+    dg_vectors_combine(vectors, 1, p->vectors[0], !direct, out);
 }
 
 dg_solver_method dg_preconditioner_method(const dg_preconditioner *p)
 {
-    dg_solver_method strongest = DG_SOLVE_AUTO;
+    dg_solver_method strongest = p->together_method;
     for (int s = 0; s < p->jacobian->n_species; s++)
         if (p->cycles[s] && dg_multigrid_method(p->cycles[s]) > strongest)
             strongest = dg_multigrid_method(p->cycles[s]);

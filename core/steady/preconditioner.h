@@ -13,6 +13,7 @@ typedef struct {
     dg_multigrid *cycles[DG_MAX_SPECIES]; /* NULL for a species that stays in place */
     dg_multigrid_plan plans[DG_MAX_SPECIES];
     dg_inverse *together;
+    dg_solver_method together_method; /* sweeps, which follow the cycles; or direct, which replaces them */
     double *cell_values, *vectors[2]; /* for that */
     bool started;
 } dg_preconditioner;
