@@ -1,5 +1,5 @@
 # A steady boundary layer: the flow carries a profile towards a wall that is held at 0.
-# The run starts from 0 and settles; the exact solution, by separation of variables, is the steady one.
+# The exact solution follows by separation of variables.
 
 define:
   nu: 0.01                     # also the thickness of the layer
@@ -18,7 +18,6 @@ equation:
   velocity: [1, 0]
   diffusivity: nu
 
-initial: 0
 exact: cos(pi*y)*(exp(slow*(x - 1)) - exp(fast*(x - 1)))/(exp(-slow) - exp(-fast))
 
 boundary:
@@ -28,9 +27,6 @@ boundary:
 
 discretization: {degree: 4}
 
-# Only the end matters, so the way there may be rough.
-time: {end: 2.5, scheme: rkl2, tolerance: 1e-3}
-
-output: {interval: 0.5}
+time: steady
 
 expect: {l2_error: 1.5e-5}

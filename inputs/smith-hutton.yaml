@@ -10,7 +10,6 @@ mesh: {type: cartesian, lower: [-1, 0], upper: [1, 1], cells: [24, 12]}
 equation:
   velocity: [2*y*(1 - x^2), -2*x*(1 - y^2)]
 
-initial: 0
 exact: 1 + tanh(10*(1 - 2*sqrt(1 - stream)))
 
 boundary:
@@ -20,10 +19,9 @@ boundary:
 
 discretization: {degree: 5}
 
-time: {end: 4}
+time: steady
 
 output:
-  interval: 0.5
   probes: {outlet: [0.5, 0]}     # the middle of the front: 1
 
 expect: {l2_error: 1.2e-4}

@@ -101,6 +101,7 @@ static dg_status equip(dg_simulation *s, dg_error *error)
                                  dg_figures_init(&s->figures, s->system, c->output.n_probes, error))) ||
         dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
                       &s->probes, error) ||
+        (s->settings.steady && dg_check_coefficients(s->system, 0, error)) ||
         dg_secure_penalties(s->system, s->settings.start, s->settings.end, s->runnable, &s->penalty, error);
     return failed ? error->status : DG_OK;
 }

@@ -177,6 +177,35 @@ dg_status dg_operator_weak_form(dg_domain *domain, const dg_weak_form *form,
 void dg_operator_apply(dg_operator *op, const void *u, void *y);
 void dg_operator_destroy(dg_operator *op);
 
+/* ---- Steady problems, solved by multigrid ---- */
+
+/* One of `dirichlet`, `neumann` and `flux`, or `transfer` with `ambient`: formulas, as in a case file. */
+typedef struct {
+    const char *name; /* of a boundary, or NULL for all */
+    const char *dirichlet, *neumann, *flux, *transfer, *ambient;
+} dg_side_spec;
+
+/* decay u + div(velocity u) - div(diffusivity grad u) = source + f. A formula that is NULL is 0. */
+typedef struct {
+    const char *velocity[3], *diffusivity, *source;
+    double decay;
+    int n_sides;
+    const dg_side_spec *sides; /* a later one overrides an earlier one; where there is none, u = 0 */
+} dg_steady_spec;
+
+typedef struct dg_steady dg_steady;
+
+/* The domain must outlive the problem. */
+dg_status dg_steady_new(dg_domain *domain, const dg_steady_spec *spec, dg_steady **steady, dg_error *error);
+void dg_steady_destroy(dg_steady *steady); /* collective */
+
+/* Improves u until the residual is `tolerance` times that of u = 0, or rounding; else it fails. f is a
+ * function's coefficients, as dg_vector_interpolate gives them, or NULL. The first solve builds the levels,
+ * and later ones reuse them. Where nothing can leave, u keeps its integral. `iterations` may be NULL. On
+ * large meshes, results on other ranks agree to the tolerance only. */
+dg_status dg_steady_solve(dg_steady *steady, const void *f, void *u, double tolerance, int *iterations,
+                          dg_error *error);
+
 #ifdef __cplusplus
 }
 #endif

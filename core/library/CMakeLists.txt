@@ -1,5 +1,5 @@
 # libdgsolve: the installed interface. It takes what it needs from dg_core, and shows only exports.map.
-add_library(dg_library SHARED domain.c operator.c vector.c)
+add_library(dg_library SHARED domain.c operator.c steady.c vector.c)
 add_library(dgsolve::dgsolve ALIAS dg_library)
 set_target_properties(dg_library PROPERTIES OUTPUT_NAME dgsolve EXPORT_NAME dgsolve VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${CMAKE_CURRENT_SOURCE_DIR}/exports.map)

@@ -22,15 +22,15 @@ typedef struct {
     bool held; /* the step was cut short at some points, so its residual says nothing */
 } search;
 
-/* A loss in proportion to a species sets its level as a side does. */
+/* A reaction in proportion to a species sets its level as a side does. */
 static bool is_adrift(const dg_residual *residual)
 {
     const dg_jacobian *j = residual->jacobian;
-    const bool losses = !j->nonlinear && !j->feedback && j->fastest_growth == 0 && j->fastest_reaction > 0;
+    const bool proportional = !j->nonlinear && !j->feedback && j->fastest_reaction > 0;
     bool adrift = false;
     for (int s = 0; s < j->n_species; s++)
         adrift |= j->transports[s].anchorage != DG_ANCHORED && !residual->sealed[s] &&
-                  !(losses && dg_decay_of(j, s));
+                  !(proportional && dg_decay_of(j, s));
     return adrift && residual->shift == 0;
 }
 
@@ -52,7 +52,8 @@ static double natural_pace(const dg_jacobian *jacobian)
 double dg_first_pace(const dg_residual *residual)
 {
     const dg_jacobian *jacobian = residual->jacobian;
-    return is_adrift(residual) || (residual->shift == 0 && jacobian->fastest_growth > 0)
+    return is_adrift(residual) ||
+                   (residual->shift == 0 && jacobian->nonlinear && jacobian->fastest_growth > 0)
                ? natural_pace(jacobian)
                : 0;
 }
@@ -183,8 +184,7 @@ static void step_in_pseudo_time(search *n, double before)
 static bool take_step(search *n, bool found, double before)
 {
     dg_residual *residual = n->residual;
-    const bool may_slow_down =
-        residual->shift == 0 && (residual->jacobian->nonlinear || residual->jacobian->fastest_growth > 0);
+    const bool may_slow_down = residual->shift == 0 && residual->jacobian->nonlinear;
     found &= !(n->held && must_conserve(residual));
     if (found && n->held)
         move(residual, 1);

@@ -1,8 +1,9 @@
 /* Newton's method, damped by a line search.
  *
  * Where that cannot be trusted to find the state that the equation itself tends to, a steady solve takes
- * implicit steps in a pseudo-time, which grow until they are Newton's. That is so if a reaction grows, if no
- * side sets a species' level, or if the search fails. Such steps keep whatever the equation conserves. */
+ * implicit steps in a pseudo-time, which grow until they are Newton's. That is so if a nonlinear reaction
+ * grows, if no side sets a species' level, or if the search fails. Such steps keep whatever the equation
+ * conserves. */
 #ifndef DG_STEADY_NEWTON_H
 #define DG_STEADY_NEWTON_H
 

@@ -31,7 +31,8 @@ typedef bool dg_solve_watcher(void *context, const dg_solve_report *so_far);
 
 typedef struct {
     double time, shift;
-    void *const *given; /* [species]: fields of the system's space; not read if the shift is 0 */
+    void *const *given;       /* [species]: fields of the system's space; NULL for zeros */
+    const void *const *rates; /* likewise: they are added to L */
     /* Of the residual, relative to that of u = 0, or to the reactions if they are larger. Rounding sets a
      * floor. */
     double tolerance;

@@ -24,10 +24,10 @@ static void compute(const dg_residual *res)
     const dg_jacobian *jacobian = res->jacobian;
     dg_vectors_combine(&jacobian->vectors, 0, NULL, 0, res->r);
     dg_rates_of(jacobian->system, jacobian->time, res->u, 0, res->r);
-    if (res->shift != 0) {
+    if (res->shift != 0)
         dg_vectors_combine(&jacobian->vectors, -res->shift, res->u, 1, res->r);
-        dg_vectors_combine(&jacobian->vectors, res->shift, res->given, 1, res->r);
-    }
+    if (res->forcing)
+        dg_vectors_combine(&jacobian->vectors, 1, res->forcing, 1, res->r);
 }
 
 static void measure(dg_residual *res)

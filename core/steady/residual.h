@@ -1,4 +1,4 @@
-/* The residual  L(u) - shift (u - given)  of all species, and when it is small enough.
+/* The residual  L(u) - shift u + forcing  of all species, and when it is small enough.
  *
  * Each species is held to its own scale: the tolerance times the size of what drives it, which is its data or
  * its reactions. Nor can it get below the rounding of its largest terms. Functions are collective. */
@@ -16,7 +16,7 @@ typedef struct {
 typedef struct {
     dg_jacobian *jacobian;
     double shift, tolerance;
-    const double *given;
+    const double *forcing; /* or NULL */
     double *u, *r, *spare;
 
     dg_weights weights[DG_MAX_SPECIES];

@@ -12,7 +12,7 @@ struct dg_solver {
     dg_stand_in stand_in;
     dg_jacobian jacobian;
     dg_linear_solver linear;
-    double *u, *r, *spare, *given;
+    double *u, *r, *spare, *forcing;
     bool surveyed;
 };
 
@@ -49,7 +49,7 @@ void dg_solver_destroy(dg_solver *solver)
     free(solver->u);
     free(solver->r);
     free(solver->spare);
-    free(solver->given);
+    free(solver->forcing);
     free(solver);
 }
 
@@ -65,34 +65,50 @@ static void forget_guess(const dg_jacobian *jacobian, int species, double *field
         field[i] = level;
 }
 
+/* forcing = shift given + rates */
+static dg_status take_forcing(dg_solver *solver, const dg_solve_request *request, dg_error *error)
+{
+    const dg_vectors *vectors = &solver->jacobian.vectors;
+    if (!solver->forcing)
+        solver->forcing = dg_vector_of_zeros(vectors);
+    if (dg_agree_on_memory(vectors->space->mesh->comm, solver->forcing, error))
+        return error->status;
+    for (int s = 0; s < vectors->n_fields; s++) {
+        if (request->given)
+            dg_stand_in_take(&solver->stand_in, request->given[s], solver->spare + s * vectors->field_size);
+        if (request->rates)
+            dg_stand_in_take(&solver->stand_in, request->rates[s], solver->forcing + s * vectors->field_size);
+    }
+    dg_vectors_combine(vectors, request->given ? request->shift : 0, solver->spare, request->rates != NULL,
+                       solver->forcing);
+    return DG_OK;
+}
+
 static dg_status pose(dg_solver *solver, const dg_solve_request *request, dg_residual *residual,
                       dg_error *error)
 {
     dg_jacobian *jacobian = &solver->jacobian;
     const dg_system *system = solver->stand_in.original;
+    const bool forced = request->given || request->rates;
     jacobian->time = request->time;
-    if (!solver->surveyed && dg_jacobian_survey(jacobian, error))
+    if ((!solver->surveyed && dg_jacobian_survey(jacobian, error)) ||
+        (forced && take_forcing(solver, request, error)))
         return error->status;
     solver->surveyed = true;
-    if (request->shift != 0 && !solver->given &&
-        dg_agree_on_memory(system->space->mesh->comm,
-                           (solver->given = dg_vector_of_zeros(&jacobian->vectors)) != NULL, error))
-        return error->status;
     for (int s = 0; s < system->n_species; s++) {
-        const size_t first = s * jacobian->vectors.field_size;
-        dg_stand_in_take(&solver->stand_in, system->equations[s].u, solver->u + first);
+        double *u = solver->u + s * jacobian->vectors.field_size;
+        dg_stand_in_take(&solver->stand_in, system->equations[s].u, u);
         if (request->from_scratch)
-            forget_guess(jacobian, s, solver->u + first);
-        if (request->shift != 0)
-            dg_stand_in_take(&solver->stand_in, request->given[s], solver->given + first);
+            forget_guess(jacobian, s, u);
     }
-    *residual = (dg_residual){jacobian,  request->shift, request->tolerance,    solver->given,
-                              solver->u, solver->r,      .spare = solver->spare};
+    *residual =
+        (dg_residual){jacobian,  request->shift, request->tolerance,    forced ? solver->forcing : NULL,
+                      solver->u, solver->r,      .spare = solver->spare};
     return dg_residual_start(residual, error);
 }
 
 /* A steady state has all time to feel a negative diffusivity, so only rounding is let pass. */
-static dg_status check_coefficients(const dg_equation *equation, double time, dg_error *error)
+static dg_status check_species(const dg_equation *equation, double time, dg_error *error)
 {
     dg_survey survey;
     if (dg_survey_take(equation, &equation->problem, time, 0, &survey, error))
@@ -105,12 +121,16 @@ static dg_status check_coefficients(const dg_equation *equation, double time, dg
     return DG_OK;
 }
 
+dg_status dg_check_coefficients(const dg_system *system, double time, dg_error *error)
+{
+    for (int s = 0; s < system->n_species; s++)
+        if (check_species(&system->equations[s], time, error))
+            return error->status;
+    return DG_OK;
+}
+
 dg_status dg_solver_prepare(dg_solver *solver, const dg_solve_request *request, dg_error *error)
 {
-    const dg_system *system = solver->stand_in.original;
-    for (int s = 0; request->shift == 0 && s < system->n_species; s++)
-        if (check_coefficients(&system->equations[s], request->time, error))
-            return error->status;
     dg_residual residual;
     if (pose(solver, request, &residual, error))
         return error->status;

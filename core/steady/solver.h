@@ -13,6 +13,10 @@
 
 typedef struct dg_solver dg_solver;
 
+/* Refuses a coefficient that is not finite or, but for the velocity, negative. The system need not be
+ * started. */
+dg_status dg_check_coefficients(const dg_system *system, double time, dg_error *error);
+
 /* The system is started, and outlives the solver. It may have any loop, basis and precision: the solve is in
  * double. */
 dg_status dg_solver_new(dg_system *system, dg_solver_method method, dg_solver **solver, dg_error *error);

@@ -73,6 +73,8 @@ char *dg_case_identity(const dg_case *c)
         return NULL;
     if (c->problems[0].name)
         put_species_names(stream, c);
+    if (c->time.steady) /* so that a run in time can go on from it */
+        fputs("time.start\t0\t0\n", stream);
     put_section(stream, c->source->tree.root, dg_case_keys);
     return finish_text(stream, &text, true);
 }

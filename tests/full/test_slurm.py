@@ -102,7 +102,9 @@ def test_the_users_kind_of_mpi_stands(slurm, dgsolve):
 
 def test_each_task_of_a_sweep_is_requeued_and_finished(slurm, dgsolve):
     """Each task gets USR1 as it writes its second frame."""
-    case, values = INPUTS / "boundary-layer.yaml", ["0.01", "0.02", "1/25"]
+    case, values = dgsolve.scratch / "boundary-layer.yaml", ["0.01", "0.02", "1/25"]
+    in_time = "initial: 0\ntime: {end: 2.5, scheme: rkl2, tolerance: 1e-3}\noutput: {interval: 0.5}"
+    case.write_text((INPUTS / case.name).read_text().replace("time: steady", in_time))
     program = wrapped_program(dgsolve.scratch, fault("signal", "fields_000001"))
     array = slurm("sbatch", "--parsable", "--array=0-2", "--output=log%a", "--cpus-per-task=1",
                   f"--export=ALL,DGSOLVE={program}", INPUTS / "sweep.sbatch", case, "define.nu", *values,
