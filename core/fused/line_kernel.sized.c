@@ -76,9 +76,10 @@ DG_INLINE void aim_direction(form f, const dg_pass *pass, int d, ptrdiff_t n_lin
 typedef struct {
     const dg_line_matrices *matrices;
     dg_update update;
-    /* [node], of the directions so far. On a box that is du itself. Curved cells need room of their own, as
-     * only the whole sum is divided by det J. */
+    /* [node], of the directions so far. It is du itself, unless the whole sum is to be divided by det J or by
+     * a capacity. */
     vec *sum;
+    bool divides;
     dg_prefetcher ahead;
 } batch;
 
@@ -192,23 +193,22 @@ DG_INLINE void export_lines(form f, const dg_line_matrices *matrices, const outl
     }
 }
 
-/* nodes = weak g + value_lift F + slope_lift S */
-DG_INLINE void integrate_line(form f, const batch *b, const direction *dir, line l, vec *nodes)
+/* rate = weak g + value_lift F + slope_lift S */
+DG_INLINE void integrate_line(form f, const batch *b, const direction *dir, line l, dg_halves *rate)
 {
     const dg_line_matrices *matrices = b->matrices;
-    dg_halves u, rate;
+    dg_halves u;
     dg_split(f.k, b->update.u + l.start, l.stride, &u);
     const dg_ends value = dg_line_ends(f.k, &matrices->value, &u);
     const dg_ends slope = f.diffusion ? dg_line_ends(f.k, &matrices->slope, &u) : value;
     const dg_flux lower = end_flux(f, dir, l, 0, value, slope), upper = end_flux(f, dir, l, 1, value, slope);
-    cell_integral(f, b, dir, l, &u, &rate);
-    dg_line_lift(f.k, &matrices->value_lift, (dg_ends){{lower.value, upper.value}}, &rate);
+    cell_integral(f, b, dir, l, &u, rate);
+    dg_line_lift(f.k, &matrices->value_lift, (dg_ends){{lower.value, upper.value}}, rate);
     if (f.diffusion)
-        dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{lower.gradient, upper.gradient}}, &rate);
-    dg_merge(f.k, &rate, false, nodes, 1);
+        dg_line_lift(f.k, &matrices->slope_lift, (dg_ends){{lower.gradient, upper.gradient}}, rate);
 }
 
-/* 1 / det J on one plane of curved cells is table[i stride + line] factor[i step], at node i of a line along
+/* 1 / (capacity det J) on one plane is table[i stride + line] factor[i step], at node i of a line along
  * y. */
 typedef struct {
     const vec *table, *factor;
@@ -222,10 +222,37 @@ DG_INLINE plane_volumes volumes_of_plane(form f, int dim, const dg_volumes *v, p
                     : (plane_volumes){v->table, v->factor, v->layer_stride, 1};
 }
 
-DG_INLINE void begin_sum(form f, const batch *b, ptrdiff_t node, vec part)
+DG_INLINE void begin_sum(const batch *b, int count, line l, const vec *part)
 {
     const dg_update *update = &b->update;
-    b->sum[node] = f.curved ? part : dg_carry_and_add(update->carry, update->u[node], b->sum[node], part);
+    if (b->divides) {
+        DG_UNROLL
+        for (int i = 0; i < count; i++)
+            b->sum[l.start + i * l.stride] = part[i];
+        return;
+    }
+    DG_UNROLL
+    for (int i = 0; i < count; i++) {
+        const ptrdiff_t node = l.start + i * l.stride;
+        b->sum[node] = dg_carry_and_add(update->carry, update->u[node], b->sum[node], part[i]);
+    }
+}
+
+DG_INLINE void end_sum(form f, const batch *b, line l, const vec *part, plane_volumes v, ptrdiff_t row)
+{
+    if (b->divides) {
+        DG_UNROLL
+        for (int i = 0; i < f.k; i++) {
+            const ptrdiff_t node = l.start + i * l.stride;
+            const vec entry = v.table[i * v.stride + row],
+                      inverse = f.curved ? entry * v.factor[i * v.step] : entry;
+            dg_update_node(&b->update, node, inverse * (b->sum[node] + part[i]));
+        }
+        return;
+    }
+    DG_UNROLL
+    for (int i = 0; i < f.k; i++)
+        dg_update_end(&b->update, l.start + i * l.stride, b->sum[l.start + i * l.stride] + part[i]);
 }
 
 /* k lines, whose starts are `step` apart. */
@@ -235,23 +262,19 @@ DG_INLINE void advance_lines(form f, duty task, batch *b, const direction *dir, 
     DG_ONE_BY_ONE
     for (ptrdiff_t row = 0; row < f.k; row++) {
         const line l = {first.q + row, first.start + row * step, first.stride};
-        vec nodes[2 * DG_MAX_HALF];
+        dg_halves rate;
+        vec part[2 * DG_MAX_HALF];
         dg_prefetch_share(&b->ahead, f.k);
-        integrate_line(f, b, dir, l, nodes);
-        DG_UNROLL
-        for (int i = 0; i < f.k; i++) {
-            const ptrdiff_t node = l.start + i * l.stride;
-            if (task == BEGIN)
-                begin_sum(f, b, node, nodes[i]);
-            else if (task == ADD)
-                b->sum[node] += nodes[i];
-            else if (f.curved)
-                dg_update_node(&b->update, node,
-                               v.table[i * v.stride + row] * v.factor[i * v.step] *
-                                   (b->sum[node] + nodes[i]));
-            else
-                dg_update_end(&b->update, node, b->sum[node] + nodes[i]);
+        integrate_line(f, b, dir, l, &rate);
+        if (task == ADD) {
+            dg_merge(f.k, &rate, true, b->sum + l.start, l.stride);
+            continue;
         }
+        dg_merge(f.k, &rate, false, part, 1);
+        if (task == BEGIN)
+            begin_sum(b, f.k, l, part);
+        else
+            end_sum(f, b, l, part, v, row);
     }
 }
 
@@ -259,12 +282,15 @@ DG_INLINE void advance_lines(form f, duty task, batch *b, const direction *dir, 
 DG_INLINE void advance_batch(form f, const dg_pass *pass)
 {
     const ptrdiff_t k = f.k, area = k * k, n_planes = pass->dim == 3 ? k : 1, n_lines = n_planes * k;
-    batch b = {pass->matrices, pass->update, f.curved ? pass->work : pass->update.du,
+    const bool divides = f.curved || pass->metric->inverse_det;
+    batch b = {pass->matrices, pass->update, divides ? pass->work : pass->update.du, divides,
                dg_prefetcher_of(&pass->next, pass->dim * n_lines)};
     plane_volumes v = {0};
     dg_volumes volumes;
+    volumes.table = NULL;
+    volumes.layer_stride = 0;
     direction x, y, z;
-    if (f.curved)
+    if (divides)
         dg_metric_volumes(pass->metric, pass->batch, &volumes);
     if (pass->dim == 3) {
         aim_direction(f, pass, 2, area, &z);
@@ -272,13 +298,13 @@ DG_INLINE void advance_batch(form f, const dg_pass *pass)
             advance_lines(f, BEGIN, &b, &z, (line){first, first, area}, 1, v);
     } else {
         for (ptrdiff_t node = 0; node < area; node++)
-            begin_sum(f, &b, node, vec_all(0));
+            begin_sum(&b, 1, (line){.start = node}, &(vec){0});
     }
     aim_direction(f, pass, 0, n_lines, &x);
     aim_direction(f, pass, 1, n_lines, &y);
     for (ptrdiff_t plane = 0; plane < n_planes; plane++) {
         const line along_x = {plane * k, plane * area, 1}, along_y = {plane * k, plane * area, k};
-        if (f.curved)
+        if (divides)
             v = volumes_of_plane(f, pass->dim, &volumes, plane);
         advance_lines(f, ADD, &b, &x, along_x, k, v);
         advance_lines(f, UPDATE, &b, &y, along_y, 1, v);

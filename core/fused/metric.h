@@ -1,8 +1,9 @@
 /* The geometry that the kernels read.
  *
- * A box stores only how often each cell was split. A shell cell is r(zeta) P(xi, eta), so its metric is that
- * of its column at r = 1, which all radial layers and patches share, times powers of r and of the cell's
- * height. Other cells store theirs point by point, with any capacity and tensor folded in. */
+ * A box stores only how often each cell was split, and the inverse of a capacity that varies. A shell cell is
+ * r(zeta) P(xi, eta), so its metric is that of its column at r = 1, which all radial layers and patches
+ * share, times powers of r and of the cell's height. Other cells store theirs point by point, with any
+ * capacity and tensor folded in. */
 #ifndef DG_FUSED_METRIC_H
 #define DG_FUSED_METRIC_H
 

@@ -242,6 +242,17 @@ static bool init_curved(task *t, const dg_equation *equation, bool diffusion)
     return true;
 }
 
+static bool invert_capacities(dg_metric *metric, const double *capacities)
+{
+    const size_t count = (size_t)metric->space->n_batches * metric->space->n_nodes;
+    if (!(metric->inverse_det = dg_allocate(count, sizeof(vec))))
+        return false;
+#pragma omp parallel for schedule(static)
+    for (size_t i = 0; i < count; i++)
+        metric->inverse_det[i] = 1 / vec_from_doubles(capacities + i * DG_LANES);
+    return true;
+}
+
 static bool init_box(dg_metric *metric)
 {
     const dg_space *space = metric->space;
@@ -258,7 +269,7 @@ bool dg_metric_init(dg_metric *metric, const dg_equation *equation, bool diffusi
     const dg_space *space = equation->space;
     *metric = (dg_metric){.space = space, .shell = dg_shares_columns(&space->mesh->spec, &equation->problem)};
     if (dg_is_boxed(equation))
-        return init_box(metric);
+        return init_box(metric) && (!equation->capacities || invert_capacities(metric, equation->capacities));
     task t = {.metric = metric, .equation = equation};
     dg_face_axes_init(space, &space->rule, &t.axes);
     const bool made = init_curved(&t, equation, diffusion);
@@ -365,10 +376,10 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
 
 void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *footprint)
 {
-    if (metric->refinement) {
+    if (metric->refinement)
         __builtin_prefetch(metric->refinement + batch);
+    if (!metric->inverse_det)
         return;
-    }
     for (int i = 0; metric->shell && i < 2; i++)
         __builtin_prefetch(metric->radii + 2 * (size_t)batch + i);
     const size_t number = number_of(metric, batch), n = n_points(metric);

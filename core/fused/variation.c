@@ -4,8 +4,7 @@
 
 bool dg_fits_box_kernel(const dg_mesh_spec *spec, const dg_problem *problem)
 {
-    return dg_spec_is_box(spec) && spec->dim > 1 && !dg_formula_variables(problem->capacity) &&
-           dg_is_diagonal(problem, spec->dim);
+    return dg_spec_is_box(spec) && spec->dim > 1 && dg_is_diagonal(problem, spec->dim);
 }
 
 bool dg_shares_columns(const dg_mesh_spec *spec, const dg_problem *problem)
@@ -74,6 +73,7 @@ double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *probl
     numbers += numbers_for(problem->diffusivity, false) * (nodes + faces);
     numbers += numbers_for(problem->source, false) * nodes;
     numbers += dg_anisotropy_variables(problem) & SPACE ? dim * nodes + faces : 0;
+    numbers += !curved && dg_formula_variables(problem->capacity) ? nodes : 0;
     if (curved && !dg_shares_columns(spec, problem))
         numbers += nodes + (diffusion ? 0.5 * dim * (dim + 1) * nodes + 4 * faces : 0);
     return numbers * dg_number_bytes(discretization->precision);
