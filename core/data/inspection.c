@@ -187,12 +187,14 @@ static void inspect_anywhere(task *t)
     examine(t, (const double *)values, DG_DOUBLE_LANES, NULL, 0);
 }
 
-/* The Gauss-Lobatto points reach furthest. A gap may lie between them, where the integrals have theirs. */
+/* The Gauss-Lobatto points reach furthest. But between them, where the integrals have theirs, a gap may lie
+ * or a curved cell sag. */
 static bool inspect_points(task *t)
 {
     const dg_space *space = t->space;
     bool done = true;
-    for (int pass = 0; done && pass <= dg_data_has_gaps(t->use->dataset); pass++) {
+    for (int pass = 0; done && pass <= (dg_data_has_gaps(t->use->dataset) || !dg_mesh_is_box(space->mesh));
+         pass++) {
         const dg_rule rule = dg_rule_of(pass ? DG_GAUSS : DG_LOBATTO, space->k);
         dg_face_axes_init(space, &rule, &t->axes);
         done = dg_mapping_visit(space, space->k, (size_t)MOST_OUTPUTS * space->n_nodes * space->lanes,

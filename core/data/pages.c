@@ -166,8 +166,10 @@ void dg_pages_copy(dg_pages *pages, int64_t first, int64_t count, double *values
         const int64_t offset = (first + done) % DG_PAGE_SIZE;
         const double *page = dg_pages_get(pages, (first + done) / DG_PAGE_SIZE);
         length = least(count - done, DG_PAGE_SIZE - offset);
-        for (int64_t i = 0; i < length; i++)
-            values[done + i] = page ? page[offset + i] : NAN;
+        if (page)
+            memcpy(values + done, page + offset, length * sizeof(double));
+        for (int64_t i = 0; !page && i < length; i++)
+            values[done + i] = NAN;
     }
 }
 

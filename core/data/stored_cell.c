@@ -107,11 +107,10 @@ static void invert(double tangent[3][3], double inverse[3][3])
         inverse[i / 3][i % 3] /= det;
 }
 
-static void guess(const dg_stored_cell *cell, const double x[3], double xi[3])
+static inline double guess_along(const dg_stored_cell *cell, int d, const double x[3])
 {
     const double offset[3] = {x[0] - cell->middle[0], x[1] - cell->middle[1], x[2] - cell->middle[2]};
-    for (int d = 0; d < 3; d++)
-        xi[d] = 0.5 + dot(cell->inverse[d], offset);
+    return 0.5 + dot(cell->inverse[d], offset);
 }
 
 void dg_stored_cell_fit(const dg_stored_nodes *nodes, dg_stored_cell *cell)
@@ -124,12 +123,27 @@ void dg_stored_cell_fit(const dg_stored_nodes *nodes, dg_stored_cell *cell)
     cell->size = sqrt(square);
     cell->affine = true;
     const double rounding = 1e-13 + 32 * DBL_EPSILON * sqrt(dot(cell->middle, cell->middle)) / cell->size;
-    for (int q = 0; q < nodes->n_nodes && cell->affine; q++) {
-        double xi[3];
-        guess(cell, cell->points + 3 * (ptrdiff_t)q, xi);
-        for (int d = 0, rest = q; d < nodes->dim; d++, rest /= nodes->k)
-            cell->affine &= fabs(xi[d] - nodes->point[rest % nodes->k]) <= rounding;
+    for (int d = 0; d < nodes->dim; d++) {
+        const int stride = dg_power(nodes->k, d);
+        double bulge = 0;
+        for (int q = 0; q < nodes->n_nodes;)
+            for (int j = 0; j < nodes->k; j++)
+                for (const int end = q + stride; q < end; q++) {
+                    const double off =
+                        fabs(guess_along(cell, d, cell->points + 3 * (ptrdiff_t)q) - nodes->point[j]);
+                    bulge = off <= bulge ? bulge : off;
+                }
+        cell->bulge[d] = bulge;
+        cell->affine &= bulge <= rounding;
     }
+}
+
+bool dg_stored_cell_is_likely(const dg_stored_nodes *nodes, const dg_stored_cell *cell, const double x[3])
+{
+    bool likely = true;
+    for (int d = 0; d < nodes->dim; d++)
+        likely &= fabs(guess_along(cell, d, x) - 0.5) < 0.5 + cell->bulge[d];
+    return likely;
 }
 
 static double within_reach(double xi, double reach)
@@ -161,7 +175,8 @@ dg_whereabouts dg_stored_cell_locate(const dg_stored_nodes *nodes, const dg_stor
                                      const double x[3])
 {
     dg_whereabouts found = {.excess = -1};
-    guess(cell, x, found.xi);
+    for (int d = 0; d < nodes->dim; d++)
+        found.xi[d] = guess_along(cell, d, x);
     for (int d = 0; !cell->affine && d < nodes->dim; d++)
         found.xi[d] = within_reach(found.xi[d], 0);
     if (!cell->affine && !refine(nodes, cell, x, found.xi))

@@ -22,12 +22,16 @@ typedef struct {
     double values[DG_MAX_STORED_NODES];
     /* The affine cell that touches it in the middle: that point, and grad(xi_d) there. */
     double middle[3], inverse[3][3];
+    double bulge[3]; /* how far its points are from that one's, in xi */
     double size;
     bool affine;
 } dg_stored_cell;
 
 /* Sets the rest from `points`. */
 void dg_stored_cell_fit(const dg_stored_nodes *nodes, dg_stored_cell *cell);
+
+/* A quick guess at whether it holds a point. */
+bool dg_stored_cell_is_likely(const dg_stored_nodes *nodes, const dg_stored_cell *cell, const double x[3]);
 
 /* Where a point is, as a cell sees it. */
 typedef struct {
