@@ -39,6 +39,12 @@ foreach(source ${unit_sources})
   endif()
 endforeach()
 
+# One test looks into the fused loop in both precisions.
+add_library(chosen_kernel_float OBJECT unit/chosen_kernel.real.c)
+target_compile_definitions(chosen_kernel_float PRIVATE DG_SINGLE)
+target_link_libraries(chosen_kernel_float PRIVATE dg_core_settings)
+target_sources(test_fused_kernels PRIVATE unit/chosen_kernel.real.c $<TARGET_OBJECTS:chosen_kernel_float>)
+
 # The system tests preload this into dgsolve.
 add_library(faults MODULE system/faults.c)
 target_compile_options(faults PRIVATE -fno-sanitize=all -U_FORTIFY_SOURCE)

@@ -1,4 +1,5 @@
-/* Properties of the fused stage, for each of its kernels on each kind of mesh. */
+/* Properties of the fused stage on each kind of mesh and partition. test_fused_kernels.c goes through every
+ * compiled kernel. */
 #include "core/analysis/norms.h"
 #include "core/forest/build.h"
 #include "core/system/system.h"
@@ -15,7 +16,7 @@ typedef struct {
     const char *velocity[3], *diffusivity;
 } equation;
 
-/* One for each kernel. All have the period 1, and the last two do not separate in time. */
+/* One for each line kernel on a box. All have the period 1, and the last two do not separate in time. */
 static const equation equations[] = {
     {{"0", "0", "0"}, "0.3"},
     {{"0", "0", "0"}, "2 + sin(2*pi*x)"},
@@ -202,8 +203,9 @@ static void bits_do_not_depend_on_the_partition(void **state)
     for_each_mesh(check_partition);
 }
 
-/* The face loop shares only the flux formulas, and is itself held against assembled matrices. With b = 1 both
- * forms of a stage mean the same. */
+/* The loops share the flux formulas, the coefficients, the mapping, the penalty and the batches, so a fault
+ * in those would not show here: test_mpi_operator.c holds both loops to matrices that are assembled without
+ * them. With b = 1 both forms of a stage mean the same. */
 static void compare_loops(model *m, const equation *e, dg_discretization d)
 {
     const double dt = 1e-2 / pow(d.degree, 4);
