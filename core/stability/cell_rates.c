@@ -19,7 +19,7 @@ typedef struct {
     const dg_problem *problem;
     double t;
     bool advects, diffuses, jumps;
-    double decay, trace; /* of step_spectrum.h */
+    double decay, trace; /* of spectrum.h */
     int n_outputs;
     dg_program *inside, *on_faces; /* of the first arrays below */
     dg_program *between_cells;     /* a face's diffusivity, if that is not its cell's own */

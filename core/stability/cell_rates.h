@@ -1,7 +1,7 @@
 /* One rank's part of a survey.
  *
  * The coefficients and the geometry are frozen at each of the operator's points, in cells and on faces. In
- * each direction of a cell the worst point scales the spectrum of step_spectrum.h, and the directions add. */
+ * each direction of a cell the worst point scales the spectrum of spectrum.h, and the directions add. */
 #ifndef DG_STABILITY_CELL_RATES_H
 #define DG_STABILITY_CELL_RATES_H
 
