@@ -33,18 +33,17 @@ static const kernel_case cases[] = {
 
 static dg_formula_pool *pool;
 
-static const dg_formula *scaled(const char *text, double factor)
+/* Coordinates beyond the dimension become 0. No text here has those letters in a function's name. */
+static const dg_formula *formula(int dim, const char *text, double factor)
 {
     char product[128];
-    snprintf(product, sizeof product, factor == 1 || !strcmp(text, "0") ? "%s" : "(%s)*%.17g", text, factor);
+    snprintf(product, sizeof product, "(%s)*%.17g", text, factor);
+    for (char *letter = product; *letter; letter++)
+        if (*letter >= 'x' + dim && *letter <= 'z')
+            *letter = '0';
     const dg_formula *result = NULL;
-    OK(dg_formula_parse(pool, product, 3, &result, &(size_t){0}, &error));
+    OK(dg_formula_parse(pool, product, dim, &result, &(size_t){0}, &error));
     return result;
-}
-
-static const dg_formula *formula(const char *text)
-{
-    return scaled(text, 1);
 }
 
 /* One layer of cells more than a batch holds, so that faces lie within batches, between them and on sides. */
@@ -54,7 +53,7 @@ static dg_mesh *small_mesh(int dim, bool bent)
     dg_mesh_spec spec = {
         DG_MESH_CARTESIAN, dim, {(DG_MAX_LANES >> (dim - 1)) + 1, 2, 2}, .upper = {1, 0.8, 0.7}};
     for (int d = 0; bent && d < dim; d++)
-        spec.map[d] = formula(map[d]);
+        spec.map[d] = formula(dim, map[d], 1);
     dg_mesh *mesh = NULL;
     OK(dg_mesh_new(MPI_COMM_SELF, &spec, &mesh, &error));
     return mesh;
@@ -63,13 +62,14 @@ static dg_mesh *small_mesh(int dim, bool bent)
 /* The terms are scaled to rates of about k^2, so that each is far above the rounding of the others. */
 static dg_problem problem_of(const kernel_case *c, int dim, int k, dg_condition conditions[6])
 {
-    dg_problem problem = {.diffusivity = scaled(c->diffusivity, 0.2 / (k * k)),
-                          .source = scaled(k % 2 ? "(1 + x - 2*y)*t" : "1/(0.5 + x*t)", k * k),
+    dg_problem problem = {.diffusivity = formula(dim, c->diffusivity, 0.2 / (k * k)),
+                          .source = formula(dim, k % 2 ? "(1 + x - 2*y)*t" : "1/(0.5 + x*t)", k * k),
                           .conditions = conditions};
     for (int d = 0; d < 3; d++)
-        problem.velocity[d] = formula(d < dim ? c->velocity[d] : "0");
+        problem.velocity[d] = formula(dim, d < dim ? c->velocity[d] : "0", 1);
     for (int b = 0; b < 6; b++)
-        conditions[b] = (dg_condition){(dg_condition_kind)((b + k) % 4), formula("0.5 + x*t"), formula("2")};
+        conditions[b] = (dg_condition){(dg_condition_kind)((b + k) % 4), formula(dim, "0.5 + x*t", 1),
+                                       formula(dim, "2", 1)};
     return problem;
 }
 
