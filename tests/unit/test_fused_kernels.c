@@ -60,11 +60,12 @@ static dg_mesh *small_mesh(int dim, bool bent)
 }
 
 /* The terms are scaled to rates of about k^2, so that each is far above the rounding of the others. */
-static dg_problem problem_of(const kernel_case *c, int dim, int k, dg_condition conditions[6])
+static dg_problem problem_of(const kernel_case *c, int dim, int k, bool capacity, dg_condition conditions[6])
 {
     dg_problem problem = {.diffusivity = formula(dim, c->diffusivity, 0.2 / (k * k)),
                           .source = formula(dim, k % 2 ? "(1 + x - 2*y)*t" : "1/(0.5 + x*t)", k * k),
-                          .conditions = conditions};
+                          .conditions = conditions,
+                          .capacity = capacity ? formula(dim, "0.8 + 0.5*x*x + 0.3*y - 0.2*z", 1) : NULL};
     for (int d = 0; d < 3; d++)
         problem.velocity[d] = formula(dim, d < dim ? c->velocity[d] : "0", 1);
     for (int b = 0; b < 6; b++)
@@ -111,10 +112,10 @@ static dg_system *system_of(const dg_mesh *mesh, const dg_problem *problem, int 
     return system;
 }
 
-static void compare(const dg_mesh *mesh, const kernel_case *c, int k)
+static void compare(const dg_mesh *mesh, const kernel_case *c, int k, bool capacity)
 {
     dg_condition conditions[6];
-    const dg_problem problem = problem_of(c, mesh->dim, k, conditions);
+    const dg_problem problem = problem_of(c, mesh->dim, k, capacity, conditions);
     dg_system *system = system_of(mesh, &problem, k, DG_LOOP_FACE, DG_DOUBLE);
     double *wanted = two_stages(system, false);
     dg_system_destroy(system);
@@ -127,8 +128,8 @@ static void compare(const dg_mesh *mesh, const kernel_case *c, int k)
         double *got = two_stages(system, (k + single) % 2);
         const double gap = distance((size_t)mesh->n_owned * system->space->n_nodes, got, wanted);
         if (!(gap < (single ? 1e-5 : 1e-12)))
-            fail_msg("%s, %dD, degree %d, precision %d: off by %g", c->label, mesh->dim, k - 1, precision,
-                     gap);
+            fail_msg("%s, %dD, degree %d, precision %d, capacity %d: off by %g", c->label, mesh->dim, k - 1,
+                     precision, capacity, gap);
         free(got);
         dg_system_destroy(system);
     }
@@ -141,9 +142,12 @@ static void compare_all(int dim)
         if (dim == 1 && c->name.family != CURVED) /* which serves every problem there */
             continue;
         dg_mesh *mesh = small_mesh(dim, c->name.family != LINES_ON_A_BOX);
-        for (int k = 2; k <= DG_MAX_FIXED_POINTS; k++)
-            compare(mesh, c, k);
-        compare(mesh, c, dim == 3 ? DG_MAX_FIXED_POINTS + 1 : DG_MAX_DEGREE + 1);
+        /* A capacity that varies takes another path through the kernels for boxes. */
+        for (int capacity = 0; capacity <= (c->name.family == LINES_ON_A_BOX || dim < 3); capacity++) {
+            for (int k = 2; k <= DG_MAX_FIXED_POINTS; k++)
+                compare(mesh, c, k, capacity);
+            compare(mesh, c, dim == 3 ? DG_MAX_FIXED_POINTS + 1 : DG_MAX_DEGREE + 1, capacity);
+        }
         dg_mesh_destroy(mesh);
     }
 }
