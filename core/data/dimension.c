@@ -193,14 +193,14 @@ static double widest_spacing(const dg_dimension *d)
 static bool lay_knots(dg_dimension *d)
 {
     int64_t n = d->count;
-    while (d->wraps && ascending(d, n - 1) >= d->high - 1e-3 * TURN / (double)d->count)
+    while (d->wraps && n > 2 && ascending(d, n - 1) >= d->high - 1e-3 * TURN / (double)d->count)
         n--;
     const int64_t n_knots = d->wraps ? n + 3 : n;
     if (!allocate(&d->knots, n_knots) || !allocate(&d->places, d->wraps ? n_knots : 1))
         return false;
     d->places.values[0] = 0;
     for (int64_t k = 0; k < n_knots; k++) {
-        const int64_t i = (k - d->wraps + n) % n, turns = (k - d->wraps + n) / n - 1;
+        const int64_t turns = k < d->wraps ? -1 : k - d->wraps >= n, i = k - d->wraps - turns * n;
         d->knots.values[k] = ascending(d, i) + TURN * (double)turns;
         if (d->wraps)
             d->places.values[k] = (double)(d->descends ? d->count - 1 - i : i);

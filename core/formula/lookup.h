@@ -25,10 +25,10 @@ struct dg_lookup {
 double dg_operate_with(dg_op op, const dg_lookup *lookup, const double operands[DG_MAX_OPERANDS]);
 
 /* Exact where the operands are. */
-dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *operands);
+dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *of);
 
 /* An `enclose` for a lookup that never falls as its first operand rises, and whose others are exact. */
-dg_interval dg_enclose_rising(const dg_lookup *lookup, const dg_interval *operands);
+dg_interval dg_enclose_rising(const dg_lookup *lookup, const dg_interval *of);
 
 /* An `on_arrays` that gives the first operand. */
 void dg_lookup_copy(const dg_lookup *lookup, ptrdiff_t n, const dg_operand *operands, vec *result);
