@@ -113,7 +113,7 @@ static dg_status follow(dg_simulation *s, const dg_assessment *found, dg_error *
 {
     dg_adaptation *a = &s->adaptation;
     const bool needed = found->mendable > 1;
-    a->unmet = fmax(a->unmet, found->finest);
+    a->unmet = found->finest;
     if (!needed && s->state->steps % (LOOKS_A_PLAN * steps_between_estimates(s)))
         return DG_OK;
     dg_mesh_plan plan;
@@ -182,7 +182,7 @@ void dg_report_adaptation(const dg_simulation *s)
            dg_count_words((double)a->changes).text, a->changes == 1 ? "" : "s",
            dg_count_words((double)s->mesh->n_global).text, dg_count_words((double)a->most_cells).text);
     if (a->unmet > 1)
-        dg_say("             on the last of mesh.adapt.levels, the estimated error reached %.3g times the "
+        dg_say("             on the last of mesh.adapt.levels, the estimated error is still %.3g times the "
                "tolerance",
                a->unmet);
 }

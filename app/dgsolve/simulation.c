@@ -15,7 +15,8 @@
 #include <stdlib.h>
 
 #define DRY_RUN_BYTES 2e8 /* a dry run must suit a login node */
-#define COPIES_TO_ADAPT 3 /* of all that a mesh needs: the old, the new, and the solution on its way */
+#define COPIES_TO_ADAPT 4 /* the old mesh, the new, the solution on its way, and a reserve */
+#define PROGRAM_BYTES 3e8 /* that a rank maps before it has a mesh, most of them for MPI */
 
 static double unknowns_of_a_cell(const dg_case *c)
 {
@@ -82,11 +83,12 @@ static dg_status make_mesh(const dg_job *job, int levels, dg_simulation *s, dg_e
 static dg_status adapt_mesh(const dg_job *job, dg_simulation *s, dg_error *error)
 {
     const dg_case *c = s->c;
+    const double usable = fmax(1 - PROGRAM_BYTES / dg_memory_of_a_rank(job->comm), 0.25);
     const dg_adapt_request request = {c->n_species,
                                       c->problems,
                                       &c->discretization,
                                       {s->settings.start, s->settings.end},
-                                      spec_of(job, 0).max_cells / COPIES_TO_ADAPT,
+                                      spec_of(job, 0).max_cells * usable / COPIES_TO_ADAPT,
                                       s->settings.steady};
     return dg_adaptor_new(s->mesh, &request, &s->adaptation.adaptor, &s->mesh, error);
 }

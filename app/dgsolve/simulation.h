@@ -35,7 +35,7 @@ typedef struct {
     /* Since the last start or restart. */
     int64_t changes, most_cells;
     double work;  /* cells times stages */
-    double unmet; /* the largest score of a cell that could not be split */
+    double unmet; /* the largest score, when last assessed, of a cell that could not be split */
 } dg_adaptation;
 
 typedef struct {

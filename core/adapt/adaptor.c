@@ -2,6 +2,7 @@
 
 #include "core/adapt/demands.h"
 #include "core/adapt/estimate.h"
+#include "core/adapt/tails.h"
 #include "core/base/memory.h"
 #include "core/forest/build.h"
 #include "core/forest/leaves.h"
@@ -142,7 +143,13 @@ dg_status dg_adaptor_new(dg_mesh *base, const dg_adapt_request *r, dg_adaptor **
     dg_demands demands;
     dg_list_demands(base, r->discretization->degree, r->n_species, r->problems, r->span, &demands);
     dg_status status = dg_agree_on_memory(base->comm, a && !demands.items.failed, error);
+    double growth[DG_MAX_SPECIES] = {0};
+    if (!status)
+        status = dg_find_tail_growth(base, r->discretization->degree, r->n_species, r->problems, r->span,
+                                     growth, error);
     if (!status) {
+        for (int s = 0; s < r->n_species; s++)
+            a->yardsticks[s].growth = growth[s];
         dg_mesh *least = NULL;
         status = meet_demands(a, r->discretization, &demands, true, base, &least, error);
         a->least = least;

@@ -11,6 +11,7 @@
 
 #define FADED 1e-2   /* of the widest range so far: what a pulse leaves behind it is not magnified further */
 #define UNIFORM 1e-6 /* of the values' size: a smaller range counts as this */
+#define TAIL 1e-2    /* of a cell's own values: the error in a tail that will grow */
 #define ROUNDINGS 64 /* errors of fewer are noise */
 
 /* What is measured in a batch, each [lane]: a[p] and a[p - 1] by direction, and the range of the values. */
@@ -96,13 +97,15 @@ static double score_of(const dg_space *space, const dg_yardstick *y, const doubl
         missing += top < below ? top * (top / below) : top;
         largest_below = below > largest_below ? below : largest_below;
     }
-    const double score = missing / y->allowed, if_symmetric = largest_below / y->symmetric;
+    const double own = TAIL * (fabs(middle) + (sizes[HIGH * lanes] - middle));
+    const double allowed = own > y->allowed ? y->allowed : own > y->in_tails ? own : y->in_tails;
+    const double score = missing / allowed, if_symmetric = largest_below / y->symmetric;
     return if_symmetric > 1 && if_symmetric > score ? if_symmetric : score > 0 ? score : 0;
 }
 
 /* In a wave as high as the range, a[p + 1] is about (a[p - 1] / range)^((p + 1) / (p - 1)) range / 10. */
-static dg_yardstick yardstick_of(const dg_space *space, double low, double high, double tolerance,
-                                 double *widest)
+static void set_yardstick(const dg_space *space, double low, double high, double tolerance, double *widest,
+                          dg_yardstick *y)
 {
     const double size = fmax(fabs(low), fabs(high)), p = space->degree;
     const double epsilon = space->precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON;
@@ -110,9 +113,11 @@ static dg_yardstick yardstick_of(const dg_space *space, double low, double high,
     *widest = isfinite(high - low) ? fmax(*widest, high - low) : *widest;
     const double range = fmax(fmax(high - low, least), fmax(FADED * *widest, UNIFORM * size));
     const double allowed = fmax(tolerance * range, ROUNDINGS * epsilon * size);
-    return (dg_yardstick){low, high, allowed,
-                          p > 1 ? fmax(allowed, range * pow(10 * allowed / range, (p - 1) / (p + 1)))
-                                : INFINITY};
+    y->low = low;
+    y->high = high;
+    y->allowed = allowed;
+    y->symmetric = p > 1 ? fmax(allowed, range * pow(10 * allowed / range, (p - 1) / (p + 1))) : INFINITY;
+    y->in_tails = y->growth > 1 ? fmin(allowed, fmax(allowed * exp(-y->growth), least)) : allowed;
 }
 
 static void measure_field(const dg_space *space, const void *u, double *work, double *sizes, double ends[2])
@@ -158,7 +163,7 @@ dg_status dg_score_cells(const dg_system *system, double tolerance, double *wide
     for (int s = 0; !status && s < system->n_species; s++) {
         double ends[2];
         measure_field(space, system->equations[s].u, work, sizes, ends);
-        yardsticks[s] = yardstick_of(space, -ends[0], ends[1], tolerance, &widest[s]);
+        set_yardstick(space, -ends[0], ends[1], tolerance, &widest[s], &yardsticks[s]);
         raise_scores(space, &yardsticks[s], sizes, scores);
     }
     free(sizes);

@@ -16,6 +16,8 @@ typedef struct {
     double low, high; /* of its values */
     double allowed;   /* error */
     double symmetric; /* the a[p - 1] that implies as much where a[p] happens to vanish */
+    double growth;    /* from the caller: see tails.h */
+    double in_tails;  /* the error that is allowed where the values are smaller still */
 } dg_yardstick;
 
 /* Collective. Sets scores[owned cell] and yardsticks[species]. `widest` [species] holds the largest range so

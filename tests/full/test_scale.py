@@ -35,3 +35,18 @@ def test_a_field_of_several_pieces(dgsolve):
     assert read_h5(run.folder / "mesh.h5", "cells").max() == len(run.points) - 1
     sets.append("time.end=2e-5")
     assert "Continuing" in dgsolve("wave-2d", "--restart", sets=sets, output=run.folder).stdout
+
+
+def test_refining_stops_with_a_warning_before_memory_runs_out(dgsolve):
+    case = """
+mesh: {type: cartesian, lower: [0, 0], upper: [1, 1], cells: [4, 4], adapt: {levels: 20}}
+equation: {velocity: [1, 0]}
+initial: hypot(x - 0.5, y - 0.5) < 0.3
+boundary: {default: {dirichlet: 0}}
+discretization: {degree: 8}
+time: {end: 1e-6}
+output: {fields: false}
+checkpoint: false"""
+    run = dgsolve(case, prefix=["prlimit", "--as=550000000"])
+    assert "memory would run out" in run.stderr and run.summary["cells"] > 10000
+    assert run.summary["budget_error"] < 1e-12

@@ -73,7 +73,7 @@ def test_a_pulse_takes_a_small_part_of_the_finest_mesh(dgsolve):
 
 @pytest.mark.parametrize("name", MESHES)
 def test_each_kind_of_mesh_keeps_the_mass_and_the_bits(dgsolve, name):
-    sets = ["mesh.adapt.tolerance=3e-2", "time.end=0.1"] if name == "shell" else []
+    sets = ["mesh.adapt.tolerance=3e-2", "time.end=0.1"] if name in ("shell", "gmsh") else []
     run = dgsolve(CARRIED % MESHES[name], sets=sets)
     assert len(set(run.history["cells"])) > 1 and max(run.history["budget_error"]) < 1e-13
     assert run.field("level").max() == (3 if name == "refined" else 2)
@@ -121,6 +121,17 @@ exact: erfc(x/sqrt(4e-4*s))
 time: {end: 1.1, scheme: rkl2}"""
     run = dgsolve(case, sets=["boundary.xmin={dirichlet: t > 1}", "mesh.adapt.levels=8"])
     assert run.history["cells"][0] == 5 and run.summary["linf_error"] < 1e-4
+
+
+def test_a_front_that_its_tail_pulls_is_not_hurried(dgsolve):
+    case = LINE + """
+equation: {diffusivity: 1e-5, source: u*(1 - u)}
+initial: exp(-(x/0.01)^2)
+time: {end: 60, scheme: rkl2, tolerance: 1e-4}"""
+    sets = ["boundary.xmin={flux: 0}", "mesh.adapt.tolerance=1e-3"]
+    uniform = dgsolve(case, sets=[*sets, "mesh.adapt=null", "mesh.cells=[320]"]).summary["mass"]
+    assert 0.85 < uniform / (2 * math.sqrt(1e-5) * 60) < 1  # the speed 2 sqrt(D r) is neared from below
+    assert dgsolve(case, sets=sets).summary["mass"] == pytest.approx(uniform, rel=5e-3)
 
 
 def test_a_jump_between_smooth_cells_is_not_merged(dgsolve):
