@@ -340,16 +340,37 @@ DG_INLINE void advance_batch(form f, const dg_pass *pass)
 DG_EACH_SIZE(KERNELS)
 const dg_line_kernels DG_SIZED(dg_line_kernels)[] = {DG_EACH_SIZE(ENTRY)};
 
+DG_INLINE void export_batch(int k, const dg_pass *pass)
+{
+    const form f = {.k = k, .diffusion = pass->diffusion};
+    const int n_lines = dg_power(f.k, pass->dim - 1);
+    const char *next = (const char *)(pass->update.new_u + (ptrdiff_t)n_lines * k); /* the next batch's u */
+    for (int d = 0, stride = 1; d < pass->dim; d++, stride *= f.k) {
+        const outlet out = outlet_of(pass, d, n_lines);
+        for (int first = 0; first < n_lines; first += stride)
+            for (int i = 0; i < stride; i++, next += k * sizeof(vec) / 3) {
+                __builtin_prefetch(next, 0, 2);
+                export_lines(f, pass->matrices, &out, pass->update.new_u,
+                             (line){first + i, (ptrdiff_t)first * k + i, stride}, 0, 1);
+            }
+    }
+}
+
+/* With bounds, each step ends with one of these. */
+#define EXPORT(K)                                                                                            \
+    static void export_##K(const dg_pass *pass)                                                              \
+    {                                                                                                        \
+        export_batch((K) ? (K) : pass->k, pass);                                                             \
+    }
+#define EXPORT_ENTRY(K) [K] = export_##K,
+
+DG_EACH_SIZE(EXPORT)
+extern dg_kernel *const DG_REAL(dg_line_exports_fixed)[], *const DG_REAL(dg_line_exports_any)[];
+dg_kernel *const DG_SIZED(dg_line_exports)[] = {DG_EACH_SIZE(EXPORT_ENTRY)};
+
 #ifndef DG_FIXED
 void DG_REAL(dg_line_export)(const dg_pass *pass)
 {
-    const form f = {.k = pass->k, .diffusion = pass->diffusion};
-    const int n_lines = dg_power(f.k, pass->dim - 1);
-    for (int d = 0, stride = 1; d < pass->dim; d++, stride *= f.k) {
-        const outlet out = outlet_of(pass, d, n_lines);
-        for (int q = 0; q < n_lines; q++)
-            export_lines(f, pass->matrices, &out, pass->update.new_u,
-                         (line){q, dg_line_start(f.k, stride, q), stride}, 0, 1);
-    }
+    DG_FOR_SIZE(dg_line_exports, pass->k)(pass);
 }
 #endif

@@ -81,16 +81,6 @@ static void transform(const worker *w, const dg_folded *matrix, const vec *in, v
     w->sweeps->change(w->space->k, w->space->dim, matrix, in, out);
 }
 
-/* Takes two points at a time, which halves the chains of comparisons. */
-static range widen(range r, int n, const vec *values)
-{
-    for (int q = 0; q < (n + 1) / 2; q++) {
-        r.low = lesser(lesser(values[q], values[n - 1 - q]), r.low);
-        r.high = greater(greater(values[q], values[n - 1 - q]), r.high);
-    }
-    return r;
-}
-
 /* Also gives the range of u. Summing distances, not values, leaves a cell that is at a bound no room at all.
  */
 static range measure_rooms(const worker *w, const vec *shares, const vec *u, vec rooms[2])
@@ -110,20 +100,31 @@ static range measure_rooms(const worker *w, const vec *shares, const vec *u, vec
     return r;
 }
 
-/* Turns the values at the Lobatto points in w->change into u after clipping, at the rule's points. Returns
- * what the mean has gained. */
-static vec clip(const worker *w, const vec *shares, const vec *u, range *clipped)
+/* Turns the values at the Lobatto points in w->change into what clipping adds to them, and widens the range.
+ */
+static range clip(const worker *w, range r)
 {
     const vec lower = w->bound[0], upper = w->bound[1];
-    vec *v = w->change, gain = {0};
-    for (int q = 0; q < w->n; q++)
+    vec *v = w->change;
+    for (int q = 0, n = w->n; q < n; q++) {
+        r = (range){lesser(v[q], r.low), greater(v[q], r.high)};
         v[q] = lesser(greater(v[q], lower), upper) - v[q];
-    transform(w, &w->from_lobatto, v, v);
-    for (int q = 0; q < w->n; q++) {
-        gain = vec_fma(shares[q], v[q], gain);
-        v[q] += u[q];
     }
-    *clipped = widen((range){v[0], v[0]}, w->n, v);
+    return r;
+}
+
+/* Turns that into u after clipping, at the rule's points. Returns what the mean has gained. */
+static vec add_clipping(const worker *w, const vec *shares, const vec *u, range *clipped)
+{
+    vec *v = w->change, gain = {0};
+    transform(w, &w->from_lobatto, v, v);
+    range r = {vec_all(INFINITY), vec_all(-INFINITY)};
+    for (int q = 0, n = w->n; q < n; q++) {
+        gain += shares[q] * v[q];
+        v[q] += u[q];
+        r = (range){lesser(v[q], r.low), greater(v[q], r.high)};
+    }
+    *clipped = r;
     return gain;
 }
 
@@ -166,7 +167,7 @@ static void store(const worker *w, affine a, vec_mask lanes, vec *coefficients)
 {
     vec *v = w->change;
     if (!w->space->to_points) {
-        for (int q = 0; q < w->n; q++)
+        for (int q = 0, n = w->n; q < n; q++)
             coefficients[q] = vec_select(lanes, vec_fma(a.scale, v[q], a.shift), coefficients[q]);
         return;
     }
@@ -213,7 +214,7 @@ static void clip_batch(const worker *w, int32_t batch, vec depths[2], dg_clip_ta
         dg_prefetch_batch(dg_prefetches(), dg_stream_of(w->clipper->equation->u, w->n, w->space->n_batches),
                           batch + 1);
         transform(w, &w->to_lobatto, u, w->change);
-        r = widen(r, w->n, w->change);
+        r = clip(w, r);
     }
     const vec beyond[2] = {w->bound[0] - r.low, r.high - w->bound[1]};
     const vec_mask outside = near & (is_positive(beyond[0]) | is_positive(beyond[1]));
@@ -222,7 +223,7 @@ static void clip_batch(const worker *w, int32_t batch, vec depths[2], dg_clip_ta
         return;
     for (int side = 0; side < 2; side++)
         depths[side] = greater(vec_select(outside, beyond[side], vec_all(0)), depths[side]);
-    const affine kept = give_back(w, clip(w, shares, u, &r), rooms);
+    const affine kept = give_back(w, add_clipping(w, shares, u, &r), rooms);
     store(w, scale_about_mean(w, kept, r, rooms), outside, coefficients);
 }
 

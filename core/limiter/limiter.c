@@ -9,6 +9,8 @@
  * has gained and lost since, and by the second of the bound. */
 #define SLACK_OF_CHANGES 1e-4
 #define SLACK_OF_BOUND 2e-6
+#define NEGLIGIBLE_ROOM                                                                                      \
+    1e-13 /* of the mean room: so little of what is shared is below the rounding of the mass */
 #define CELLS_FOR_THREADS 4000
 
 typedef struct {
@@ -38,6 +40,11 @@ static double ease(const dg_clipper *c, sharing how, int side, size_t i)
     return how == BY_DISTANCE_FROM_BOTH ? c->rooms[1 - side][i] / (c->bounds[1] - c->bounds[0]) : 1;
 }
 
+static double room_of(const dg_clipper *c, sharing how, int side, size_t i)
+{
+    return c->masses[i] * (how == BY_MASS ? 1 : c->rooms[side][i] * ease(c, how, side, i));
+}
+
 /* The most mass that can be shared in this way. */
 static double total_room(const dg_limiter *limiter, const dg_clipper *c, sharing how, int side)
 {
@@ -46,16 +53,16 @@ static double total_room(const dg_limiter *limiter, const dg_clipper *c, sharing
 #pragma omp parallel for schedule(static) if (space->mesh->n_owned > CELLS_FOR_THREADS)
     for (int32_t batch = 0; batch < space->n_batches; batch++)
         for (size_t i = (size_t)batch * space->lanes, end = i + space->n_filled[batch]; i < end; i++) {
-            const double room =
-                c->masses[i] * (how == BY_MASS ? 1 : c->rooms[side][i] * ease(c, how, side, i));
+            const double room = room_of(c, how, side, i);
             if (room > 0)
                 dg_exact_sum_add(&limiter->sums[omp_get_thread_num()], room);
         }
     return dg_exact_sum_of_threads(limiter->sums, omp_get_max_threads(), space->mesh->comm);
 }
 
+/* Cells with less than the `least` room are left alone. */
 static void pull(const dg_limiter *limiter, const dg_clipper *c, sharing how, int side, double share,
-                 double target)
+                 double least, double target)
 {
     const dg_space *space = limiter->system->space;
 #pragma omp parallel for schedule(static) if (space->mesh->n_owned > CELLS_FOR_THREADS)
@@ -63,9 +70,9 @@ static void pull(const dg_limiter *limiter, const dg_clipper *c, sharing how, in
         double *pulls = limiter->pulls + (size_t)batch * space->lanes;
         for (int l = 0; l < space->lanes; l++) {
             const size_t i = (size_t)batch * space->lanes + l;
-            pulls[l] = l >= space->n_filled[batch]               ? pulls[0]
-                       : how == BY_MASS || c->rooms[side][i] > 0 ? share * ease(c, how, side, i)
-                                                                 : 0;
+            pulls[l] = l >= space->n_filled[batch]        ? pulls[0]
+                       : room_of(c, how, side, i) > least ? share * ease(c, how, side, i)
+                                                          : 0;
         }
     }
     (is_single(limiter) ? dg_pull_float : dg_pull_double)(c, limiter->pulls, target);
@@ -105,11 +112,12 @@ static dg_status share_out(const dg_limiter *limiter, const species *own, double
     double room = 0;
     for (sharing how = isfinite(c->bounds[1 - side]) ? BY_DISTANCE_FROM_BOTH : BY_ROOM; how <= BY_ROOM; how++)
         if ((room = total_room(limiter, c, how, side)) >= fabs(surplus)) {
-            pull(limiter, c, how, side, fabs(surplus) / room, c->bounds[side]);
+            const double least = NEGLIGIBLE_ROOM * room / (double)limiter->system->space->mesh->n_global;
+            pull(limiter, c, how, side, fabs(surplus) / room, least, c->bounds[side]);
             return DG_OK;
         }
     const double mass = total_room(limiter, c, BY_MASS, side), lack = fabs(surplus) - room;
-    pull(limiter, c, BY_MASS, side, 1, c->bounds[side] + copysign(lack / mass, surplus));
+    pull(limiter, c, BY_MASS, side, 1, 0, c->bounds[side] + copysign(lack / mass, surplus));
     return judge_lack_of_room(own, side, mass, lack, t, error);
 }
 
