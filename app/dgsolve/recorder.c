@@ -29,17 +29,16 @@ double dg_output_bytes(const dg_job *job, const dg_system *system, double frames
            (job->checkpoints ? checkpoints * dg_checkpoint_bytes(system) : 0);
 }
 
-/* The rule knows nothing of the end, so that an extended run has the rows of an unbroken one. A row with
- * errors costs about a step, which only a small run can spare often. */
+/* The rule knows nothing of the end, so that an extended run has the rows of an unbroken one. A row costs
+ * about a stage, and with errors about a step, which a large run of cheap steps cannot spare often. */
 static int64_t steps_between_rows(const dg_simulation *s)
 {
     const int64_t steps = s->state->steps;
-    bool costly = false;
-    for (int species = 0; species < s->c->n_species; species++)
-        costly |= s->c->problems[species].exact != NULL;
-    costly &=
+    const bool thrifty =
         s->mesh->n_global * s->system->space->n_nodes > SMALL_RUN && s->state->stages <= CHEAP_STEP * steps;
-    if (!costly && steps <= 200)
+    if (thrifty && steps <= 50)
+        return steps <= 5 ? 1 : 5;
+    if (!thrifty && steps <= 200)
         return steps <= 50 ? 1 : steps <= 100 ? 2 : 5;
     return steps <= 2000 ? 10 : 100;
 }

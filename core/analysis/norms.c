@@ -10,6 +10,9 @@
 #include <math.h>
 #include <omp.h>
 
+#define MOST_KEPT_BYTES 1e8 /* of a rank, for one species */
+#define MEASURES_BEFORE_KEEPING 2
+
 enum { SUM, SUM_OF_SIZES, SUM_OF_SQUARES, N_SUMS };
 
 /* The integrals and extremes of a function. */
@@ -24,6 +27,8 @@ typedef struct {
     double *weights;
     dg_program *program;
     tally *tallies; /* one for each thread */
+    double *kept;   /* or NULL: [batch], the volumes and then the program's parts in space */
+    bool fills;     /* those */
 } task;
 
 /* A batch's arrays [point][lane]. The first two sums are weighted by `masses`, and the squares by `volumes`.
@@ -75,18 +80,12 @@ static void tally_nodes(void *context, int32_t batch, dg_mapping *mapping, doubl
                           volumes});
 }
 
-/* Fills `work` with u, the task's formula and the volumes, on its grid. */
-static sample evaluate(const task *t, int32_t batch, dg_mapping *mapping, double *work)
+static void find_volumes(const task *t, int32_t batch, dg_mapping *mapping, double *volumes)
 {
     const dg_space *space = t->equation->space;
-    const size_t size = dg_grid_size(space, t->axis.basis.n);
-    const dg_axis *const axes[3] = {&t->axis, &t->axis, &t->axis};
     const bool box = dg_mesh_is_box(space->mesh);
-    double *volumes = work + 2 * size;
-    dg_grid_geometry(space, batch, axes, dg_program_variables(t->program) | (box ? 0 : DG_METRIC_BITS),
-                     mapping);
-    dg_grid_solution(t->equation, batch, axes, -1, work, work + size);
-    dg_inputs_run(t->program, 1, mapping, work + size);
+    dg_grid_geometry(space, batch, (const dg_axis *[]){&t->axis, &t->axis, &t->axis},
+                     dg_program_variables(t->program) | (box ? 0 : DG_METRIC_BITS), mapping);
     for (int first = 0; first < space->lanes; first += DG_LANES) {
         vec whole;
         for (int l = 0; l < DG_LANES; l++)
@@ -94,7 +93,44 @@ static sample evaluate(const task *t, int32_t batch, dg_mapping *mapping, double
         for (ptrdiff_t q = 0, i = first; q < mapping->n_points; q++, i += space->lanes)
             *(vec *)(volumes + i) = t->weights[q] * (box ? whole : vec_from_doubles(mapping->det + i));
     }
-    return (sample){mapping->n_points, work, volumes, volumes};
+}
+
+static size_t kept_size(const task *t)
+{
+    const size_t size = dg_grid_size(t->equation->space, t->axis.basis.n);
+    return size + dg_program_prepared_size(t->program, size);
+}
+
+/* Fills `work` with u and then the task's formula, on its grid. */
+static sample evaluate(const task *t, int32_t batch, dg_mapping *mapping, double *work)
+{
+    const dg_space *space = t->equation->space;
+    const size_t size = dg_grid_size(space, t->axis.basis.n);
+    double *volumes = t->kept ? t->kept + batch * kept_size(t) : work + 2 * size;
+    dg_grid_solution(t->equation, batch, (const dg_axis *[]){&t->axis, &t->axis, &t->axis}, -1, work,
+                     work + size);
+    if (!t->kept || t->fills)
+        find_volumes(t, batch, mapping, volumes);
+    if (t->kept && t->fills)
+        dg_program_prepare(t->program, size, mapping->inputs, volumes + size);
+    if (t->kept)
+        dg_program_finish(t->program, size, volumes + size, (double *[]){work + size});
+    else
+        dg_inputs_run(t->program, 1, mapping, work + size);
+    return (sample){(ptrdiff_t)size / space->lanes, work, volumes, volumes};
+}
+
+/* The geometry at its points is most of what a measure of the error costs. So it is kept where it is wanted
+ * often and fits, which changes no bit. */
+static void keep_points(task *t)
+{
+    dg_error_points *points = t->equation->error_points;
+    const size_t n_batches = t->equation->space->n_batches, bytes = kept_size(t) * sizeof(double);
+    t->fills =
+        points->n_measures++ == MEASURES_BEFORE_KEEPING && (double)(n_batches * bytes) <= MOST_KEPT_BYTES;
+    if (t->fills)
+        points->arrays = dg_allocate(n_batches, bytes);
+    t->kept = points->arrays;
 }
 
 /* The formula is the capacity. */
@@ -158,6 +194,8 @@ static dg_status tally_mesh(const dg_equation *equation, dg_visitor *visit, cons
                 .program = formula ? dg_program_at(1, &formula, t) : NULL,
                 .tallies = dg_allocate(n_threads, sizeof(tally))};
     dg_axis_init(space, rule->n, rule->point, &job.axis);
+    if (visit == tally_error && job.program && equation->error_points)
+        keep_points(&job);
     for (int i = 0; job.tallies && i < n_threads; i++)
         job.tallies[i] = (tally){.largest = {-INFINITY, -INFINITY}};
     const bool done =

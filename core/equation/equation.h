@@ -7,6 +7,13 @@
 #include "core/geometry/penalty.h"
 #include "core/space/field.h"
 
+/* What a measure of the error needs at each of its points, kept from one to the next: see analysis/norms.c.
+ */
+typedef struct {
+    int n_measures;
+    double *arrays; /* or NULL */
+} dg_error_points;
+
 /* A system (system/system.h) fills it in, and owns what it points to. It outlives its engine. */
 typedef struct {
     const dg_space *space;
@@ -23,7 +30,8 @@ typedef struct {
     void *u, *du, *saved[2];  /* fields: see time/stage.h */
     const bool *carried;      /* [batch], or NULL: du already holds all of the stage but the engine's part */
     struct dg_engine *lender; /* or NULL: another species' engine, whose tables this one's may share */
-    dg_ledger *ledger;        /* or NULL */
+    dg_error_points *error_points; /* or NULL */
+    dg_ledger *ledger;             /* or NULL */
 
     /* Of a source f(x) g(t): g, and the integral of f. With any other the first is NULL, and the engine tells
      * the ledger each cell's integral. */

@@ -54,6 +54,7 @@ dg_status dg_species_start(dg_equation *equation, dg_error *error)
     if (dg_formula_variables(equation->problem.capacity) &&
         dg_agree(comm, sample_capacity(equation, error), error))
         return error->status;
+    equation->error_points = calloc(1, sizeof *equation->error_points);
     equation->u = dg_field_new(equation->space);
     equation->du = dg_field_new(equation->space);
     return dg_agree_on_memory(comm, equation->u && equation->du, error) ? error->status
@@ -65,6 +66,9 @@ void dg_species_release(dg_equation *equation)
     if (equation->ledger)
         dg_ledger_release(equation->ledger);
     free(equation->ledger);
+    if (equation->error_points)
+        free(equation->error_points->arrays);
+    free(equation->error_points);
     free(equation->capacities);
     free(equation->penalties.raises);
     free(equation->penalties.shares);
