@@ -15,6 +15,7 @@
 
 #define TIME_SHARE 0.03 /* of the error in space */
 #define MAX_HALVINGS 6
+#define STEADY_TOLERANCE 1e-14 /* nor must a solve's */
 
 /* A figure for each species. */
 typedef double figures[DG_MAX_SPECIES];
@@ -163,9 +164,8 @@ static void take_errors(study *y, const dg_summary *summary, int level, const fi
     for (int s = 0; s < summary->c->n_species; s++) {
         if (summary->c->time.steady)
             y->rounding[s] =
-                summary->figures[s].norms.l2_norm *
-                fmax(summary->residual,
-                     20 * (summary->c->discretization.precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON));
+                20 * summary->figures[s].norms.l2_norm *
+                (summary->c->discretization.precision == DG_FLOAT ? FLT_EPSILON : STEADY_TOLERANCE);
         const double before = level ? y->errors[s] : NAN;
         y->errors[s] = summary->c->problems[s].exact ? summary->figures[s].errors.l2
                        : level                       ? differences[s]
@@ -176,8 +176,8 @@ static void take_errors(study *y, const dg_summary *summary, int level, const fi
     }
     if (rounding)
         dg_complain("warning: from mesh %d on the error is rounding, and orders say nothing; use fewer "
-                    "cells or a lower degree%s",
-                    level + 1, summary->c->time.steady ? ", or lower solver.tolerance" : "");
+                    "cells or a lower degree",
+                    level + 1);
 }
 
 static dg_status tabulate(study *y, int level, dg_error *error)
@@ -221,6 +221,8 @@ static dg_status run_meshes(study *y, dg_error *error)
 static dg_status begin(study *y, dg_error *error)
 {
     dg_job *job = y->job;
+    if (job->c->time.steady)
+        job->c->solver.tolerance = fmin(job->c->solver.tolerance, STEADY_TOLERANCE);
     if (dg_simulation_check_memory(job, job->options.meshes - 1, error) || set_up(y, 0, INFINITY, error))
         return error->status;
     dg_report_setup(job, &y->fine);

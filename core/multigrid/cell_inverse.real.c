@@ -65,26 +65,77 @@ static vec shift_of(const dg_grid_level *grid, int32_t batch)
     return most + (real)(level->shift + grid->least_rate);
 }
 
+/* out = V in, or V' in */
+DG_INLINE void multiply_line(int k, const vec *restrict v, bool transposed, const vec *in, vec *out)
+{
+#pragma GCC unroll 9
+    for (ptrdiff_t i = 0; i < k; i++) {
+        vec sum = v[transposed ? i : i * k] * in[0];
+#pragma GCC unroll 9
+        for (ptrdiff_t j = 1; j < k; j++)
+            sum = vec_fma(v[transposed ? j * k + i : i * k + j], in[j], sum);
+        out[i] = sum;
+    }
+}
+
+DG_INLINE void transform_line(int k, const vec *restrict v, bool transposed, vec *values, ptrdiff_t stride)
+{
+    vec in[DG_MAX_DEGREE + 1], out[DG_MAX_DEGREE + 1];
+#pragma GCC unroll 9
+    for (ptrdiff_t i = 0; i < k; i++)
+        in[i] = values[i * stride];
+    multiply_line(k, v, transposed, in, out);
+#pragma GCC unroll 9
+    for (ptrdiff_t i = 0; i < k; i++)
+        values[i * stride] = out[i];
+}
+
+/* Into the modes and back along x, with the other directions' rates in `rest`. */
+DG_INLINE void solve_line(int k, const vec *restrict v, vec rest, vec *values)
+{
+    vec modal[DG_MAX_DEGREE + 1];
+    multiply_line(k, v, true, values, modal);
+#pragma GCC unroll 9
+    for (ptrdiff_t i = 0; i < k; i++)
+        modal[i] /= rest + v[(ptrdiff_t)k * k + i];
+    multiply_line(k, v, false, modal, values);
+}
+
+/* z goes first and last, so that the rest works on one plane at a time. */
+DG_INLINE void diagonalize(int k, const dg_grid_level *grid, int32_t batch, vec *values)
+{
+    const ptrdiff_t dim = grid->level.space->dim, area = (ptrdiff_t)k * k;
+    const vec *x = modes_of(grid, batch, 0), *y = x + area + k, *z = dim > 2 ? y + area + k : y;
+    const vec shift = shift_of(grid, batch);
+    for (ptrdiff_t q = 0; dim > 2 && q < area; q++)
+        transform_line(k, z, true, values + q, area);
+    for (ptrdiff_t layer = 0; layer < (dim > 2 ? k : 1); layer++) {
+        vec *plane = values + layer * area;
+        const vec rest = dim > 2 ? shift + z[area + layer] : shift;
+        for (ptrdiff_t q = 0; dim > 1 && q < k; q++)
+            transform_line(k, y, true, plane + q, k);
+        for (ptrdiff_t row = 0; row < (dim > 1 ? k : 1); row++)
+            solve_line(k, x, dim > 1 ? rest + y[area + row] : rest, plane + row * k);
+        for (ptrdiff_t q = 0; dim > 1 && q < k; q++)
+            transform_line(k, y, false, plane + q, k);
+    }
+    for (ptrdiff_t q = 0; dim > 2 && q < area; q++)
+        transform_line(k, z, false, values + q, area);
+}
+
+#define WITH_SIZE(K)                                                                                         \
+    case K:                                                                                                  \
+        diagonalize(K, grid, batch, values);                                                                 \
+        break;
+
 static void invert_symmetric(const dg_grid_level *grid, int32_t batch, vec *values)
 {
-    const int dim = grid->level.space->dim, k = grid->level.space->k;
-    const vec *rates[3] = {0};
-    for (int d = 0; d < dim; d++) {
-        dg_contract(dim, d, dg_transposed(dg_by_rows(modes_of(grid, batch, d), k, k)), values, 0, values);
-        rates[d] = modes_of(grid, batch, d) + (ptrdiff_t)k * k;
+    switch (grid->level.space->k) {
+        /* clang-format off */
+    WITH_SIZE(2) WITH_SIZE(3) WITH_SIZE(4) WITH_SIZE(5) WITH_SIZE(6) WITH_SIZE(7) WITH_SIZE(8) WITH_SIZE(9)
+            /* clang-format on */
+            default : diagonalize(grid->level.space->k, grid, batch, values);
     }
-    const vec shift = shift_of(grid, batch);
-    vec *line = values;
-    for (int z = 0; z < (dim > 2 ? k : 1); z++)
-        for (int y = 0; y < (dim > 1 ? k : 1); y++, line += k) {
-            const vec rest = dim > 2   ? shift + rates[1][y] + rates[2][z]
-                             : dim > 1 ? shift + rates[1][y]
-                                       : shift;
-            for (int x = 0; rates[0] && x < k; x++)
-                line[x] /= rest + rates[0][x];
-        }
-    for (int d = 0; d < dim; d++)
-        dg_contract(dim, d, dg_by_rows(modes_of(grid, batch, d), k, k), values, 0, values);
 }
 
 /* Applies V or V^H in all directions. An array holds a batch's real parts, then its imaginary ones; the

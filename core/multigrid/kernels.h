@@ -9,7 +9,7 @@
 typedef struct {
     double keep, weight;
     bool from_zero; /* x counts as 0, so L(x) is not needed */
-    bool stays;     /* x is left as it is */
+    bool stays;     /* x is left as it is. With either, keep is 0 */
 } dg_relaxation;
 
 typedef struct {

@@ -7,6 +7,7 @@
 #include "core/multigrid/contraction.h"
 
 #include <omp.h>
+#include <string.h>
 
 #define NODES_FOR_THREADS 2000 /* in vectors */
 
@@ -148,7 +149,13 @@ DG_INLINE void batch_residual(const dg_level *level, const void *rhs_field, int3
               *rate = batch_of(level, level->equation->du, batch);
     const vec shift = vec_all((real)level->shift);
     const bool damped = decay || level->shift != 0;
-    for (int q = 0, n = level->space->n_nodes; q < n; q++) {
+    const int n = level->space->n_nodes;
+    if (rhs && shares && !damped) {
+        for (int q = 0; q < n; q++)
+            out[q] = shares[q] * (rhs[q] + rate[q]);
+        return;
+    }
+    for (int q = 0; q < n; q++) {
         vec r = rhs ? rhs[q] + rate[q] : rate[q];
         if (damped)
             r -= (decay ? shift + decay[q] : shift) * x[q];
@@ -183,12 +190,18 @@ static void relax_batch(const dg_grid_level *grid, dg_relaxation how, int32_t ba
     dg_invert_cells(grid, batch, change);
     vec *step = batch_of(level, grid->step, batch), *x = batch_of(level, level->equation->u, batch);
     const vec keep = vec_all((real)how.keep), weight = vec_all((real)how.weight);
-    for (int q = 0, n = level->space->n_nodes; q < n; q++) {
-        const vec next = how.keep == 0 ? weight * change[q] : vec_fma(keep, step[q], weight * change[q]);
-        step[q] = next;
+    const int n = level->space->n_nodes;
+    if (how.from_zero || how.stays) {
+        for (int q = 0; q < n; q++)
+            step[q] = weight * change[q];
         if (!how.stays)
-            x[q] = how.from_zero ? next : x[q] + next;
-    }
+            memcpy(x, step, n * sizeof *x);
+    } else if (how.keep == 0)
+        for (int q = 0; q < n; q++)
+            x[q] += step[q] = weight * change[q];
+    else
+        for (int q = 0; q < n; q++)
+            x[q] += step[q] = vec_fma(keep, step[q], weight * change[q]);
 }
 
 static void relax(const dg_grid_level *grid, dg_relaxation how)

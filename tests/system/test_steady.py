@@ -219,7 +219,9 @@ def test_a_convergence_study_finds_the_order(dgsolve):
      "sweeps"),
     (manufactured(f"mesh: {{type: gmsh, file: {DATA}/gmsh/irregular-msh41.msh}}",
                   "diffusivity: 1", 2, 2), "direct"),
-], ids=METHODS)
+    (manufactured(box(14, 14, 14), "diffusivity: 1", 3, 1), "matrix-free"),
+    (manufactured(box(2), "diffusivity: 1, velocity: [1]", 1), "auto"),
+], ids=[*METHODS, "algebraic", "idle-rank"])
 def test_the_same_bits_on_any_ranks_and_threads(dgsolve, case, method):
     sets = [f"solver.method={method}"]
     dgsolve(case, sets=sets, ranks=3, threads=2).assert_same_as(dgsolve(case, sets=sets))
