@@ -278,21 +278,8 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     export_traces(f, &b);
 }
 
-#define KERNEL(dim, K)                                                                                       \
-    static void advance_##dim##_##K(const dg_pass *pass)                                                     \
-    {                                                                                                        \
-        advance_batch(form_of(dim, (K) ? (K) : pass->k), pass);                                              \
-    }
-#define KERNELS(K) KERNEL(1, K) KERNEL(2, K) KERNEL(3, K)
-#define ENTRY(K) [K] = {{advance_1_##K, advance_2_##K, advance_3_##K}},
-
-DG_EACH_SIZE(KERNELS)
-const dg_curved_kernels DG_SIZED(dg_curved_kernels)[] = {DG_EACH_SIZE(ENTRY)};
-
-#ifndef DG_FIXED
-void DG_REAL(dg_curved_export)(const dg_pass *pass)
+DG_INLINE void export_batch(form f, const dg_pass *pass)
 {
-    const form f = form_of(pass->dim, pass->k);
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
     batch b = {.pass = pass, .metric = &metric, .faces = pass->work + 2 * f.n_lines};
@@ -300,4 +287,19 @@ void DG_REAL(dg_curved_export)(const dg_pass *pass)
         trace_line(f, &b, f.dim - 1, q, pass->update.new_u + q, f.n_lines);
     export_traces(f, &b);
 }
-#endif
+
+#define KERNEL(dim, K)                                                                                       \
+    static void advance_##dim##_##K(const dg_pass *pass)                                                     \
+    {                                                                                                        \
+        advance_batch(form_of(dim, (K) ? (K) : pass->k), pass);                                              \
+    }                                                                                                        \
+    static void export_##dim##_##K(const dg_pass *pass)                                                      \
+    {                                                                                                        \
+        export_batch(form_of(dim, (K) ? (K) : pass->k), pass);                                               \
+    }
+#define KERNELS(K) KERNEL(1, K) KERNEL(2, K) KERNEL(3, K)
+#define ENTRY(K)                                                                                             \
+    [K] = {{advance_1_##K, advance_2_##K, advance_3_##K}, {export_1_##K, export_2_##K, export_3_##K}},
+
+DG_EACH_SIZE(KERNELS)
+const dg_curved_kernels DG_SIZED(dg_curved_kernels)[] = {DG_EACH_SIZE(ENTRY)};

@@ -34,7 +34,7 @@ static void choose_kernels(dg_fused_engine *e)
     e->renew = DG_REAL(dg_line_export);
     if (e->metric.tensor) {
         e->advance = DG_FOR_SIZE(dg_curved_kernels, space->k).in_dimension[space->dim - 1];
-        e->renew = DG_REAL(dg_curved_export);
+        e->renew = DG_FOR_SIZE(dg_curved_kernels, space->k).export[space->dim - 1];
     }
 }
 

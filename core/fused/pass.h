@@ -44,11 +44,12 @@ extern const dg_line_kernels DG_REAL(dg_line_kernels_fixed)[], DG_REAL(dg_line_k
 /* The curved kernel serves diffusion, which couples the directions of a curved cell. [dim - 1] */
 typedef struct {
     dg_kernel *in_dimension[3];
+    dg_kernel *export[3]; /* only the traces */
 } dg_curved_kernels;
 extern const dg_curved_kernels DG_REAL(dg_curved_kernels_fixed)[], DG_REAL(dg_curved_kernels_any)[];
 
-/* These only export the traces, as either kind of kernel does. */
-dg_kernel DG_REAL(dg_line_export), DG_REAL(dg_curved_export);
+/* It only exports the traces, as the line kernel does. */
+dg_kernel DG_REAL(dg_line_export);
 
 /* The size of `work`, in vectors. */
 static inline size_t dg_kernel_work(const dg_space *space)
