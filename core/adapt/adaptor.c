@@ -97,33 +97,31 @@ static dg_status grant_wishes(dg_adaptor *a, const dg_mesh *mesh, dg_mesh_plan *
     return status;
 }
 
-static dg_status wish_for_demands(dg_adaptor *a, const dg_discretization *d, dg_demands *demands,
-                                  bool lasting, const dg_mesh *mesh, dg_error *error)
+static dg_status wish_for_demands(dg_adaptor *a, const dg_adapt_request *r, dg_demands *demands, bool lasting,
+                                  const dg_mesh *mesh, dg_error *error)
 {
-    dg_space *space = NULL;
+    dg_system *system = NULL;
     bool *unmet = dg_allocate(mesh->n_owned, sizeof *unmet);
     dg_status status = dg_agree_on_memory(mesh->comm, unmet, error);
     if (!status)
-        status = dg_agree(mesh->comm,
-                          dg_space_new(mesh, d->degree, DG_BASIS_GAUSS, DG_GAUSS, DG_DOUBLE, &space, error),
-                          error);
+        status = dg_system_new(mesh, r->n_species, r->problems, r->discretization, &system, error);
     if (!status)
-        status = dg_find_unmet(demands, space, lasting, a->finest, unmet, error);
+        status = dg_find_unmet(demands, system, lasting, a->finest, unmet, error);
     for (int32_t cell = 0; !status && cell < mesh->n_owned; cell++)
         a->wishes[cell] = !unmet[cell] ? DG_STAY : lasting ? DG_SPLIT : DG_SPLIT_WITH_MARGIN;
-    dg_space_destroy(space);
+    dg_system_destroy(system);
     free(unmet);
     return status;
 }
 
 /* Makes a mesh from a coarser one, by splitting until the demands are met. */
-static dg_status meet_demands(dg_adaptor *a, const dg_discretization *d, dg_demands *demands, bool lasting,
+static dg_status meet_demands(dg_adaptor *a, const dg_adapt_request *r, dg_demands *demands, bool lasting,
                               const dg_mesh *coarser, dg_mesh **mesh, dg_error *error)
 {
     for (dg_mesh_plan plan = {dg_list_owned_cells(coarser), .splits = true};;) {
         dg_mesh_destroy(*mesh);
         if (dg_mesh_of_cells(coarser, plan.cells, mesh, error) || dg_adaptor_follow(a, *mesh, error) ||
-            wish_for_demands(a, d, demands, lasting, *mesh, error))
+            wish_for_demands(a, r, demands, lasting, *mesh, error))
             return error->status;
         const dg_status status = grant_wishes(a, *mesh, &plan, error);
         if (status || !plan.splits) {
@@ -142,6 +140,7 @@ dg_status dg_adaptor_new(dg_mesh *base, const dg_adapt_request *r, dg_adaptor **
         *a = (dg_adaptor){.base = base, .max_cells = r->max_cells};
     dg_demands demands;
     dg_list_demands(base, r->discretization->degree, r->n_species, r->problems, r->span, &demands);
+    demands.of_volumes &= !r->steady;
     dg_status status = dg_agree_on_memory(base->comm, a && !demands.items.failed, error);
     double growth[DG_MAX_SPECIES] = {0};
     if (!status)
@@ -151,13 +150,13 @@ dg_status dg_adaptor_new(dg_mesh *base, const dg_adapt_request *r, dg_adaptor **
         for (int s = 0; s < r->n_species; s++)
             a->yardsticks[s].growth = growth[s];
         dg_mesh *least = NULL;
-        status = meet_demands(a, r->discretization, &demands, true, base, &least, error);
+        status = meet_demands(a, r, &demands, true, base, &least, error);
         a->least = least;
     }
     if (r->steady)
         demands.items.count = 0;
     if (!status)
-        status = meet_demands(a, r->discretization, &demands, false, a->least, first, error);
+        status = meet_demands(a, r, &demands, false, a->least, first, error);
     free(demands.items.items);
     if (!a)
         dg_mesh_destroy(base);

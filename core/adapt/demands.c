@@ -1,6 +1,7 @@
 #include "core/adapt/demands.h"
 
 #include "core/adapt/misfit.h"
+#include "core/adapt/swelling.h"
 #include "core/base/memory.h"
 
 #include <math.h>
@@ -8,8 +9,9 @@
 
 #define SEARCH_POINTS 4e6 /* of a formula, over the whole mesh */
 #define N_TIMES 5
-#define SEEN 0.25   /* of its range: a formula that is missed by no more is seen */
-#define NOISE 1e-12 /* of its size */
+#define SEEN 0.25          /* of its range: a formula that is missed by no more is seen */
+#define GUESSED_RANGE 1e-2 /* of a uniform state's size: how much it may come to vary */
+#define NOISE 1e-12        /* of its size */
 
 typedef struct {
     dg_datum datum;
@@ -62,6 +64,8 @@ void dg_list_demands(const dg_mesh *mesh, int degree, int n_species, const dg_pr
     const double points = (double)mesh->n_global * dg_power(degree + 1, mesh->dim);
     *demands = (dg_demands){
         .sight = (int)fmin(fmax(log2(SEARCH_POINTS / points) / mesh->dim, 0), mesh->spec.adapt.levels)};
+    demands->start = span[0];
+    demands->of_volumes = !dg_mesh_is_box(mesh);
     for (int s = 0; s < n_species; s++) {
         const dg_problem *problem = &problems[s];
         demands->ranges[s][0] = INFINITY;
@@ -96,18 +100,33 @@ static dg_status measure(dg_demands *demands, demand *d, const dg_space *space, 
     return dg_agree_on_memory(space->mesh->comm, done, error);
 }
 
+static dg_status judge_volumes(const dg_demands *demands, const dg_system *system, bool *unmet,
+                               dg_error *error)
+{
+    double allowed[DG_MAX_SPECIES];
+    for (int s = 0; s < system->n_species; s++) {
+        const double *range = demands->ranges[s], size = fmax(fabs(range[0]), fabs(range[1]));
+        allowed[s] = system->space->mesh->spec.adapt.tolerance *
+                     (range[1] - range[0] > NOISE * size ? range[1] - range[0] : GUESSED_RANGE * size);
+    }
+    return dg_find_swelling(system, demands->start, allowed, unmet, error);
+}
+
 /* None is judged before all have added to the ranges. */
-dg_status dg_find_unmet(dg_demands *demands, const dg_space *space, bool lasting, const uint8_t *finest,
+dg_status dg_find_unmet(dg_demands *demands, const dg_system *system, bool lasting, const uint8_t *finest,
                         bool *unmet, dg_error *error)
 {
+    const dg_space *space = system->space;
     const dg_mesh *mesh = space->mesh;
     demand *items = demands->items.items;
     double *misfits = dg_allocate(mesh->n_owned, sizeof *misfits);
     dg_status status = dg_agree_on_memory(mesh->comm, misfits, error);
-    bool any = false;
+    const bool of_volumes = lasting && demands->of_volumes;
+    bool any = of_volumes;
     for (size_t i = 0; i < demands->items.count; i++)
         any |= items[i].lasts == lasting;
-    for (size_t i = 0; !status && any && demands->items.count > 1 && i < demands->items.count; i++)
+    for (size_t i = 0; !status && any && demands->items.count + of_volumes > 1 && i < demands->items.count;
+         i++)
         if (!items[i].ranged)
             status = measure(demands, &items[i], space, finest, misfits, error);
     memset(unmet, 0, mesh->n_owned * sizeof *unmet);
@@ -122,5 +141,5 @@ dg_status dg_find_unmet(dg_demands *demands, const dg_space *space, bool lasting
             unmet[cell] |= misfits[cell] > allowed;
     }
     free(misfits);
-    return status;
+    return !status && of_volumes ? judge_volumes(demands, system, unmet, error) : status;
 }

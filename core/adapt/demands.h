@@ -3,12 +3,14 @@
 #define DG_ADAPT_DEMANDS_H
 
 #include "core/base/list.h"
-#include "core/equation/problem.h"
+#include "core/system/system.h"
 
 typedef struct {
     dg_list items;
     double ranges[DG_MAX_SPECIES][2]; /* of the initial and the boundary values, as found so far */
     int sight;                        /* the level down to which features are looked for */
+    double start;
+    bool of_volumes; /* see swelling.h */
 } dg_demands;
 
 /* Not collective. Lists the initial states, and what lasts for the whole run: sources, boundary data and
@@ -18,7 +20,7 @@ void dg_list_demands(const dg_mesh *mesh, int degree, int n_species, const dg_pr
                      const double span[2], dg_demands *demands);
 
 /* Collective. Sets unmet[owned cell] for those that last, or else for the initial states. */
-dg_status dg_find_unmet(dg_demands *demands, const dg_space *space, bool lasting, const uint8_t *finest,
+dg_status dg_find_unmet(dg_demands *demands, const dg_system *system, bool lasting, const uint8_t *finest,
                         bool *unmet, dg_error *error);
 
 #endif

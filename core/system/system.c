@@ -12,16 +12,22 @@
 
 #include <string.h>
 
+/* Curved cells of two levels meet with a gap, which spoils a uniform state; a mesh that adapts would chase
+ * that error. So its shapes have more degrees than the solution. */
+#define ADAPTIVE_RAISE 3
+
 /* A face loop that stores points makes its metric from degree + 1 of them. */
 static int choose_geometry_degree(const dg_mesh *mesh, int n_species, const dg_problem *problems,
                                   const dg_discretization *d)
 {
     if (d->geometry_degree)
         return d->geometry_degree;
+    const bool raised = mesh->spec.adapt.levels && d->geometry >= DG_GEOMETRY_JACOBIANS;
+    const int degree = raised ? (int)fmin(d->degree + ADAPTIVE_RAISE, DG_MAX_DEGREE) : d->degree;
     for (int s = 0; d->geometry >= DG_GEOMETRY_JACOBIANS && s < n_species; s++)
         if (dg_advects(&problems[s], mesh->dim))
-            return dg_degree_for_tangential_flow(&mesh->spec, d->degree);
-    return d->degree;
+            return dg_degree_for_tangential_flow(&mesh->spec, degree);
+    return degree;
 }
 
 static dg_status pose(dg_system *system, const dg_problem *problems, dg_discretization d, dg_error *error)

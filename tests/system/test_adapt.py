@@ -139,6 +139,14 @@ def test_a_jump_between_smooth_cells_is_not_merged(dgsolve):
     assert dgsolve(case).summary["linf_error"] < 1e-13
 
 
+def test_a_large_background_on_curved_cells_stays_level(dgsolve):
+    sets = [f"initial=300 + {BLOB}", "boundary.default.dirichlet=300", "mesh.adapt.levels=3"]
+    run = dgsolve(CARRIED % MESHES["ring"], sets=sets)
+    far = read_h5(run.frames[-1], "mesh/points")[:, 0] < -0.3
+    assert len(set(run.history["cells"])) > 1 and abs(run.field()[far] - 300).max() < 1e-3
+    assert max(run.history["cells"]) < 600
+
+
 def test_bounds_hold_on_every_mesh(dgsolve):
     sets = ["initial=hypot(x - 0.5, y) < 0.2", "bounds=[0, 1]", "output.history_every=1"]
     history = dgsolve(CARRIED % MESHES["mapped"], sets=sets).history
