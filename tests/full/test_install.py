@@ -27,6 +27,7 @@ def use(prefix, work):
     shared = prefix / "share/dgsolve"
     isolated(prefix / "bin/dgsolve", shared / "inputs/boundary-layer.yaml", "--output", "run")
     assert '"finished"' in (work / "run/summary.json").read_text()
+    isolated(prefix / "bin/dgsolve", shared / "inputs/wind.yaml", "--output", "wind")
     isolated(prefix / "bin/dgpost", "compare", "run", "run")
     assert "--degree" in isolated(prefix / "bin/dgbench", "--help")
     assert (prefix / "share/man/man1/dgsolve.1").exists()
