@@ -10,7 +10,8 @@
 
 #define SECONDS_BETWEEN_BARS 0.1
 #define SECONDS_BETWEEN_LINES 2
-#define NOTABLE_IMBALANCE 1e-6
+#define OPEN_BUDGET 0.05
+#define NOTABLE 1e-6 /* a relative error */
 
 typedef struct {
     const dg_job *job;
@@ -45,27 +46,54 @@ static bool watch(void *context, const dg_solve_report *so_far)
     return w->vote.signal == 0 && w->vote.out_of_time == 0;
 }
 
+static const char *remedy_for(const dg_simulation *s)
+{
+    if (s->solve.outcome == DG_NOT_FINITE)
+        return "a source is not finite for the initial state; give an `initial` for which it is";
+    if (s->solve.outcome == DG_NO_ROOT)
+        return "there may be none, or it lies far from `initial`; check that sources and losses can balance, "
+               "start nearer to it, or run in time to see where the solution goes";
+    if (s->solve.uncertainty != 0)
+        return "rounding decides the result, as the problem is nearly singular; look for degenerate cells, "
+               "or "
+               "for a part that is hardly joined to a side that sets its level";
+    if (s->c->solver.method != DG_SOLVE_AUTO)
+        return "set solver.method to auto";
+    return "check that diffusion or the flow joins every part to a side that sets its level, add diffusivity "
+           "to closed eddies, use fewer cells, or raise solver.tolerance";
+}
+
 static dg_status explain_failure(const dg_simulation *s, dg_error *error)
 {
     const dg_solve_report *r = &s->solve;
-    const char *advice =
-        r->outcome == DG_NOT_FINITE
-            ? "a source is not finite for the initial state; give an `initial` for which it is"
-        : r->outcome == DG_NO_ROOT ? "there may be none, or it lies far from `initial`; check that sources "
-                                     "and losses can balance, start "
-                                     "nearer to it, or run in time to see where the solution goes"
-        : s->c->solver.method != DG_SOLVE_AUTO
-            ? "set solver.method to auto"
-            : "check that every part of the domain is joined to a side that sets its level, by diffusion or "
-              "by the "
-              "flow; add diffusivity to closed eddies, use fewer cells, or raise solver.tolerance";
     dg_refuse(error, "time",
               "no steady state was found: after %s iterations in %d Newton step%s the residual is %.2e, and "
-              "%g is asked "
-              "for; %s",
+              "%g is asked for; %s",
               dg_count_words((double)r->iterations).text, r->newton_steps, r->newton_steps == 1 ? "" : "s",
-              r->residual, s->c->solver.tolerance, advice);
+              r->residual, s->c->solver.tolerance, remedy_for(s));
     return error->status = DG_FAILED;
+}
+
+/* Whether a solve that rounding has ended is so far off that not even its budget closes. */
+static bool is_rounding_alone(const dg_simulation *s)
+{
+    bool open = false;
+    for (int species = 0; species < s->c->n_species; species++)
+        open |= !s->c->problems[species].bounded && s->figures.species[species].budget_error > OPEN_BUDGET;
+    return open && s->solve.uncertainty != 0 && s->c->discretization.precision == DG_DOUBLE;
+}
+
+static void advise_on_solve(const dg_solve_report *r)
+{
+    if (r->imbalance > NOTABLE)
+        dg_complain("warning: on this mesh the sources and the given fluxes miss their balance by %.1e of "
+                    "their size, which was taken out evenly; unless a finer mesh lowers that, there is no "
+                    "steady state",
+                    r->imbalance);
+    if (r->uncertainty > NOTABLE)
+        dg_complain("warning: rounding leaves the steady state uncertain by %.0e of itself; use fewer cells "
+                    "or a lower degree, or solve for the difference from a constant",
+                    r->uncertainty);
 }
 
 /* The budget is one of rates. Where little passes through, it is held against the mass at its slowest
@@ -130,18 +158,17 @@ dg_status dg_steady_run(const dg_job *job, dg_simulation *s, dg_recorder *record
         (s->solve.outcome == DG_CONVERGED && dg_stepper_limit_initial(s->stepper, error)) ||
         measure(s, error))
         return error->status;
+    if (s->solve.outcome == DG_CONVERGED && is_rounding_alone(s))
+        s->solve.outcome = DG_STALLED;
     const bool converged = s->solve.outcome == DG_CONVERGED;
     if (!converged && s->solve.outcome != DG_STOPPED)
         return explain_failure(s, error);
-    if (converged)
+    if (converged) {
         dg_advise_on_figures(advice, s);
+        advise_on_solve(&s->solve);
+    }
     for (int species = 0; species < s->c->n_species && !dg_advise_on_limiting(s, species);)
         species++;
-    if (converged && s->solve.imbalance > NOTABLE_IMBALANCE)
-        dg_complain("warning: on this mesh the sources and the given fluxes miss their balance by %.1e of "
-                    "their size, "
-                    "which was taken out evenly; unless a finer mesh lowers that, there is no steady state",
-                    s->solve.imbalance);
     if (recorder &&
         ((converged && dg_recorder_record(recorder, true, error)) || dg_recorder_save(recorder, error)))
         return error->status;

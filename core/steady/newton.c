@@ -6,6 +6,9 @@
 #define MOST_STEADY_STEPS 200
 #define MOST_IMPLICIT_STEPS 12
 #define HALVINGS 4
+#define CONFIRMATIONS 3
+#define SURE 1e-7 /* a step, relative to the solution */
+#define UNSURE 1e-3
 #define FORCING 1e-3       /* the reduction that a linear solve needs while the residual is far from linear */
 #define EXACT_FORCING 1e-9 /* and where its error would change what is conserved */
 #define LEAST_REDUCTION 1e-12
@@ -114,7 +117,10 @@ static dg_status find_step(search *n, bool *found, dg_error *error)
     const double forcing = must_conserve(residual)              ? EXACT_FORCING
                            : jacobian->nonlinear || n->pace > 0 ? fmin(FORCING, n->report->residual)
                                                                 : 0;
-    const double needed = weigh_species(residual, norm);
+    double needed = weigh_species(residual, norm);
+    /* What complete factors leave is smooth, and so a larger error than its residual shows. */
+    if (residual->shift == 0 && dg_preconditioner_method(&n->linear->preconditioner) == DG_SOLVE_DIRECT)
+        needed = fmax(1e-4 * needed, 0.01 * LEAST_REDUCTION);
     const dg_linear_request request = {norm, must_conserve(residual) ? forcing : fmax(needed, forcing),
                                        residual->sealed, watch, n};
     n->relative = n->report->residual;
@@ -203,6 +209,41 @@ static bool take_step(search *n, bool found, double before)
     return true;
 }
 
+/* Of all species together, by their masses. */
+static double size_of(const dg_jacobian *jacobian, const double *vector)
+{
+    dg_weights mass[DG_MAX_SPECIES];
+    for (int s = 0; s < jacobian->n_species; s++)
+        mass[s] = dg_mass_weights(&jacobian->transports[s]);
+    return sqrt(dg_vectors_dot(&jacobian->vectors, mass, vector, vector));
+}
+
+/* A residual at its floor says little about the error, if the problem is nearly singular. Further steps do.
+ */
+static dg_status confirm(search *n, dg_error *error)
+{
+    dg_residual *residual = n->residual;
+    dg_solve_report *report = n->report;
+    const int newton_steps = report->newton_steps;
+    for (int step = 0; step < CONFIRMATIONS && !n->stopped; step++) {
+        bool found;
+        if (find_step(n, &found, error))
+            return error->status;
+        const double change = size_of(residual->jacobian, residual->spare);
+        report->uncertainty = change == 0 ? 0 : change / size_of(residual->jacobian, residual->u);
+        const bool again = report->uncertainty > SURE && report->uncertainty < 1;
+        if (again)
+            move(residual, 1);
+        dg_residual_evaluate(residual);
+        report->residual = dg_relative_residual(residual);
+        if (!again)
+            break;
+    }
+    report->newton_steps = newton_steps;
+    report->outcome = n->stopped ? DG_STOPPED : report->uncertainty <= UNSURE ? DG_CONVERGED : DG_STALLED;
+    return DG_OK;
+}
+
 dg_status dg_newton(dg_residual *residual, dg_linear_solver *linear, const dg_solve_request *request,
                     dg_solve_report *report, dg_error *error)
 {
@@ -233,5 +274,6 @@ dg_status dg_newton(dg_residual *residual, dg_linear_solver *linear, const dg_so
             report->outcome =
                 found && (!plain || residual->jacobian->program.program) ? DG_NO_ROOT : DG_STALLED;
     }
-    return DG_OK;
+    const bool at_floor = report->outcome == DG_CONVERGED && !dg_residual_is_small(residual, 0);
+    return at_floor && residual->shift == 0 ? confirm(&n, error) : DG_OK;
 }

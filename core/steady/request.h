@@ -22,6 +22,8 @@ typedef struct {
     int newton_steps;
     double residual;         /* relative, of the species that is furthest off */
     dg_solver_method method; /* the strongest in use */
+    double uncertainty; /* relative, of a steady state whose residual rounding has kept above the tolerance;
+                           else 0 */
     double imbalance; /* the largest share of a closed species' sources that was taken out to balance them */
     double turnover[DG_MAX_SPECIES]; /* about the rate at which a smooth state is carried off, or reacts */
 } dg_solve_report;

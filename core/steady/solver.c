@@ -56,7 +56,10 @@ void dg_solver_destroy(dg_solver *solver)
 static void forget_guess(const dg_jacobian *jacobian, int species, double *field)
 {
     const dg_transport *transport = &jacobian->transports[species];
-    if (jacobian->program.program || transport->anchorage == DG_ADRIFT)
+    bool matters = jacobian->nonlinear || transport->anchorage == DG_ADRIFT;
+    for (int s = 0; jacobian->program.program && s < jacobian->n_species; s++)
+        matters |= jacobian->transports[s].anchorage != DG_ANCHORED;
+    if (matters)
         return;
     const double level =
         transport->anchorage == DG_SEALED ? dg_remove_mean(transport, &jacobian->vectors, field) : 0;

@@ -187,6 +187,16 @@ def test_no_root_is_a_failure_with_the_residual_and_advice(dgsolve):
     assert run.summary["status"] == "failed" and not run.frames
 
 
+def test_rounding_may_end_a_solve_unless_it_decides_the_result(dgsolve):
+    case = steady(box(2000), "equation: {diffusivity: 1, source: 2}", "exact: x*(1 - x)",
+                  "boundary: {default: {dirichlet: 0}}")
+    run = dgsolve(case)
+    assert "which is rounding" in run.stdout and run.stderr == "" and run.summary["linf_error"] < 1e-9
+    sides = "boundary: {xmin: {robin: {transfer: 1e-12, ambient: 0}}, xmax: {flux: -1}}"
+    run = dgsolve(steady(box(37, upper=[0.7]), "equation: {diffusivity: 1.1}", sides), status=1)
+    assert "no steady state was found" in run.stderr
+
+
 @pytest.mark.parametrize("equation, sides, words", [
     ("diffusivity: 1, source: x", CLOSED, "there is no steady state"),
     ("diffusivity: x - 0.5", HOT_AND_COLD, "the diffusivity is negative"),
