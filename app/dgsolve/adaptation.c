@@ -44,9 +44,9 @@ static int64_t steps_between_estimates(const dg_simulation *s)
     return !dg_scheme_is_2n(s->settings.scheme) ? 1 : degree < 3 ? degree : degree < 6 ? 4 : 8;
 }
 
-static void warn_of_memory(dg_simulation *s)
+void dg_warn_of_memory(dg_simulation *s)
 {
-    if (s->adaptation.warned || !dg_adaptor_is_cramped(s->adaptation.adaptor))
+    if (!s->adaptation.adaptor || s->adaptation.warned || !dg_adaptor_is_cramped(s->adaptation.adaptor))
         return;
     s->adaptation.warned = true;
     dg_complain("warning: at t = %g, with %s cells, refining stops because memory would run out, so "
@@ -114,7 +114,8 @@ static dg_status follow(dg_simulation *s, const dg_assessment *found, dg_error *
     dg_adaptation *a = &s->adaptation;
     const bool needed = found->mendable > 1;
     a->unmet = found->finest;
-    if (!needed && s->state->steps % (LOOKS_A_PLAN * steps_between_estimates(s)))
+    const bool long_steps = dg_stepper_report(s->stepper)->scheme == DG_IMPLICIT;
+    if (!needed && !long_steps && s->state->steps % (LOOKS_A_PLAN * steps_between_estimates(s)))
         return DG_OK;
     dg_mesh_plan plan;
     const dg_status status = dg_adaptor_plan(a->adaptor, s->system, DG_FOLLOW, &plan, error);
@@ -130,20 +131,16 @@ dg_status dg_step_and_adapt(dg_simulation *s, double target, dg_error *error)
     dg_adaptation *a = &s->adaptation;
     if (!a->adaptor)
         return dg_stepper_step(s->stepper, target, error);
-    warn_of_memory(s);
-    dg_assessment found;
-    if (may_surprise(s)) {
-        if (step_with_care(s, target, &found, error))
-            return error->status;
-    } else if (take_step(s, target, error)) {
+    const bool careful = may_surprise(s);
+    dg_assessment found = {0};
+    if (careful ? step_with_care(s, target, &found, error) : take_step(s, target, error))
         return error->status;
-    } else if (s->state->steps % steps_between_estimates(s)) {
+    if (!careful && s->state->steps % steps_between_estimates(s))
         return DG_OK;
-    } else if (dg_adaptor_assess(a->adaptor, s->system, a->widest, &found, error)) {
+    if (!careful && dg_adaptor_assess(a->adaptor, s->system, a->widest, &found, error))
         return error->status;
-    }
     const dg_status status = follow(s, &found, error);
-    warn_of_memory(s);
+    dg_warn_of_memory(s);
     dg_simulation_charge(s, DG_TIMER_ADAPTING);
     return status;
 }
@@ -168,7 +165,7 @@ dg_status dg_refine_steady_state(dg_simulation *s, bool *refined, dg_error *erro
         status = carry_out(s, &plan, s->state, error);
     else
         free(plan.cells.items);
-    warn_of_memory(s);
+    dg_warn_of_memory(s);
     dg_simulation_charge(s, DG_TIMER_ADAPTING);
     return status;
 }

@@ -12,6 +12,9 @@ dg_status dg_step_and_adapt(dg_simulation *s, double target, dg_error *error);
  * guess on the new mesh. */
 dg_status dg_refine_steady_state(dg_simulation *s, bool *refined, dg_error *error);
 
+/* Not collective. Says once that memory has held the mesh back, if it has. */
+void dg_warn_of_memory(dg_simulation *s);
+
 /* Not collective. A line of the report, on what became of the mesh. */
 void dg_report_adaptation(const dg_simulation *s);
 

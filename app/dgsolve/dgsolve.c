@@ -1,4 +1,5 @@
 /* The dgsolve command, from its arguments to its exit status. */
+#include "app/dgsolve/adaptation.h"
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/convergence.h"
@@ -28,6 +29,7 @@ static dg_status set_up(const dg_job *job, int levels, const dg_time_settings *s
     if (dg_simulation_new(job, levels, settings, job->started, s, error))
         return dg_suspect_data(job->comm, job->c, error);
     dg_report_setup(job, s);
+    dg_warn_of_memory(s);
     const dg_status status = dg_advise_on_setup(s, error);
     dg_simulation_charge(s, DG_TIMER_SOLVER);
     return status;

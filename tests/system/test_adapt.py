@@ -92,7 +92,7 @@ def test_the_error_follows_the_tolerance(dgsolve, discretization, rounding):
         assert summary["linf_error"] < 10 * tolerance and summary["budget_error"] < rounding
 
 
-@pytest.mark.parametrize("scheme", ["rkl2", "auto"])
+@pytest.mark.parametrize("scheme", ["rkl2", "implicit", "auto"])
 def test_a_spreading_peak_gives_its_cells_back(dgsolve, scheme):
     case = LINE + f"""
 equation: {{diffusivity: 1e-3}}
