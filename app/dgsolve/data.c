@@ -3,13 +3,18 @@
 #include "app/dgsolve/console.h"
 #include "core/data/audit.h"
 #include "core/data/function.h"
+#include "core/flow/flow.h"
 
 #include <string.h>
 
 dg_status dg_check_data(const dg_case *c, const dg_system *system, dg_error *error)
 {
     const double span[2] = {c->time.start, c->time.end};
-    return dg_audit_system(c->n_datasets, c->datasets, system, span, (dg_list){0}, error);
+    dg_list of_flow = {0};
+    if (c->flow && c->n_datasets)
+        dg_list_problem_uses(c->n_datasets, c->datasets, &c->flow->problem, system->space->mesh->n_boundaries,
+                             span, &of_flow);
+    return dg_audit_system(c->n_datasets, c->datasets, system, span, of_flow, error);
 }
 
 dg_status dg_suspect_data(MPI_Comm comm, const dg_case *c, dg_error *error)

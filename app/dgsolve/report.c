@@ -3,6 +3,7 @@
 #include "app/dgsolve/adaptation.h"
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/data.h"
+#include "app/dgsolve/flow.h"
 #include "app/dgsolve/recorder.h"
 
 #include <math.h>
@@ -73,6 +74,7 @@ void dg_report_setup(const dg_job *job, const dg_simulation *s)
     dg_say("dgsolve %s: %s", DGSOLVE_VERSION, job->options.case_path);
     report_problem(s, &size);
     dg_report_data(job->c);
+    dg_report_flow(s);
     if (s->settings.steady)
         dg_say("  time       steady, to a residual of %g", job->c->solver.tolerance);
     else

@@ -1,6 +1,7 @@
 #include "app/dgsolve/screening.h"
 
 #include "app/dgsolve/console.h"
+#include "app/dgsolve/flow.h"
 #include "core/base/memory.h"
 #include "core/checks/feed.h"
 #include "core/checks/jumps.h"
@@ -97,6 +98,11 @@ static double through_flow(const screening *c)
     return speed;
 }
 
+static const char *way_to_follow_walls(const screening *c)
+{
+    return c->problem->flow ? "close it under `flow.boundary` too" : "let `flow` turn the velocity along it";
+}
+
 /* What settles onto a floor, or leaves a lid, crosses a closed side on purpose. */
 static void advise_on_wall(screening *c, int b)
 {
@@ -107,27 +113,27 @@ static void advise_on_wall(screening *c, int b)
     const bool both_ways = fmin(wall->leaving, wall->entering) > HEAD_ON * fmax(wall->speed, through);
     if (both_ways && (wall->layer.score > 1 || through > 0))
         dg_complain("warning: the velocity%s crosses the closed side '%s', at a speed of %.3g at %s, so the "
-                    "solution piles up there; give a velocity that runs along that side, or open the side",
-                    OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
+                    "solution piles up there; open the side, or %s",
+                    OWNER(c), side, figures[0], PLACE(c, wall->layer.at), way_to_follow_walls(c));
     else if (wall->layer.score > 1 && c->s->mesh->spec.imported && wall->entering > 0 &&
              wall->leaving < GRAZING * wall->speed)
         dg_complain("warning: the velocity%s crosses the closed side '%s' in and out, at a speed of %.3g at "
                     "%s, which "
-                    "spoils a uniform state; if that wall is curved, mesh it with gmsh -order 2 or more",
+                    "spoils a uniform state; if that wall is curved, mesh it with gmsh -order 2 or more, or "
+                    "clean the velocity with `flow`",
                     OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
     else if (wall->layer.score > 1 && figures[1] == 0)
         dg_complain(
             "warning: the velocity%s crosses the closed side '%s', at a speed of %.3g at %s, and with no "
-            "diffusion the solution piles up there without limit; make that side an outflow, or give "
-            "a velocity that runs along it",
-            OWNER(c), side, figures[0], PLACE(c, wall->layer.at));
+            "diffusion the solution piles up there without limit; make that side an outflow, or %s",
+            OWNER(c), side, figures[0], PLACE(c, wall->layer.at), way_to_follow_walls(c));
     else if (wall->layer.score > 1)
         dg_complain(
             "warning: the velocity%s crosses the closed side '%s' at %s, into a layer %.3g thick that "
-            "cells of %.3g cannot hold, so the solution can grow; refine there to %.2g, or make that "
-            "side an outflow",
+            "cells of %.3g cannot hold, so the solution can grow; refine there to %.2g, make that "
+            "side an outflow, or %s",
             OWNER(c), side, PLACE(c, wall->layer.at), figures[1], figures[2],
-            figures[1] * c->equation->space->k * c->equation->space->k / 4);
+            figures[1] * c->equation->space->k * c->equation->space->k / 4, way_to_follow_walls(c));
     else
         return;
     c->said[LAYER] = true;
@@ -165,7 +171,7 @@ static void advise_on_spoil(const screening *c, const dg_finding *spoil)
                             : "the cells there are too coarse for their shape or for the velocity";
     dg_complain(
         "warning: the flow would spoil a uniform state%s, by about %.1g of itself at %s, as %s%s%s; use "
-        "more cells%s or a higher degree, or set equation.form to advective",
+        "more cells%s or a higher degree, clean the velocity with `flow`, or set equation.form to advective",
         OWNER(c), spoil->score, PLACE(c, spoil->at), cause, side >= 0 ? mesh->boundary_names[side] : "",
         side >= 0 ? "'" : "", side >= 0 && mesh->spec.imported ? ", curved ones" : "");
 }
@@ -212,14 +218,14 @@ static dg_status screen_speeds(screening *c)
 static dg_status screen_roughness(screening *c)
 {
     dg_finding rough = {0};
-    if (!c->said[ROUGH] && dg_check_roughness(c->equation, c->span, &rough, c->error))
+    if (!c->said[ROUGH] && !c->problem->flow && dg_check_roughness(c->equation, c->span, &rough, c->error))
         return c->error->status;
     c->said[ROUGH] |= rough.score > ROUGHEST;
     if (rough.score > ROUGHEST)
         dg_complain(
             "warning: the velocity%s is rougher than the mesh, whose points miss %.2g of it at %s, %.0f%% of "
-            "the largest speed, so the solution can grow; use more cells or more diffusion, or smooth the "
-            "data",
+            "the largest speed, so the solution can grow; clean it with `flow`, use more cells or more "
+            "diffusion, or smooth the data",
             OWNER(c), rough.figures[0], PLACE(c, rough.at), 100 * rough.score);
     return DG_OK;
 }
@@ -392,6 +398,7 @@ dg_status dg_screen(const dg_simulation *s, dg_error *error)
                    .error = error,
                    .walls = dg_allocate(s->mesh->n_boundaries, sizeof(dg_wall))};
     dg_status status = dg_agree_on_memory(s->mesh->comm, c.walls, error);
+    dg_advise_on_flow(s);
     for (; status == DG_OK && c.species < s->c->n_species; c.species++) {
         c.equation = &s->system->equations[c.species];
         c.problem = &c.equation->problem;

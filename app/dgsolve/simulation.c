@@ -23,7 +23,7 @@ static double unknowns_of_a_cell(const dg_case *c)
     return (double)c->n_species * dg_power(c->discretization.degree + 1, c->mesh.dim);
 }
 
-double dg_simulation_memory(const dg_case *c, double n_cells)
+static double transport_memory(const dg_case *c, double n_cells)
 {
     const double field = n_cells * unknowns_of_a_cell(c) * dg_number_bytes(c->discretization.precision);
     return dg_system_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization) +
@@ -31,6 +31,16 @@ double dg_simulation_memory(const dg_case *c, double n_cells)
                 ? dg_solver_memory(&c->mesh, n_cells, c->n_species, c->problems, &c->discretization)
                 : 0) +
            field * dg_stepper_extra_fields(c->time.scheme);
+}
+
+/* A flow is solved before the transport takes its memory. */
+double dg_simulation_memory(const dg_case *c, double n_cells)
+{
+    const double transport = transport_memory(c, n_cells);
+    return !c->flow
+               ? transport
+               : dg_flow_memory(c->flow, c->mesh.dim, n_cells, &c->discretization) +
+                     fmax(transport, dg_flow_solver_memory(c->flow, &c->mesh, n_cells, &c->discretization));
 }
 
 static dg_mesh_spec spec_of(const dg_job *job, int levels)
@@ -79,6 +89,17 @@ static dg_status make_mesh(const dg_job *job, int levels, dg_simulation *s, dg_e
                     error);
 }
 
+/* For the step of a large dry run, the lowest degree will do. */
+static dg_status solve_flow(dg_simulation *s, dg_error *error)
+{
+    dg_discretization d = s->system->equations->discretization;
+    if (!s->runnable) {
+        d.degree = 1;
+        d.quadrature_points = 2;
+    }
+    return s->c->flow ? dg_flow_solve(s->c->flow, s->mesh, &d, &s->c->solver, &s->flow, error) : DG_OK;
+}
+
 /* Puts the first mesh of an adaptive run in the place of the case's. */
 static dg_status adapt_mesh(const dg_job *job, dg_simulation *s, dg_error *error)
 {
@@ -101,6 +122,7 @@ static dg_status equip(dg_simulation *s, dg_error *error)
         dg_system_new(s->mesh, c->n_species, c->problems, &c->discretization, &s->system, error) ||
         (!s->figures.species && (dg_check_data(c, s->system, error) ||
                                  dg_figures_init(&s->figures, s->system, c->output.n_probes, error))) ||
+        solve_flow(s, error) ||
         dg_probes_new(s->system, c->output.n_probes, c->output.probe_names, c->output.probe_points,
                       &s->probes, error) ||
         (s->settings.steady && dg_check_coefficients(s->system, 0, error)) ||
@@ -202,6 +224,7 @@ static void release_mesh(const dg_simulation *s)
     dg_limiter_destroy(s->limiter);
     dg_probes_destroy(s->probes);
     dg_system_destroy(s->system);
+    dg_flow_solution_release(&s->flow);
     dg_mesh_destroy(s->mesh);
 }
 
@@ -227,6 +250,7 @@ dg_status dg_simulation_move(dg_simulation *s, dg_mesh *mesh, const dg_handover 
     dg_snapshot_release(&s->adaptation.snapshot);
     dg_simulation next = *s;
     next.mesh = mesh;
+    next.flow = (dg_flow_solution){0};
     next.system = NULL;
     next.probes = NULL;
     next.limiter = NULL;
@@ -309,8 +333,9 @@ dg_summary dg_simulation_summary(const dg_simulation *s)
                           .dofs = s->mesh->n_global * s->c->n_species * s->system->space->n_nodes,
                           .steps = s->state->steps,
                           .stages = s->state->stages,
-                          .iterations = s->solve.iterations + s->state->iterations,
-                          .residual = s->solve.residual,
+                          .iterations =
+                              s->solve.iterations + s->state->iterations + s->flow.report.iterations,
+                          .residual = fmax(s->solve.residual, s->flow.report.residual),
                           .ghost_bytes_per_stage = s->system->ghost_bytes[0],
                           .ghost_bytes_in_place = s->system->ghost_bytes[1],
                           .threads = omp_get_max_threads(),

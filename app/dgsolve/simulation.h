@@ -8,6 +8,7 @@
 #include "core/adapt/handover.h"
 #include "core/adapt/snapshot.h"
 #include "core/analysis/figures.h"
+#include "core/flow/solution.h"
 #include "core/stability/safe_penalty.h"
 #include "core/steady/solver.h"
 #include "core/stepper/stepper.h"
@@ -42,6 +43,7 @@ typedef struct {
     const dg_case *c;
     dg_time_settings settings;
     dg_mesh *mesh;
+    dg_flow_solution flow; /* zeroed if the case has none */
     dg_system *system;
     dg_probes *probes;
     dg_limiter *limiter; /* NULL without bounds */

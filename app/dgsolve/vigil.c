@@ -28,7 +28,8 @@ static dg_status blame_a_side(const dg_simulation *s, int species, const char *w
             return dg_refuse(
                 error, subject.text,
                 "%s; the likely cause is the flow into the closed side '%s', whose layer the mesh "
-                "cannot hold: refine there, or make that side an outflow",
+                "cannot hold: refine there, make that side an outflow, or let `flow` turn the velocity along "
+                "it",
                 what, side);
         if (condition->kind == DG_NEUMANN && walls[b].entering > 0)
             return dg_refuse(
@@ -62,7 +63,8 @@ static void blame(const dg_simulation *s, int species, const char *what, bool fi
             error, "time", "%s; %s", what,
             finite ? "the likely cause is a velocity that jumps or that the cells do not resolve, or too "
                      "large a "
-                     "step: refine, raise discretization.quadrature_points, or lower time.cfl"
+                     "step: clean it with `flow`, refine, raise discretization.quadrature_points, or lower "
+                     "time.cfl"
             : problem->reaction
                 ? "check that the source stays finite for the values that the solution takes, or take a "
                   "smaller step"

@@ -98,7 +98,7 @@ static void plot_batch(void *context, int32_t item, dg_mapping *mapping, double 
         find_flux(space->dim, size, work);
 
     if (field < DG_PLOT_POINTS)
-        deliver(t, batch, 0, 1, field == DG_PLOT_EXACT ? work : u);
+        deliver(t, batch, 0, 1, field == DG_PLOT_EXACT || field == DG_PLOT_HEAD ? work : u);
     for (int c = 0; field >= DG_PLOT_POINTS && c < 3; c++)
         deliver(t, batch, c, 3,
                 c >= space->dim ? NULL
@@ -110,8 +110,8 @@ static void plot_batch(void *context, int32_t item, dg_mapping *mapping, double 
 /* Returns how many there are. */
 static int list_formulas(const dg_problem *problem, dg_plot_field field, const dg_formula *formulas[U])
 {
-    if (field == DG_PLOT_EXACT || field == DG_PLOT_ERROR) {
-        formulas[0] = problem->exact;
+    if (field == DG_PLOT_EXACT || field == DG_PLOT_ERROR || field == DG_PLOT_HEAD) {
+        formulas[0] = field == DG_PLOT_HEAD ? problem->flow->head : problem->exact;
         return 1;
     }
     if (field != DG_PLOT_VELOCITY && field != DG_PLOT_FLUX)

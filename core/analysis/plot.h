@@ -8,6 +8,7 @@ typedef enum {
     DG_PLOT_U,
     DG_PLOT_EXACT,
     DG_PLOT_ERROR,  /* u - exact */
+    DG_PLOT_HEAD,   /* of a computed flow */
     DG_PLOT_POINTS, /* this and the rest have three components, in any dimension */
     DG_PLOT_VELOCITY,
     DG_PLOT_GRADIENT,

@@ -160,6 +160,14 @@ static void count_problem(census *c, const dg_problem *problem, int n_boundaries
     }
 }
 
+void dg_list_problem_uses(int n_datasets, dg_data *datasets, const dg_problem *problem, int n_boundaries,
+                          const double span[2], dg_list *uses)
+{
+    census c = {n_datasets, datasets, *uses};
+    count_problem(&c, problem, n_boundaries, span);
+    *uses = c.uses;
+}
+
 dg_status dg_audit_system(int n_datasets, dg_data *datasets, const dg_system *system, const double span[2],
                           dg_list others, dg_error *error)
 {

@@ -133,7 +133,7 @@ static bool has_two_values(term own, const dg_mesh *mesh)
     for (int d = 0; d < mesh->dim; d++)
         wraps |= mesh->spec.periodic[d];
     term space = NULL, time = NULL;
-    return variables & (DG_INNER_BITS | DG_REGION_BIT) ||
+    return variables & (DG_INNER_BITS | DG_REGION_BIT | DG_ADDRESS_BITS) ||
            (wraps && variables & DG_SPACE_BITS && dg_formula_separate(own, &space, &time));
 }
 

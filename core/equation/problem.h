@@ -32,6 +32,18 @@ typedef struct {
     const dg_formula *rate; /* in t alone */
 } dg_point_source;
 
+#define DG_MAX_MODES 32
+
+/* A velocity that was computed on the mesh (flow/flow.h): a sum of modes f(x) g(t). */
+typedef struct {
+    int n_modes;
+    const dg_formula *in_space[DG_MAX_MODES][3], *in_time[DG_MAX_MODES];
+    const dg_formula *head;
+    int n_wells;
+    const dg_point_source *wells;
+    bool has_source; /* apart from the wells */
+} dg_computed_flow;
+
 /* All formulas are from one pool. */
 typedef struct {
     const dg_formula *velocity[3], *diffusivity, *source,
@@ -46,7 +58,8 @@ typedef struct {
     const dg_formula *reaction;      /* the only formula that may contain species */
     int n_point_sources;
     const dg_point_source *point_sources;
-    bool advective; /* velocity . grad u in place of div(velocity u) */
+    bool advective;               /* velocity . grad u in place of div(velocity u) */
+    const dg_computed_flow *flow; /* if the velocity is that; advection then takes the split form */
     bool bounded;
     double bounds[2]; /* either may be infinite */
 } dg_problem;

@@ -74,6 +74,7 @@ const dg_formula *dg_formula_outside(const dg_formula *formula)
     dg_formula_pool *pool = dg_formula_pool_of(formula);
     term replacement[DG_SPECIES + DG_MAX_SPECIES] = {0};
     bool made = (replacement[DG_REGION] = dg_formula_variable(pool, DG_OUTSIDE_REGION)) != NULL;
+    made &= (replacement[DG_CELL] = dg_formula_variable(pool, DG_OUTSIDE_CELL)) != NULL;
     for (int c = 0; c < 3; c++) {
         made &= (replacement[DG_X + c] = dg_formula_variable(pool, DG_OUTSIDE_X + c)) != NULL;
         made &= (replacement[DG_INNER + c] = dg_formula_variable(pool, DG_OUTSIDE_INNER + c)) != NULL;

@@ -1,4 +1,4 @@
-/* The inside of formulas and pools, for this folder and core/data alone. */
+/* The inside of formulas and pools, for this folder and those that make lookups. */
 #ifndef DG_FORMULA_NODE_H
 #define DG_FORMULA_NODE_H
 

@@ -23,6 +23,9 @@ enum {
     DG_OUTSIDE_X = DG_NORMAL + 3, /* the same three for the cell across a face */
     DG_OUTSIDE_INNER = DG_OUTSIDE_X + 3,
     DG_OUTSIDE_REGION = DG_OUTSIDE_INNER + 3,
+    DG_OUTSIDE_CELL, /* these three say where a point is in the mesh: see geometry/address.h */
+    DG_CELL,
+    DG_SPOT,
     DG_N_INPUTS,
     DG_SPECIES = DG_N_INPUTS /* the solution: one number for each species */
 };
@@ -33,7 +36,8 @@ enum {
 #define DG_REGION_BIT (1U << DG_REGION)
 #define DG_INNER_BITS (7U << DG_INNER | 7U << DG_OUTSIDE_INNER)
 #define DG_METRIC_BITS (0777U << DG_METRIC | 1U << DG_DET | 7U << DG_NORMAL)
-#define DG_OUTSIDE_BITS (0177U << DG_OUTSIDE_X)
+#define DG_OUTSIDE_BITS (0377U << DG_OUTSIDE_X)
+#define DG_ADDRESS_BITS (7U << DG_OUTSIDE_CELL)
 #define DG_SPECIES_BIT (1U << DG_SPECIES)
 
 static inline unsigned dg_variable_bit(int variable)

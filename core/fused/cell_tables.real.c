@@ -106,7 +106,8 @@ static void fill_faces(const task *t, int32_t batch, dg_mapping *mapping, double
     const int32_t *cells = dg_space_cells(t->space, batch);
     const unsigned of_speed = inputs_of(t, DG_FACE_SPEED, dim),
                    of_diffusivity = inputs_of(t, DG_FACE_DIFFUSIVITY, dim);
-    const unsigned shared = DG_SPACE_BITS | DG_TIME_BIT | DG_REGION_BIT | 1U << DG_OUTSIDE_REGION;
+    const unsigned shared =
+        DG_SPACE_BITS | DG_TIME_BIT | DG_REGION_BIT | 1U << DG_OUTSIDE_REGION | 1U << DG_CELL | 1U << DG_SPOT;
     for (int face = 0; of_speed & DG_METRIC_BITS && face < 2 * dim; face++) {
         evaluate_end(t, face, true, mapping);
         for (int c = 0; c < dim; c++)

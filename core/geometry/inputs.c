@@ -1,6 +1,7 @@
 #include "core/geometry/inputs.h"
 
 #include "core/base/assert.h"
+#include "core/geometry/address.h"
 
 #include <string.h>
 
@@ -11,6 +12,8 @@ void dg_inputs_in_cells(dg_mapping *mapping, const dg_shape *const axes[3], unsi
         dg_mapping_metric(mapping, axes);
     if (variables & DG_INNER_BITS)
         dg_mapping_inner_points(mapping, axes);
+    if (variables & DG_ADDRESS_BITS)
+        dg_mapping_cell_addresses(mapping, axes);
 }
 
 void dg_inputs_across(dg_mapping *mapping, const dg_face_axes *axes, const dg_side *outside, int subface,
@@ -19,13 +22,25 @@ void dg_inputs_across(dg_mapping *mapping, const dg_face_axes *axes, const dg_si
     const dg_shape *grid[3];
     dg_face_grid(axes, mapping->dim, subface, grid);
     dg_mapping_load_sides(mapping, outside);
-    dg_inputs_in_cells(mapping, grid, variables);
+    dg_inputs_in_cells(mapping, grid, variables & ~DG_ADDRESS_BITS);
+    if (variables & DG_ADDRESS_BITS)
+        dg_mapping_side_addresses(mapping, outside, grid);
 }
 
 static void keep(const dg_mapping *mapping, int count, double *const *from, double *const *to)
 {
     for (int i = 0; i < count; i++)
         memcpy(to[i], from[i], sizeof(double) * mapping->n_points * mapping->lanes);
+}
+
+/* They go with the inside's spots. */
+static void address_outside(const dg_mapping *mapping, const dg_side *outside, int subface)
+{
+    for (int i = 0; i < mapping->n_points * mapping->lanes; i++) {
+        const dg_side side = outside[i % mapping->lanes];
+        mapping->outside[DG_OUTSIDE_CELL - DG_OUTSIDE_X][i] =
+            dg_pack_address((dg_address){side.cell, side.face, side.orientation, subface});
+    }
 }
 
 void dg_inputs_on_sides(dg_mapping *mapping, const dg_face_axes *axes, const dg_side *inside,
@@ -40,6 +55,8 @@ void dg_inputs_on_sides(dg_mapping *mapping, const dg_face_axes *axes, const dg_
     }
     dg_inputs_across(mapping, axes, inside, DG_WHOLE_FACE, variables | DG_METRIC_BITS);
     keep(mapping, dim, mapping->cofactor[dim - 1], mapping->normal);
+    if (variables & 1U << DG_OUTSIDE_CELL)
+        address_outside(mapping, outside, subface);
 }
 
 void dg_inputs_on_face(dg_mapping *mapping, const dg_face_axes *axes, const int32_t *cells, int face,

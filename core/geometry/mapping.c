@@ -1,6 +1,7 @@
 #include "core/geometry/mapping.h"
 
 #include "core/base/memory.h"
+#include "core/geometry/address.h"
 #include "core/kernels/cofactors.h"
 #include "core/kernels/tensor.h"
 #include "core/mesh/atlas.h"
@@ -32,8 +33,10 @@ static void share_out(dg_mapping *mapping, double *arrays, size_t size)
         for (int c = 0; c < 3; c++)
             mapping->cofactor[d][c] = arrays + (DG_METRIC + 3 * d + c) * size;
     }
-    for (int i = 0; i < 7; i++)
+    for (int i = 0; i < 8; i++)
         mapping->outside[i] = arrays + (DG_OUTSIDE_X + i) * size;
+    mapping->address = arrays + DG_CELL * size;
+    mapping->spot = arrays + DG_SPOT * size;
     mapping->det = arrays + DG_DET * size;
     mapping->region = arrays + DG_REGION * size;
     mapping->work[0] = arrays + (DG_N_INPUTS + 3) * size;
@@ -315,6 +318,56 @@ void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3])
         revolve(mapping, axes);
 }
 
+/* Of point q of a grid, without its direction `across`. */
+static double spot_of(int dim, const dg_shape *const axes[3], int across, int q)
+{
+    int64_t spot = 0;
+    for (int d = 0, t = 0; d < dim; q /= axes[d++]->n)
+        if (d != across)
+            spot += dg_spot_part(axes[d]->point[q % axes[d]->n], t++);
+    return (double)spot;
+}
+
+static bool lies_across_faces(const dg_shape *const axes[3], int d)
+{
+    bool ends = axes[d] != axes[(d + 1) % 3] && axes[d] != axes[(d + 2) % 3];
+    for (int i = 0; i < axes[d]->n; i++)
+        ends &= axes[d]->point[i] == 0 || axes[d]->point[i] == 1;
+    return ends;
+}
+
+void dg_mapping_cell_addresses(dg_mapping *mapping, const dg_shape *const axes[3])
+{
+    int across = 0, stride = 1;
+    while (across < mapping->dim && !lies_across_faces(axes, across))
+        stride *= axes[across++]->n;
+    for (int q = 0, i = 0; q < mapping->n_points; q++) {
+        const int face = across < mapping->dim
+                             ? 2 * across + (axes[across]->point[q / stride % axes[across]->n] == 1)
+                             : DG_NO_FACE;
+        const double spot = spot_of(mapping->dim, axes, across, q);
+        for (int lane = 0; lane < mapping->lanes; lane++, i++) {
+            mapping->address[i] = dg_pack_address((dg_address){mapping->cells[lane], face, 0, -1});
+            mapping->spot[i] = spot;
+        }
+    }
+}
+
+void dg_mapping_side_addresses(dg_mapping *mapping, const dg_side *sides, const dg_shape *const axes[3])
+{
+    double addresses[DG_MAX_LANES];
+    for (int lane = 0; lane < mapping->lanes; lane++)
+        addresses[lane] =
+            dg_pack_address((dg_address){sides[lane].cell, sides[lane].face, sides[lane].orientation, -1});
+    for (int q = 0, i = 0; q < mapping->n_points; q++) {
+        const double spot = spot_of(mapping->dim - 1, axes, -1, q);
+        for (int lane = 0; lane < mapping->lanes; lane++, i++) {
+            mapping->address[i] = addresses[lane];
+            mapping->spot[i] = spot;
+        }
+    }
+}
+
 bool dg_leads_face(const dg_mesh *mesh, int32_t cell, int face)
 {
     const dg_link *link = dg_mesh_link(mesh, cell, face);
@@ -328,10 +381,12 @@ void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face,
     const int dim = mapping->dim, lanes = mapping->lanes;
     uint8_t orientation[DG_MAX_LANES] = {0};
     int32_t neighbours[DG_MAX_LANES] = {0};
+    dg_side sides[DG_MAX_LANES] = {0};
     for (int lane = 0; lane < lanes; lane++) {
         const dg_link *link = dg_mesh_link(mesh, cells[lane], face);
         const bool follows = link->kind == DG_CONFORMING && !dg_leads_face(mesh, cells[lane], face) &&
                              !dg_cell_face_is_turned(mesh, &mesh->cells[cells[lane]], face);
+        sides[lane] = (dg_side){cells[lane], (uint8_t)face, 0};
         neighbours[lane] = dg_side_across(mesh, cells[lane], face).cell;
         orientation[lane] = follows ? link->orientation : 0;
         place(mapping, &mesh->cells[follows ? link->neighbour : cells[lane]], follows ? link->face : face,
@@ -341,6 +396,7 @@ void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face,
 
     const dg_shape *const axes[3] = {axis, axis, axis};
     count_points(mapping, dim - 1, axes);
+    dg_mapping_side_addresses(mapping, sides, axes);
     fill_regions(mapping, cells, mapping->region);
     fill_regions(mapping, neighbours, mapping->outside[DG_OUTSIDE_REGION - DG_OUTSIDE_X]);
     for (int c = 0; c < dim; c++) {

@@ -25,7 +25,8 @@ typedef struct {
     double *cofactor[3][3];
     double *det; /* of the Jacobian; in a side's frame too it is positive unless the cell is folded */
     double *inner[3], *region;
-    double *normal[3], *outside[7];    /* for inputs.h to fill */
+    double *normal[3], *outside[8];    /* for inputs.h to fill */
+    double *address, *spot;            /* see address.h */
     const double *inputs[DG_N_INPUTS]; /* all of those, as a formula program takes them */
 
     const dg_mesh *mesh;
@@ -59,9 +60,16 @@ void dg_mapping_metric(dg_mapping *mapping, const dg_shape *const axes[3]);
 /* Sets `inner`: the grid's points, but those on a face or next to it moved into the cell. */
 void dg_mapping_inner_points(dg_mapping *mapping, const dg_shape *const axes[3]);
 
-/* Sets x and both cells' regions on one face of owned cells, with `axis` along each of its coordinates. The
- * two cells of a conforming face get the same bits, so they agree on a coefficient that jumps there; on a
- * periodic face that is turned, each keeps its own points. It replaces what was loaded. */
+/* Sets the addresses on a grid in the cells that are loaded. If one axis is not the others' and has only
+ * ends, the points count as on those faces. */
+void dg_mapping_cell_addresses(dg_mapping *mapping, const dg_shape *const axes[3]);
+
+/* The same on one side a lane, whose frame has these axes along the face. */
+void dg_mapping_side_addresses(dg_mapping *mapping, const dg_side *sides, const dg_shape *const axes[3]);
+
+/* Sets x, the addresses and both cells' regions on one face of owned cells, with `axis` along each of its
+ * coordinates. The two cells of a conforming face get the same bits, so they agree on a coefficient that
+ * jumps there; on a periodic face that is turned, each keeps its own points. It replaces what was loaded. */
 void dg_mapping_face_points(dg_mapping *mapping, const int32_t *cells, int face, const dg_shape *axis);
 
 /* The side across a conforming face of an owned cell; for any other face, the cell's own side. */

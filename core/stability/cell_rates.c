@@ -446,7 +446,7 @@ static bool compile_all(surveyor *s, unsigned *variables)
                 return false;
             *variables |= dg_program_variables(s->transfers[i]);
         }
-    s->jumps = dg_formula_variables(between_cells) & (DG_INNER_BITS | DG_REGION_BIT);
+    s->jumps = dg_formula_variables(between_cells) & (DG_INNER_BITS | DG_REGION_BIT | DG_ADDRESS_BITS);
     return !(dg_formula_variables(between_cells) & DG_OUTSIDE_BITS) ||
            (s->between_cells = dg_program_at(1, &between_cells, s->t));
 }

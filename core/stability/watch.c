@@ -48,8 +48,11 @@ struct dg_watch {
 static reading read_at(const subject *s, double t)
 {
     reading r = {0};
-    const double *inputs[DG_N_INPUTS] = {s->sites.x[0], s->sites.x[1],
-                                         s->sites.x[2], [DG_REGION] = s->sites.region};
+    static const _Alignas(
+        DG_CACHE_LINE) double nowhere[DG_N_WATCHED]; /* a computed flow shows its modes' g(t) */
+    const double *inputs[DG_N_INPUTS] = {s->sites.x[0],       s->sites.x[1],
+                                         s->sites.x[2],       [DG_REGION] = s->sites.region,
+                                         [DG_CELL] = nowhere, [DG_SPOT] = nowhere};
     dg_program_set_time(s->program, t);
     dg_program_run(s->program, s->n_points, inputs, (double *[]){r.value});
     return r;

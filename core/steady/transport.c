@@ -30,11 +30,21 @@ static void add_cell(const dg_transport *t, int32_t cell, dg_exact_sum *sums)
         dg_exact_sum_add(&sums[i], terms[i]);
 }
 
+/* A well that pumps takes the solution along. */
+static bool is_pumped(const dg_computed_flow *flow, double time)
+{
+    for (int i = 0; flow && i < flow->n_wells; i++)
+        if (dg_formula_value(flow->wells[i].rate, NULL, time) < 0)
+            return true;
+    return false;
+}
+
 static dg_anchorage anchorage_of(const dg_transport *t, const double *totals)
 {
     const bool advective = t->equation->problem.advective && totals[FLOW] > 0,
                open = totals[OPEN] > ROUNDING * totals[FLOW];
-    if (totals[HELD] > 0 || (open && !advective && totals[NET] > NET_OUTFLOW * totals[OPEN]))
+    if (totals[HELD] > 0 || is_pumped(t->equation->problem.flow, t->level.time) ||
+        (open && !advective && totals[NET] > NET_OUTFLOW * totals[OPEN]))
         return DG_ANCHORED;
     return open || advective || totals[EXCHANGE] == 0 ? DG_ADRIFT : DG_SEALED;
 }

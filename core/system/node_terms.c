@@ -7,6 +7,7 @@
 #include "core/system/divergence.h"
 #include "core/system/point_sources.h"
 #include "core/system/speed_jumps.h"
+#include "core/system/split_form.h"
 
 #include <omp.h>
 #include <string.h>
@@ -15,7 +16,8 @@ typedef struct {
     dg_point_sources points;
     dg_divergence divergence;
     dg_speed_jumps jumps;
-    bool *active; /* [batch]: whether stages have any term there */
+    dg_split_form *split; /* or NULL */
+    bool *active;         /* [batch]: whether stages have any term there */
     bool everywhere;
 } species_terms;
 
@@ -76,7 +78,15 @@ static void complete(const dg_node_terms *terms, int s, int32_t batch, const bat
     }
     dg_speed_jumps_add(&terms->of[s].jumps, batch, a->u[s], a->volumes, rates, a->spare);
     dg_point_sources_add(&terms->of[s].points, batch, a->volumes, rates);
+    const dg_split_form *split = terms->of[s].split;
+    const bool advective = terms->equations[s].problem.advective;
+    if (split)
+        dg_split_form_add_wells(split, batch, a->volumes, a->u[s], rates);
+    if (split && advective)
+        dg_split_form_add(split, batch, a->volumes, a->u[s], rates);
     dg_weighted_sums(space, a->volumes, rates, integrals);
+    if (split && !advective) /* its integral is 0, and rounding should not pass for a source */
+        dg_split_form_add(split, batch, a->volumes, a->u[s], rates);
 }
 
 static void carry_species(const dg_node_terms *terms, int s, const dg_stage *stage, int32_t batch,
@@ -119,6 +129,8 @@ static void set_time(dg_node_terms *terms, double t)
     for (int s = 0; s < terms->n_species; s++) {
         dg_point_sources_set_time(&terms->of[s].points, t);
         dg_speed_jumps_set_time(&terms->of[s].jumps, t);
+        if (terms->of[s].split)
+            dg_split_form_set_time(terms->of[s].split, t);
         if (terms->of[s].divergence.equation.du)
             dg_divergence_set_time(&terms->of[s].divergence, t);
     }
@@ -185,7 +197,8 @@ static void mark_batches(dg_node_terms *terms)
     terms->dense = false;
     for (int s = 0; s < terms->n_species; s++) {
         const bool everywhere = terms->of[s].everywhere =
-            terms->of[s].divergence.equation.du || (terms->reacts && terms->equations[s].problem.reaction);
+            terms->of[s].divergence.equation.du || terms->of[s].split ||
+            (terms->reacts && terms->equations[s].problem.reaction);
         memset(terms->of[s].active, everywhere, terms->space->n_batches * sizeof(bool));
         dg_point_sources_mark(&terms->of[s].points, terms->of[s].active);
         terms->dense |= everywhere;
@@ -217,6 +230,8 @@ static dg_status init_species(species_terms *own, const dg_equation *equation, d
     const dg_problem *problem = &equation->problem;
     if (problem->n_point_sources && dg_point_sources_init(&own->points, equation, error))
         return error->status;
+    if (problem->flow)
+        return dg_split_form_new(equation, &own->split, error);
     if (!problem->advective || !dg_advects(problem, equation->space->dim))
         return DG_OK;
     if (dg_divergence_init(&own->divergence, equation, error))
@@ -251,6 +266,7 @@ void dg_node_terms_destroy(dg_node_terms *terms)
         dg_point_sources_release(&terms->of[s].points);
         dg_divergence_release(&terms->of[s].divergence);
         dg_speed_jumps_release(&terms->of[s].jumps);
+        dg_split_form_destroy(terms->of[s].split);
         free(terms->of[s].active);
     }
     dg_nodal_program_release(&terms->reactions);

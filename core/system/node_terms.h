@@ -1,5 +1,5 @@
 /* The terms that act at each point of a cell by itself: reactions, point sources, and the advective form's
- * u div(velocity).
+ * u div(velocity). The split form's term, which acts within a cell, goes with them.
  *
  * They go into a batch's du before any engine reaches it, while all species still hold the stage's own
  * values. So they are the same for both loops, and cost nothing in a batch that has none. */
@@ -12,7 +12,7 @@ typedef struct dg_node_terms dg_node_terms;
 
 static inline bool dg_has_node_terms(const dg_problem *problem)
 {
-    return problem->reaction || problem->n_point_sources || problem->advective;
+    return problem->reaction || problem->n_point_sources || problem->advective || problem->flow;
 }
 
 /* All are collective. The equations must outlive the terms, which set their `carried`. */

@@ -34,25 +34,29 @@ static double shortest_edge(const dg_mesh *mesh, int32_t cell)
     return shortest;
 }
 
-static dg_status refuse_outside(const dg_problem *problem, int dim, int source, dg_error *error)
+static dg_status refuse_outside(const dg_point_sources *sources, int source, dg_error *error)
 {
+    const dg_problem *problem = &sources->equation->problem;
+    const bool wells = sources->given != problem->point_sources;
     char key[32];
     snprintf(key, sizeof key, "point_sources.%d", source);
-    return dg_refuse(error, dg_subject_of(problem, "equation", key).text,
+    return dg_refuse(error,
+                     dg_subject_of(wells ? &(dg_problem){0} : problem, wells ? "flow" : "equation", key).text,
                      "the point source at %s lies outside the mesh; move it inside, or onto the boundary",
-                     dg_describe_point(dim, problem->point_sources[source].at).text);
+                     dg_describe_point(sources->equation->space->dim, sources->given[source].at).text);
 }
 
-static dg_status find_nudges(const dg_equation *equation, search *s, dg_error *error)
+static dg_status find_nudges(const dg_point_sources *sources, search *s, dg_error *error)
 {
-    const dg_mesh *mesh = equation->space->mesh;
+    const dg_space *space = sources->equation->space;
+    const dg_mesh *mesh = space->mesh;
     for (int i = 0; i < 3 * s->n_sources; i++)
-        s->points[i] = equation->problem.point_sources[i / 3].at[i % 3];
-    if (dg_mesh_locate(mesh, equation->space->geometry_degree, s->n_sources, s->points, s->locations, error))
+        s->points[i] = sources->given[i / 3].at[i % 3];
+    if (dg_mesh_locate(mesh, space->geometry_degree, s->n_sources, s->points, s->locations, error))
         return error->status;
     for (int i = 0; i < s->n_sources; i++) {
         if (!s->locations[i].found)
-            return refuse_outside(&equation->problem, mesh->dim, i, error);
+            return refuse_outside(sources, i, error);
         s->nudges[i] = s->locations[i].cell < 0 ? 0 : NUDGE * shortest_edge(mesh, s->locations[i].cell);
     }
     MPI_Allreduce(MPI_IN_PLACE, s->nudges, s->n_sources, MPI_DOUBLE, MPI_MAX, mesh->comm);
@@ -60,14 +64,14 @@ static dg_status find_nudges(const dg_equation *equation, search *s, dg_error *e
 }
 
 /* The last copy is the point itself. It serves in a corner so sharp that no other lies inside. */
-static dg_status locate_copies(const dg_equation *equation, search *s, dg_error *error)
+static dg_status locate_copies(const dg_point_sources *sources, search *s, dg_error *error)
 {
+    const dg_equation *equation = sources->equation;
     for (int i = 0; i < s->n_sources * s->n_copies; i++) {
         const int source = i / s->n_copies, corner = i % s->n_copies;
         const double nudge = corner == s->n_copies - 1 ? 0 : s->nudges[source];
         for (int c = 0; c < 3; c++)
-            s->points[3 * i + c] =
-                equation->problem.point_sources[source].at[c] + (corner >> c & 1 ? nudge : -nudge);
+            s->points[3 * i + c] = sources->given[source].at[c] + (corner >> c & 1 ? nudge : -nudge);
     }
     return dg_mesh_locate(equation->space->mesh, equation->space->geometry_degree, s->n_sources * s->n_copies,
                           s->points, s->locations, error);
@@ -104,16 +108,17 @@ static int count_copies(const dg_space *space)
     return (1 << space->dim) + 1;
 }
 
-dg_status dg_point_sources_init(dg_point_sources *sources, const dg_equation *equation, dg_error *error)
+static dg_status init(dg_point_sources *sources, const dg_equation *equation, int n,
+                      const dg_point_source *given, dg_error *error)
 {
-    const int n = equation->problem.n_point_sources, n_copies = count_copies(equation->space);
+    const int n_copies = count_copies(equation->space);
     const MPI_Comm comm = equation->space->mesh->comm;
-    *sources = (dg_point_sources){.equation = equation, .rates = dg_allocate(n, sizeof(double))};
+    *sources = (dg_point_sources){equation, n, given, .rates = dg_allocate(n, sizeof(double))};
     search s = {n, n_copies, dg_allocate(n, sizeof(double[3]) * n_copies), dg_allocate(n, sizeof(double)),
                 dg_allocate(n, sizeof(dg_location) * n_copies)};
     dg_status status = dg_agree_on_memory(comm, sources->rates && s.points && s.nudges && s.locations, error);
-    if (status == DG_OK && (status = find_nudges(equation, &s, error)) == DG_OK)
-        status = locate_copies(equation, &s, error);
+    if (status == DG_OK && (status = find_nudges(sources, &s, error)) == DG_OK)
+        status = locate_copies(sources, &s, error);
     for (int source = 0; status == DG_OK && source < n; source++)
         add_parts(sources, &s, source);
     dg_list_sort_unique(&sources->parts, sizeof(part), compare_parts);
@@ -121,6 +126,16 @@ dg_status dg_point_sources_init(dg_point_sources *sources, const dg_equation *eq
     free(s.nudges);
     free(s.locations);
     return status ? status : dg_agree_on_memory(comm, !sources->parts.failed, error);
+}
+
+dg_status dg_point_sources_init(dg_point_sources *sources, const dg_equation *equation, dg_error *error)
+{
+    return init(sources, equation, equation->problem.n_point_sources, equation->problem.point_sources, error);
+}
+
+dg_status dg_wells_init(dg_point_sources *wells, const dg_equation *equation, dg_error *error)
+{
+    return init(wells, equation, equation->problem.flow->n_wells, equation->problem.flow->wells, error);
 }
 
 void dg_point_sources_release(dg_point_sources *sources)
@@ -137,8 +152,8 @@ void dg_point_sources_mark(const dg_point_sources *sources, bool *batches)
 
 void dg_point_sources_set_time(dg_point_sources *sources, double t)
 {
-    for (int i = 0; sources->parts.count && i < sources->equation->problem.n_point_sources; i++)
-        sources->rates[i] = dg_formula_value(sources->equation->problem.point_sources[i].rate, NULL, t);
+    for (int i = 0; sources->parts.count && i < sources->count; i++)
+        sources->rates[i] = dg_formula_value(sources->given[i].rate, NULL, t);
 }
 
 /* The first part that is not of an earlier batch. */
@@ -156,6 +171,14 @@ static size_t first_part(const dg_point_sources *sources, int32_t batch)
     return low;
 }
 
+/* `factor` times node q's polynomial at the point. */
+static double at_point(const dg_space *space, const part *p, int q, double factor)
+{
+    for (int d = 0; d < space->dim; d++, q /= space->k)
+        factor *= p->values[d][q % space->k];
+    return factor;
+}
+
 void dg_point_sources_add(const dg_point_sources *sources, int32_t batch, const double *volumes,
                           double *source)
 {
@@ -164,12 +187,27 @@ void dg_point_sources_add(const dg_point_sources *sources, int32_t batch, const 
         const part *p = (const part *)sources->parts.items + i;
         if (p->place / space->lanes != batch)
             return;
-        for (int q = 0; q < space->n_nodes; q++) {
-            double value = p->share * sources->rates[p->number / count_copies(space)];
-            for (int d = 0, rest = q; d < space->dim; d++, rest /= space->k)
-                value *= p->values[d][rest % space->k];
-            const int entry = q * space->lanes + p->place % space->lanes;
-            source[entry] += value / volumes[entry];
-        }
+        const double rate = p->share * sources->rates[p->number / count_copies(space)];
+        for (int q = 0, entry = p->place % space->lanes; q < space->n_nodes; q++, entry += space->lanes)
+            source[entry] += at_point(space, p, q, rate) / volumes[entry];
+    }
+}
+
+void dg_wells_add(const dg_point_sources *wells, int32_t batch, const double *volumes, const double *u,
+                  double lumped, double *source)
+{
+    for (size_t i = first_part(wells, batch); i < wells->parts.count; i++) {
+        const dg_space *space = wells->equation->space;
+        const part *p = (const part *)wells->parts.items + i;
+        if (p->place / space->lanes != batch)
+            return;
+        const int lane = p->place % space->lanes;
+        const double rate = p->share * wells->rates[p->number / count_copies(space)];
+        double there = 0;
+        for (int q = 0; q < space->n_nodes; q++)
+            there += at_point(space, p, q, u[q * space->lanes + lane]);
+        for (int q = 0, entry = lane; q < space->n_nodes; q++, entry += space->lanes)
+            source[entry] +=
+                at_point(space, p, q, lumped * rate * u[entry] - 0.5 * fabs(rate) * there) / volumes[entry];
     }
 }

@@ -9,6 +9,7 @@
 #include "core/system/carry.h"
 #include "core/system/loops.h"
 #include "core/system/species.h"
+#include "core/system/split_form.h"
 
 #include <string.h>
 
@@ -136,6 +137,7 @@ double dg_system_memory(const dg_mesh_spec *spec, double n_cells, int n_species,
     for (const dg_problem *problem = problems; problem < problems + n_species; problem++)
         bytes += plans + (2 + problem->advective) * number * nodes +
                  (dg_formula_variables(problem->capacity) ? nodes * sizeof(double) : 0) +
+                 dg_split_form_bytes(problem, spec->dim, discretization->quadrature_points) +
                  dg_engine_bytes_per_cell(spec, problem, discretization);
     return n_cells * bytes;
 }

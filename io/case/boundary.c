@@ -1,6 +1,7 @@
 #include "io/case/boundary.h"
 
 #include "core/base/spelling.h"
+#include "core/flow/flow.h"
 #include "core/mesh/axis.h"
 #include "core/mesh/imported.h"
 #include "io/case/load.h"
@@ -169,6 +170,9 @@ dg_status dg_bind_sides(dg_case *c, const dg_sides *sides, bool closed, int n_bo
 dg_status dg_case_bind(dg_case *c, int n_boundaries, const char *const *names, dg_error *error)
 {
     dg_status status = check_sides_exist(c, &c->source->shared_sides, n_boundaries, names, error);
+    if (status == DG_OK && c->flow)
+        status =
+            dg_bind_sides(c, &c->source->flow_sides, true, n_boundaries, names, &c->flow->problem, error);
     for (int s = 0; status == DG_OK && s < c->n_species; s++) {
         dg_problem *problem = &c->problems[s];
         const bool stays = !dg_advects(problem, c->mesh.dim) && !dg_diffuses(problem);

@@ -18,6 +18,7 @@ typedef enum {
     DG_FIELD_FLUX,
     DG_FIELD_REGION,
     DG_FIELD_LEVEL,
+    DG_FIELD_HEAD,
     DG_N_FIELDS
 } dg_field;
 
@@ -55,6 +56,7 @@ typedef struct {
     const char *mesh_file; /* of a Gmsh mesh */
     int n_datasets;
     struct dg_data *datasets; /* see core/data/data.h */
+    struct dg_flow *flow;     /* see core/flow/flow.h; or NULL */
     int n_species;
     /* Without `species` there is one, with no name. Their `conditions` are NULL until dg_case_bind. */
     dg_problem problems[DG_MAX_SPECIES];

@@ -1,6 +1,7 @@
 #include "io/case/coefficients.h"
 
 #include "core/equation/terms.h"
+#include "io/case/flow.h"
 #include "io/case/lists.h"
 #include "io/case/regions.h"
 #include "io/case/values.h"
@@ -91,7 +92,8 @@ bool dg_read_velocity(dg_case *c, dg_entry *entry, const dg_key *key, void *fiel
     term *velocity = ((dg_problem *)field)->velocity;
     return dg_read_by_region(c, entry, key, read_one_velocity, 3, velocity) &&
            (!c->source->geographic || dg_vector_from_geographic(c->mesh.dim, velocity) ||
-            dg_refuse_too_long(c, entry));
+            dg_refuse_too_long(c, entry)) &&
+           dg_case_take_flow(c, entry, field);
 }
 
 /* Numbers such as a*b*c and c*b*a may differ by rounding. */

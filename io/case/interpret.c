@@ -2,6 +2,7 @@
 
 #include "core/mesh/imported.h"
 #include "io/case/encoding.h"
+#include "io/case/flow.h"
 #include "io/case/keys.h"
 #include "io/case/load.h"
 #include "io/case/mesh.h"
@@ -53,5 +54,5 @@ dg_status dg_case_interpret(dg_case *c, dg_error *error)
         c->mesh.dim = c->mesh.imported->dim;
     const bool read =
         dg_declare_names(c) && dg_read_section(c, dg_tree_of(c)->root, &(dg_key){.keys = dg_case_keys}, c);
-    return read ? DG_OK : error->status;
+    return read && dg_case_check_flow(c) ? DG_OK : error->status;
 }

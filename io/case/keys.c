@@ -5,9 +5,11 @@
 #include "io/case/coefficients.h"
 #include "io/case/data.h"
 #include "io/case/equation.h"
+#include "io/case/flow.h"
 #include "io/case/lists.h"
 #include "io/case/mesh.h"
 #include "io/case/names.h"
+#include "io/case/regions.h"
 #include "io/case/sections.h"
 #include "io/case/settings.h"
 #include "io/case/sources.h"
@@ -27,8 +29,8 @@ static const char *const loops[] = {"fused", "face", NULL};
 static const char *const bases[] = {"gauss", "lobatto", "hermite", NULL};
 static const char *const geometries[] = {"support_points", "quadrature_points", "jacobians", "coefficients",
                                          NULL};
-const char *const dg_field_names[DG_N_FIELDS + 1] = {"u",        "exact", "error",  "velocity", "rank",
-                                                     "gradient", "flux",  "region", "level",    NULL};
+const char *const dg_field_names[DG_N_FIELDS + 1] = {
+    "u", "exact", "error", "velocity", "rank", "gradient", "flux", "region", "level", "head", NULL};
 
 /* clang-format off */
 
@@ -63,6 +65,13 @@ static const dg_key condition_keys[] = {
     {FIELD(dg_condition, "neumann", value, dg_read_formula)},
     {GROUP("robin", dg_read_section), .keys = robin_keys},
     {FIELD(dg_condition, "flux", value, dg_read_formula)},
+    END};
+
+static const dg_key flow_keys[] = {
+    {GROUP("conductivity", dg_read_diffusivity), .fallback = "1"},
+    {FIELD(dg_problem, "source", source, dg_read_coefficient), .fallback = "0"},
+    {GROUP("point_sources", dg_read_point_sources), .flags = DG_LIST, .keys = point_source_keys},
+    {GROUP("boundary", dg_read_flow_sides), .flags = DG_BY_NAME, .keys = condition_keys},
     END};
 
 static const dg_key species_keys[] = {
@@ -136,6 +145,7 @@ const dg_key dg_case_keys[] = {
     {GROUP("define", dg_read_definitions), .flags = DG_MAY_USE_SOLUTION},
     {GROUP("mesh", dg_read_mesh), .flags = DG_REQUIRED | DG_IDENTITY, .keys = dg_mesh_keys},
     {KEY("exact", problems, dg_read_exact)},
+    {GROUP("flow", dg_read_flow), .flags = DG_IDENTITY, .keys = flow_keys},
     {KEY("equation", problems, dg_read_equation), .fallback = "{}", .flags = DG_IDENTITY,
      .keys = equation_keys},
     {KEY("initial", problems, dg_read_initial), .fallback = "exact", .flags = DG_IDENTITY},

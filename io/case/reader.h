@@ -67,7 +67,8 @@ struct dg_case_source {
     struct dg_data_entry *data;
     bool geographic;                /* the axes of vectors and tensors */
     dg_sides sides[DG_MAX_SPECIES]; /* [species] */
-    dg_sides shared_sides;          /* with `species`, those at the top level */
+    dg_sides flow_sides;
+    dg_sides shared_sides; /* with `species`, those at the top level */
 };
 
 static inline dg_tree *dg_tree_of(dg_case *c)

@@ -27,6 +27,11 @@ static bool manufacture(dg_case *c, dg_entry *entry, const dg_problem *problem, 
     dg_formula_pool *pool = c->source->pool;
     if (!problem->exact)
         return dg_entry_refuse(tree, entry, "is manufactured from the exact solution; add `exact`");
+    if (problem->flow)
+        return dg_entry_refuse(
+            tree, entry,
+            "cannot be manufactured in a computed flow, which has no formula to differentiate; "
+            "write the source out, or do without `flow`");
     if (dg_formula_derivative(*source, MANUFACTURED) != dg_formula_constant(pool, 1))
         return dg_entry_refuse(tree, entry,
                                "has `manufactured` as a factor or in a part of the mesh; add it as a term, "

@@ -18,6 +18,9 @@ static int owner_of_the_velocity(const dg_case *c)
 /* The species under which a field that all share is listed, or -1 if each has its own. */
 static int owner_of(const dg_case *c, dg_field field)
 {
+    for (int s = 0; field == DG_FIELD_HEAD && s < c->n_species; s++)
+        if (c->problems[s].flow)
+            return s;
     if (field == DG_FIELD_VELOCITY)
         return owner_of_the_velocity(c);
     return field == DG_FIELD_RANK || field == DG_FIELD_REGION || field == DG_FIELD_LEVEL ? 0 : -1;

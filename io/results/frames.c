@@ -168,6 +168,7 @@ dg_status dg_frame_write(const char *folder, const dg_case *c, const dg_system *
     static const dg_plot_field plotted[DG_N_FIELDS] = {[DG_FIELD_U] = DG_PLOT_U,
                                                        [DG_FIELD_EXACT] = DG_PLOT_EXACT,
                                                        [DG_FIELD_ERROR] = DG_PLOT_ERROR,
+                                                       [DG_FIELD_HEAD] = DG_PLOT_HEAD,
                                                        [DG_FIELD_VELOCITY] = DG_PLOT_VELOCITY,
                                                        [DG_FIELD_GRADIENT] = DG_PLOT_GRADIENT,
                                                        [DG_FIELD_FLUX] = DG_PLOT_FLUX};

@@ -59,13 +59,14 @@ static const char *item_of(const dg_key *key)
 }
 
 /* Returns the number of rows. A mapping of fixed keys has a row for each of them, and none of its own. The
- * keys of a species have theirs elsewhere. */
+ * keys of a species, and of the flow's wells and sides, have theirs elsewhere. */
 static int check_keys(const char *prefix, const dg_key *keys)
 {
     int rows = 0;
     for (const dg_key *key = keys; key->name; key++) {
         const char *item = item_of(key);
-        const dg_key *inside = strcmp(key->name, "species") ? key->keys : NULL;
+        const bool elsewhere = !strcmp(key->name, "species") || !strcmp(prefix, "flow.");
+        const dg_key *inside = elsewhere ? NULL : key->keys;
         char name[128], inner[160];
         snprintf(name, sizeof name, "%s%s", prefix, key->name);
         snprintf(inner, sizeof inner, "%s.%s", name, item);
