@@ -24,7 +24,7 @@ static bool separate(dg_samples *samples, const dg_formula *const *formulas, con
 static dg_program *program_for(int n_formulas, const dg_formula *const *formulas, const dg_lattice *lattice,
                                bool holds)
 {
-    return holds ? dg_program_new_holding(n_formulas, formulas)
+    return holds ? dg_program_new_aiming(n_formulas, formulas, DG_STORE_HELD)
                  : dg_program_new_on_lattice(n_formulas, formulas, lattice);
 }
 

@@ -91,7 +91,8 @@ dg_holder *dg_holder_new(const dg_program *program, int n_outputs, const dg_form
     for (int o = 0; o < n_outputs; o++)
         list_line(holder, parts, outputs[o]);
     holder->lines.count = holder->lines.count == (size_t)n_outputs ? holder->lines.count : 0;
-    holder->renewal = dg_program_new_on_lattice(holder->n_parts, parts, lattice);
+    holder->renewal = lattice ? dg_program_new_on_lattice(holder->n_parts, parts, lattice)
+                              : dg_program_new_aiming(holder->n_parts, parts, DG_STORE_LITTLE);
     holder->origin_size = holder->renewal ? dg_program_prepared_size(holder->renewal, n) : 0;
     holder->origins = dg_allocate(n_blocks, holder->origin_size * sizeof(double));
     holder->filled = dg_allocate_zeros(n_blocks, sizeof(bool));

@@ -13,7 +13,7 @@ typedef struct dg_holder dg_holder;
 /* Whether any of the formulas has a held node that varies from point to point. */
 bool dg_formulas_hold(int count, const dg_formula *const *formulas);
 
-/* Keeps `prepared`, [block][dg_program_prepared_size], up to date for a program of dg_program_new_holding. A
+/* Keeps `prepared`, [block][dg_program_prepared_size], up to date for a program with DG_STORE_HELD. A
  * block has n points, on `lattice` unless that is NULL. Returns NULL if memory runs out. */
 dg_holder *dg_holder_new(const dg_program *program, int n_outputs, const dg_formula *const *outputs,
                          double *prepared, size_t n_blocks, size_t n, const dg_lattice *lattice);

@@ -26,7 +26,7 @@ struct dg_program {
     double cost;
     uniform_step *steps;
     vec *uniforms;
-    bool holds;
+    dg_storage_aim aim;
     const dg_formula *stored[DG_MAX_PREPARED];
     part parts[DG_MAX_PREPARED];
     dg_routine whole, prepare, finish;
@@ -77,7 +77,7 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
                     int *by_id)
 {
     const dg_formula *variables[DG_N_INPUTS] = {0}, *known[DG_MAX_PREPARED + DG_MAX_SPECIES] = {0};
-    const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, program->holds, by_id);
+    const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, program->aim, by_id);
     for (int s = 0; s < plan.count; s++)
         known[s] = program->stored[s] = plan.nodes[s];
     for (int i = 0; i < all.count; i++) {
@@ -103,12 +103,12 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
 }
 
 static dg_program *make(int n_outputs, const dg_formula *const *formulas, const dg_lattice *lattice,
-                        bool holds)
+                        dg_storage_aim aim)
 {
     dg_list list = {0};
     dg_program *program = calloc(1, sizeof *program);
     if (program)
-        program->holds = holds;
+        program->aim = aim;
     bool made = program && dg_node_collect(n_outputs, formulas, &list);
     if (made && list.count) {
         const dg_node_set all = {(int)list.count, list.items};
@@ -127,18 +127,18 @@ static dg_program *make(int n_outputs, const dg_formula *const *formulas, const 
 
 dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas)
 {
-    return make(n_outputs, formulas, NULL, false);
+    return make(n_outputs, formulas, NULL, DG_STORE_FOR_SPEED);
 }
 
 dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
                                       const dg_lattice *lattice)
 {
-    return make(n_outputs, formulas, lattice, false);
+    return make(n_outputs, formulas, lattice, DG_STORE_FOR_SPEED);
 }
 
-dg_program *dg_program_new_holding(int n_outputs, const dg_formula *const *formulas)
+dg_program *dg_program_new_aiming(int n_outputs, const dg_formula *const *formulas, dg_storage_aim aim)
 {
-    return make(n_outputs, formulas, NULL, true);
+    return make(n_outputs, formulas, NULL, aim);
 }
 
 int dg_program_parts(const dg_program *program, const dg_formula *parts[DG_MAX_PREPARED])

@@ -12,6 +12,7 @@
 
 #include "core/formula/formula.h"
 #include "core/formula/lattice.h"
+#include "core/formula/storage_aim.h"
 
 #define DG_MAX_PREPARED DG_N_INPUTS
 
@@ -24,8 +25,10 @@ dg_program *dg_program_new(int n_outputs, const dg_formula *const *formulas);
 dg_program *dg_program_new_on_lattice(int n_outputs, const dg_formula *const *formulas,
                                       const dg_lattice *lattice);
 
-/* One that stores held nodes too, for held.h. The second gives what it stores, and how many parts that is. */
-dg_program *dg_program_new_holding(int n_outputs, const dg_formula *const *formulas);
+/* One that chooses otherwise what to store. */
+dg_program *dg_program_new_aiming(int n_outputs, const dg_formula *const *formulas, dg_storage_aim aim);
+
+/* What it stores. Returns how many parts that is. */
 int dg_program_parts(const dg_program *program, const dg_formula *parts[DG_MAX_PREPARED]);
 
 void dg_program_destroy(dg_program *program);

@@ -44,13 +44,15 @@ static dg_stored_parts storage_by(policy rule, dg_node_set all, dg_node_set outp
     return plan;
 }
 
-dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice, bool holds,
-                                  int *by_id)
+dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice,
+                                  dg_storage_aim aim, int *by_id)
 {
     dg_stored_parts best = {.cost = INFINITY};
     for (policy rule = 0; rule < N_POLICIES; rule++) {
-        const dg_stored_parts plan = storage_by(rule, all, outputs, lattice, holds, by_id);
-        if (plan.cost <= best.cost)
+        const dg_stored_parts plan = storage_by(rule, all, outputs, lattice, aim == DG_STORE_HELD, by_id);
+        const bool by_size =
+            aim == DG_STORE_LITTLE && isfinite(plan.cost + best.cost) && plan.count != best.count;
+        if (by_size ? plan.count < best.count : plan.cost <= best.cost)
             best = plan;
     }
     return best;

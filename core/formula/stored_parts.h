@@ -5,6 +5,7 @@
 
 #include "core/formula/lattice.h"
 #include "core/formula/routine.h"
+#include "core/formula/storage_aim.h"
 
 typedef struct {
     int count;
@@ -12,10 +13,9 @@ typedef struct {
     const dg_formula *nodes[DG_N_INPUTS];
 } dg_stored_parts;
 
-/* `lattice` may be NULL. With `holds`, held nodes (held.h) count as free of time. `by_id` holds a zero for
- * each node's id, and is spoilt. */
-dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice, bool holds,
-                                  int *by_id);
+/* `lattice` may be NULL. `by_id` holds a zero for each node's id, and is spoilt. */
+dg_stored_parts dg_cheapest_parts(dg_node_set all, dg_node_set outputs, const dg_lattice *lattice,
+                                  dg_storage_aim aim, int *by_id);
 
 /* Whether a node lacks one of the lattice's coordinates. */
 static inline bool dg_node_is_thin(const dg_formula *node, const dg_lattice *lattice)

@@ -1,4 +1,5 @@
 #include "core/fused/variation.h"
+#include "core/formula/held.h"
 
 #define SPACE (~DG_TIME_BIT)
 
@@ -48,13 +49,15 @@ dg_variation dg_speed_variation(const dg_mesh_spec *spec, const dg_problem *prob
 }
 
 /* Numbers a point: none if it is the same everywhere, at most one if it separates, and up to about four if
- * not. */
+ * not. Time slices keep the metric too, to be renewed from. */
 static double numbers_for(const dg_formula *formula, bool with_metric)
 {
     const dg_formula *space, *time;
     if (!with_metric && !(dg_formula_variables(formula) & SPACE))
         return 0;
-    return dg_formula_separate(formula, &space, &time) ? 1 : 4;
+    return dg_formula_separate(formula, &space, &time)    ? 1
+           : with_metric && dg_formulas_hold(1, &formula) ? 8
+                                                          : 4;
 }
 
 double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *problem,
