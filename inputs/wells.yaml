@@ -17,7 +17,7 @@ equation:
   capacity: 0.3 # the porosity
   diffusivity: 3e-5
   dispersivity: [2, 0.2]
-  point_sources: [{at: [32.5, 27.5], rate: 5*Q*(t < 30)}]
+  point_sources: [{at: [32.5, 27.5], rate: 5*Q*(t < 10)}]
 
 initial: 0
 

@@ -18,11 +18,11 @@ void dg_report_flow(const dg_simulation *s)
                          : "");
 }
 
-static bool is_driven(const dg_problem *flow, int n_boundaries)
+static bool is_driven(const dg_flow *flow, int n_boundaries)
 {
-    bool driven = flow->n_point_sources || !dg_formula_is_zero(flow->source);
+    bool driven = flow->result.n_wells || flow->result.has_source;
     for (int b = 0; b < n_boundaries; b++)
-        driven |= !dg_formula_is_zero(flow->conditions[b].value);
+        driven |= !dg_formula_is_zero(flow->problem.conditions[b].value);
     return driven;
 }
 
@@ -43,7 +43,7 @@ void dg_advise_on_flow(const dg_simulation *s)
         return;
     const dg_problem *flow = &s->c->flow->problem;
     const dg_flow_report *r = &s->flow.report;
-    const bool driven = is_driven(flow, s->mesh->n_boundaries);
+    const bool driven = is_driven(s->c->flow, s->mesh->n_boundaries);
     bool open = false;
     for (int b = 0; b < s->mesh->n_boundaries; b++)
         open |= !dg_is_closed(&flow->conditions[b]);

@@ -66,10 +66,14 @@ static void weigh(const dg_flow_field *f, int32_t steps, int half, bool reversed
     w->first = 0;
     w->end = n;
     double before = 1, after = 1;
-    for (int i = 0; i < n; before *= xi - f->rule.point[i++])
+    for (int i = 0; i < n; i++) {
         w->of[i] = f->scales[i] * before;
-    for (int i = n - 1; i >= 0; after *= xi - f->rule.point[i--])
+        before *= xi - f->rule.point[i];
+    }
+    for (int i = n - 1; i >= 0; i--) {
         w->of[i] *= after;
+        after *= xi - f->rule.point[i];
+    }
 }
 
 static double interpolate(int n, const weights w[3], const double *values)
