@@ -5,7 +5,7 @@
 #include <math.h>
 
 #define CHEAP_FLOPS 3e8 /* complete factors up to this are as quick as a cycle's set-up */
-#define AFFORDABLE_FLOPS 3e11
+#define AFFORDABLE_FLOPS 3e10
 #define AFFORDABLE_BYTES 1e9
 #define HUGE_CONDUCTANCE 1e100
 
