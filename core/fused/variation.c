@@ -56,7 +56,7 @@ static double numbers_for(const dg_formula *formula, bool with_metric)
     if (!with_metric && !(dg_formula_variables(formula) & SPACE))
         return 0;
     return dg_formula_separate(formula, &space, &time)    ? 1
-           : with_metric && dg_formulas_hold(1, &formula) ? 8
+           : with_metric && dg_formulas_hold(1, &formula) ? 13
                                                           : 4;
 }
 
