@@ -28,6 +28,6 @@ discretization: {degree: 4}
 
 time: {end: 2000}
 
-output: {interval: 500}
+output: {interval: 500, fields: [u, exact]}
 
 expect: {linf_error: 1e-4}

@@ -6,7 +6,7 @@ define:
   Kh: 10       # the eddy diffusivity along the ground
   Kv: 1        # and upward
 
-mesh: {type: cartesian, lower: [-100, -200, 0], upper: [1000, 200, 120], cells: [11, 12, 10]}
+mesh: {type: cartesian, lower: [-200, -200, 0], upper: [1000, 200, 120], cells: [12, 12, 10]}
 
 equation:
   velocity: [U, 0, 0]

@@ -116,7 +116,7 @@ def test_a_plume_meets_the_point_source_and_its_image(dgsolve):
         r = math.sqrt((x * x + y * y) / 10 + z * z)
         return math.exp(5 / 2 * (x / 10 - r / math.sqrt(10))) / (4 * math.pi * 10 * r)
     far = dgsolve(INPUTS / "stack.yaml", sets=["output.fields=[]"]).summary["probes"]["far"]
-    assert far == pytest.approx(plume(790, 5, 7) + plume(790, 5, 97), rel=0.02)
+    assert far == pytest.approx(plume(790, 5, 7) + plume(790, 5, 97), rel=2e-3)
 
 
 @pytest.mark.parametrize("lines", [
