@@ -86,6 +86,10 @@ static dg_status screen_materials(screening *c)
     for (int d = 0; !as_before && d < (problem->anisotropy[0] ? c->s->mesh->dim : 1); d++)
         if (screen_property(c, dg_diffusivity_entry(problem, d, d), "diffusivity"))
             return c->error->status;
+    const dg_problem *head = c->species == 0 && c->s->c->flow ? &c->s->c->flow->problem : NULL;
+    for (int d = 0; head && d < (head->anisotropy[0] ? c->s->mesh->dim : 1); d++)
+        if (screen_property(c, dg_diffusivity_entry(head, d, d), "conductivity"))
+            return c->error->status;
     return problem->capacity ? screen_property(c, problem->capacity, "capacity") : DG_OK;
 }
 

@@ -16,6 +16,7 @@
 #include <string.h>
 
 #define MOST_IMBALANCE 1e-3 /* of the sources: more cannot be put down to the quadrature */
+#define WIDE_CONTRAST 1e4   /* of the conductivity */
 
 typedef const dg_formula *term;
 
@@ -30,6 +31,7 @@ typedef struct {
     dg_point_source *wells;
     bool anchored; /* a side sets the head's level */
     double datum;  /* a typical head there, from which it is measured so that no digits are lost */
+    double best;   /* the largest conductivity */
     dg_flow_field *field;
     dg_flow_totals totals;
     dg_system *system;
@@ -132,11 +134,12 @@ static dg_status check_formulas(const mode *m, dg_error *error)
     return check_range(space, m->whole.source, -DBL_MAX, "flow.source", "flow's source", finite, error);
 }
 
-static dg_status check_signs(const mode *m, dg_error *error)
+static dg_status check_signs(mode *m, dg_error *error)
 {
     dg_survey survey;
     if (dg_survey_take(m->system->equations, &m->head, 0, 0, &survey, error))
         return error->status;
+    m->best = survey.high[DG_DIFFUSIVITY];
     if (!(survey.low[DG_DIFFUSIVITY] >= 0))
         return dg_refuse(
             error, "flow.conductivity",
@@ -183,14 +186,35 @@ static void remove_mean(const mode *m)
     dg_flow_shift_heads(m->field, m->mesh->n_owned, -net / m->totals.volume);
 }
 
+/* The residual is relative to what the best conductor would pass, but the worst may set the flow, as a clay
+ * wall in gravel does. So at a wide contrast the solve goes on to rounding. */
+static dg_status tighten(const mode *m, double *tolerance, dg_error *error)
+{
+    const dg_space *space = m->system->space;
+    const dg_quadrature quadrature = m->system->equations->discretization.quadrature;
+    int wide = 0;
+    bool made = true;
+    for (int d = 0; made && !wide && d < (m->whole.anisotropy[0] ? space->dim : 1); d++) {
+        const term along = dg_value_in_cells(dg_diffusivity_entry(&m->whole, d, d), quadrature);
+        dg_misfit misfit;
+        made = along && dg_interpolate(space, along, 0, (const double[]){m->best / WIDE_CONTRAST, DBL_MAX},
+                                       ignore_values, NULL, &misfit);
+        wide = made && misfit.found;
+    }
+    MPI_Allreduce(MPI_IN_PLACE, &wide, 1, MPI_INT, MPI_LOR, m->mesh->comm);
+    *tolerance *= wide ? 1e-6 : 1;
+    return dg_agree_on_memory(m->mesh->comm, made, error);
+}
+
 static dg_status find_head(const mode *m, const dg_solver_settings *settings, dg_flow_report *report,
                            dg_error *error)
 {
     dg_solver *solver = NULL;
     dg_solve_report r = {0};
-    const bool failed =
-        dg_solver_new(m->system, settings->method, &solver, error) ||
-        dg_solver_solve(solver, &(dg_solve_request){.tolerance = settings->tolerance}, &r, error);
+    dg_solve_request request = {.tolerance = settings->tolerance};
+    const bool failed = tighten(m, &request.tolerance, error) ||
+                        dg_solver_new(m->system, settings->method, &solver, error) ||
+                        dg_solver_solve(solver, &request, &r, error);
     dg_solver_destroy(solver);
     if (failed)
         return error->status;
@@ -199,7 +223,7 @@ static dg_status find_head(const mode *m, const dg_solver_settings *settings, dg
     if (r.outcome == DG_NOT_FINITE)
         return dg_refuse(error, "flow.boundary",
                          "a head of the flow is not finite; make its formula hold on the whole side");
-    if (r.outcome == DG_CONVERGED)
+    if (r.outcome == DG_CONVERGED || r.residual <= settings->tolerance)
         return DG_OK;
     dg_refuse(
         error, "flow",

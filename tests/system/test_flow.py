@@ -120,6 +120,18 @@ def test_resistances_add_up(dgsolve, sets, speed):
     assert np.abs(run.field("velocity") - [speed, 0, 0]).max() < 1e-6 * speed
 
 
+@pytest.mark.parametrize("clay, length", [("x > 30", 70), ("x < 30", 30), ("x > 30 && x < 40", 10)])
+def test_the_flow_through_clay_is_right_in_the_gravel_too(dgsolve, clay, length):
+    run = dgsolve(LAYERS, sets=[f"flow.conductivity=if({clay}, 1e-10, 1e-2)", "time.end=0"])
+    speed = 1 / (length / 1e-10 + (100 - length) / 1e-2)
+    assert np.abs(run.field("velocity") - [speed, 0, 0]).max() < 1e-3 * speed and run.stderr == ""
+
+
+def test_a_conductivity_that_jumps_inside_a_cell_draws_a_warning(dgsolve):
+    run = dgsolve(LAYERS, sets=["flow.conductivity=1 + 9*(x > 33)", "time.end=0"])
+    assert "the conductivity jumps inside a cell, between 1 and 10" in run.stderr
+
+
 @pytest.mark.parametrize("symmetry, dim", [("null", 1), ("axial", 2), ("spherical", 3)])
 @pytest.mark.parametrize("form", ["conservative", "advective"])
 def test_a_source_spreads_the_flow_and_dilutes(dgsolve, symmetry, dim, form):
