@@ -42,3 +42,9 @@ def test_files_in_comments_exist():
              if not any(path.endswith("/" + pair[1]) for path in known)]
     assert named
     assert stale == []
+
+
+def test_the_gallery_names_every_example():
+    named = set(re.findall(r"(?:dgsolve inputs/|^\| `)([a-z-]+)(?:\.yaml|` \|)",
+                           read(ROOT / "docs" / "gallery.md"), re.MULTILINE))
+    assert named == {path.stem for path in (ROOT / "inputs").glob("*.yaml")}
