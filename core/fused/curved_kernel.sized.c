@@ -30,11 +30,33 @@ typedef struct {
     vec *faces; /* a slot for each: first its fluxes, then its new traces */
 } batch;
 
+enum { SHARES_OF_ROW = 3 }; /* whose metric is computed */
+
 /* Prefetching goes with each line and each point of a face, which all take about as long: these many. */
-DG_INLINE ptrdiff_t count_shares(form f)
+DG_INLINE ptrdiff_t count_shares(form f, bool trilinear)
 {
     const ptrdiff_t on_a_face = (f.dim - 1) * (f.n_lines / f.k);
-    return f.dim * (4 * on_a_face + 5 * f.n_lines);
+    return f.dim * (4 * on_a_face + 5 * f.n_lines) +
+           (trilinear ? SHARES_OF_ROW * (f.n_lines + 2 * f.dim * f.k) : 0);
+}
+
+DG_INLINE void prefetch_for_row(form f, batch *b)
+{
+    for (int i = 0; i < SHARES_OF_ROW; i++)
+        dg_prefetch_share(&b->ahead, f.k);
+}
+
+/* The table of a trilinear cell's faces lies behind the kernel's other arrays. */
+DG_INLINE const dg_face_point *compute_faces(form f, batch *b)
+{
+    dg_face_point *table = (dg_face_point *)(b->faces + (4 * f.dim + 2 * f.k) * f.n_lines);
+    for (int face = 0; face < 2 * f.dim; face++)
+        for (int row = 0; row < f.k; row++) {
+            prefetch_for_row(f, b);
+            dg_trilinear_face_row(b->metric->cell, f.k, b->pass->metric->space->rule.point, face, row,
+                                  table + face * f.n_lines + (ptrdiff_t)row * f.k);
+        }
+    return table;
 }
 
 /* On a face that meets finer cells, the pass over hanging faces applies the geometry itself. `coarse` has
@@ -148,6 +170,35 @@ DG_INLINE void layer_fluxes(form f, batch *b, int layer, bool advection, vec *co
     }
 }
 
+/* The same on a trilinear cell, by way of det J grad(u) = sum_d cofactor[d] D_d u. */
+DG_INLINE void trilinear_fluxes(form f, batch *b, int layer, bool advection, vec *const flux[3])
+{
+    const dg_pass *pass = b->pass;
+    const double *points = pass->metric->space->rule.point;
+    const ptrdiff_t varying = pass->diffusion == DG_VARYING;
+    const vec *inverse_det = b->metric->volumes.table, *u = pass->update.u;
+    const dg_table nu = pass->tables[DG_DIFFUSIVITY],
+                   speed[3] = {pass->tables[DG_SPEED], pass->tables[DG_SPEED + 1],
+                               pass->tables[DG_SPEED + 2]};
+    for (ptrdiff_t j = 0, q = 0, node = layer * f.n_lines; j < f.k; j++) {
+        const dg_row row = dg_row_of(b->metric->cell, 2, (real)points[layer], (real)points[j]);
+        prefetch_for_row(f, b);
+        for (int i = 0; i < f.k; i++, q++, node++) {
+            dg_triple cofactor[3];
+            dg_row_cofactors(&row, (real)points[i], cofactor);
+            dg_triple gradient = dg_triple_times(flux[0][q], cofactor[0]);
+            gradient =
+                dg_triple_step(dg_triple_step(gradient, flux[1][q], cofactor[1]), flux[2][q], cofactor[2]);
+            const vec factor = -nu.factor * nu.values[varying * node] * inverse_det[node], value = u[node];
+#pragma GCC unroll 3
+            for (int d = 0; d < 3; d++) {
+                const vec sum = factor * dg_triple_dot(cofactor[d], gradient);
+                flux[d][q] = advection ? vec_fma(speed[d].factor * value, speed[d].values[node], sum) : sum;
+            }
+        }
+    }
+}
+
 /* The integrals of line q of direction d. */
 DG_INLINE void integrate_line(form f, batch *b, int d, int q, const vec *flux, dg_halves *rate)
 {
@@ -189,7 +240,10 @@ DG_INLINE void integrate_layer(form f, batch *b, int layer, bool advection, vec 
     sweep(f, b, &b->pass->matrices->derivative, 0, u, false, flux[0]);
     if (f.dim == 3)
         sweep(f, b, &b->pass->matrices->derivative, 1, u, false, flux[1]);
-    layer_fluxes(f, b, layer, advection, flux);
+    if (f.dim == 3 && b->metric->cell)
+        trilinear_fluxes(f, b, layer, advection, flux);
+    else
+        layer_fluxes(f, b, layer, advection, flux);
     if (f.dim == 1)
         rate[0] = vec_all(0);
     for (int row = 0; row < rows; row++) {
@@ -265,8 +319,11 @@ DG_INLINE void advance_batch(form f, const dg_pass *restrict pass)
     const bool advection = pass->advection;
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
-    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, count_shares(f)), pass->work + 2 * n};
+    batch b = {pass, &metric, dg_prefetcher_of(&pass->next, count_shares(f, metric.cell)),
+               pass->work + 2 * n};
     vec *across = b.faces + 4 * n * f.dim, *rate = across + f.k * n;
+    if (f.dim == 3 && metric.cell)
+        metric.faces = compute_faces(f, &b);
     for (int face = 0; face < 2 * f.dim; face++)
         face_fluxes(f, &b, face, advection);
     for (int q = 0; q < n; q++)
@@ -283,6 +340,8 @@ DG_INLINE void export_batch(form f, const dg_pass *pass)
     dg_batch_metric metric;
     dg_metric_of_batch(pass->metric, pass->batch, &metric);
     batch b = {.pass = pass, .metric = &metric, .faces = pass->work + 2 * f.n_lines};
+    if (metric.cell)
+        metric.faces = compute_faces(f, &b);
     for (int q = 0; q < f.n_lines; q++)
         trace_line(f, &b, f.dim - 1, q, pass->update.new_u + q, f.n_lines);
     export_traces(f, &b);

@@ -32,7 +32,7 @@ static void choose_kernels(dg_fused_engine *e)
     const dg_line_kernels lines = DG_FOR_SIZE(dg_line_kernels, space->k);
     e->advance = e->metric.refinement ? lines.box[c->advection][c->diffusion] : lines.curved_advection;
     e->renew = DG_REAL(dg_line_export);
-    if (e->metric.tensor) {
+    if (e->metric.tau) {
         e->advance = DG_FOR_SIZE(dg_curved_kernels, space->k).in_dimension[space->dim - 1];
         e->renew = DG_FOR_SIZE(dg_curved_kernels, space->k).export[space->dim - 1];
     }
@@ -97,7 +97,7 @@ static dg_status init_engine(dg_fused_engine *e, const dg_equation *equation, dg
     e->base.ghost_bytes[0] = dg_exchange_bytes_sent(e->plan.exchange);
     e->base.ghost_bytes[1] = dg_exchange_bytes_in_place(e->plan.exchange);
     const bool made =
-        init_tables(e, diffusion) && dg_fresh_slots_init(&e->fresh, &e->plan, e->metric.tensor != NULL) &&
+        init_tables(e, diffusion) && dg_fresh_slots_init(&e->fresh, &e->plan, e->metric.tau != NULL) &&
         dg_boundaries_init(&e->boundaries, equation, &e->plan) &&
         dg_hanging_init(&e->hanging, equation, &e->plan, &e->matrices) && allocate_slots_and_work(e);
     if (made)

@@ -2,14 +2,16 @@
  *
  * A box stores only how often each cell was split, and the inverse of a capacity that varies. A shell cell is
  * r(zeta) P(xi, eta), so its metric is that of its column at r = 1, which all radial layers and patches
- * share, times powers of r and of the cell's height. Other cells store theirs point by point, with any
- * capacity and tensor folded in. */
+ * share, times powers of r and of the cell's height. A mesh of trilinear cells stores their terms
+ * (trilinear.h) and 1 / det J. Other cells store all of theirs point by point, with any capacity and tensor
+ * folded in. */
 #ifndef DG_FUSED_METRIC_H
 #define DG_FUSED_METRIC_H
 
 #include "core/equation/equation.h"
 #include "core/equation/folded.h"
 #include "core/fused/footprint.h"
+#include "core/fused/trilinear.h"
 
 /* At a point of a face, with N the outward area vector. N . grad(u) is `across` times the outward derivative
  * in the cell's coordinates, plus `along` times those along the face. */
@@ -27,6 +29,7 @@ typedef struct {
     vec *tensor;          /* diffusion: [number][point][entry], cofactor[d] . cofactor[e] / det */
     dg_face_point *faces; /* diffusion: [number][face][point] */
     dg_folded_terms in_cells, on_faces; /* the last two, with a tensor */
+    dg_trilinear *cells;                /* [batch], in place of `tensor` and `faces` */
     vec *tau;                           /* diffusion: [batch][face] */
 } dg_metric;
 
@@ -43,6 +46,7 @@ typedef struct {
     dg_volumes volumes;
     const vec *tensor, *tau;
     const dg_face_point *faces;
+    const dg_trilinear *cell; /* or NULL; with it there is no `tensor`, and the kernel provides `faces` */
     bool shell;
     /* The tensor's factor is `scale`, times `stretch` for each index that is radial. */
     vec scale[DG_MAX_DEGREE + 1], stretch[DG_MAX_DEGREE + 1];
@@ -71,6 +75,23 @@ void dg_metric_volumes(const dg_metric *metric, int32_t batch, dg_volumes *resul
 void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric *result);
 
 void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *footprint);
+
+/* Sets the points of one row of a face. */
+DG_INLINE void dg_trilinear_face_row(const dg_trilinear *cell, int k, const double *points, int face,
+                                     int number, dg_face_point *restrict to)
+{
+    const dg_row row = dg_row_of(cell, face / 2, (real)(face % 2), (real)points[number]);
+    const real handedness = face / 2 == 1 ? -1 : 1, outward = face % 2 ? 1 : -1;
+    for (int i = 0; i < k; i++) {
+        dg_triple cofactor[3];
+        const vec inverse_det = handedness / dg_row_cofactors(&row, (real)points[i], cofactor),
+                  square = dg_triple_dot(cofactor[2], cofactor[2]), factor = outward * inverse_det;
+        to[i] = (dg_face_point){{factor * dg_triple_dot(cofactor[2], cofactor[0]),
+                                 factor * dg_triple_dot(cofactor[2], cofactor[1])},
+                                inverse_det * square,
+                                dg_root(square)};
+    }
+}
 
 /* Consecutive points of a face whose metric is a table times one factor. */
 typedef struct {

@@ -121,6 +121,21 @@ static bool init_tensor(dg_metric *metric, const dg_equation *equation)
                           space->n_face_nodes);
 }
 
+/* The terms are the corners' differences, taken along each direction in turn. */
+static void store_terms(const dg_mapping *mapping, dg_trilinear *cell)
+{
+    vec terms[3][8];
+    for (int c = 0; c < 3; c++) {
+        for (ptrdiff_t m = 0; m < 8; m++)
+            terms[c][m] = vec_from_doubles(mapping->support[c] + m * DG_LANES);
+        for (int bit = 1; bit < 8; bit *= 2)
+            for (int m = bit; m < 8; m = (m + 1) | bit)
+                terms[c][m] -= terms[c][m - bit];
+    }
+    for (int m = 0; m < 8; m++)
+        cell->term[m] = (dg_triple){terms[0][m], terms[1][m], terms[2][m]};
+}
+
 static void fill_entry(void *context, int32_t number, dg_mapping *mapping, double *work)
 {
     const task *t = context;
@@ -130,6 +145,8 @@ static void fill_entry(void *context, int32_t number, dg_mapping *mapping, doubl
         dg_mapping_load_columns(mapping, dg_space_cells(metric->space, t->example[number]));
     else
         dg_mapping_load_cells(mapping, dg_space_cells(metric->space, number));
+    if (metric->cells)
+        store_terms(mapping, &metric->cells[number]);
     evaluate(t, -1, mapping);
     for (int i = 0; i < mapping->n_points * DG_LANES; i++)
         work[i] = 1 / mapping->det[i];
@@ -196,19 +213,29 @@ static int32_t find_columns(task *t)
     return count;
 }
 
+static vec face_area(const dg_space *space, const dg_batch_metric *m, int face)
+{
+    vec area = {0};
+    dg_face_point row[DG_MAX_DEGREE + 1];
+    const dg_face_run computed = {row, &m->cap_factor[0], space->k};
+    for (int q = 0; q < space->n_face_nodes;) {
+        if (m->cell)
+            dg_trilinear_face_row(m->cell, space->k, space->rule.point, face, q / space->k, row);
+        const dg_face_run run = m->cell ? computed : dg_face_run_at(space->dim, space->k, m, face, q);
+        for (int i = 0; i < run.length; i++, q++)
+            area +=
+                (real)dg_rule_weight(&space->rule, space->dim - 1, q) * run.table[i].area * run.factor->area;
+    }
+    return area;
+}
+
 static void set_penalties(const dg_equation *equation, dg_metric *metric, int32_t batch)
 {
     const dg_space *space = equation->space;
     dg_batch_metric m;
     dg_metric_of_batch(metric, batch, &m);
     for (int face = 0; face < 2 * space->dim; face++) {
-        vec area = {0};
-        for (int q = 0; q < space->n_face_nodes;) {
-            const dg_face_run run = dg_face_run_at(space->dim, space->k, &m, face, q);
-            for (int i = 0; i < run.length; i++, q++)
-                area += (real)dg_rule_weight(&space->rule, space->dim - 1, q) * run.table[i].area *
-                        run.factor->area;
-        }
+        const vec area = face_area(space, &m, face);
         for (int lane = 0; lane < DG_LANES; lane++) {
             const int32_t cell = dg_space_cells(space, batch)[lane];
             metric->tau[(size_t)batch * 2 * space->dim + face][lane] =
@@ -226,13 +253,18 @@ static bool init_curved(task *t, const dg_equation *equation, bool diffusion)
     if (count < 0)
         return false;
     metric->inverse_det = dg_allocate(count, n_points(metric) * sizeof(vec));
-    if (diffusion) {
+    if (diffusion)
+        metric->tau = dg_allocate(space->n_batches, sizeof(vec) * 2 * space->dim);
+    if (diffusion && dg_computes_metric(&space->mesh->spec, &equation->problem, &equation->discretization)) {
+        dg_assert(space->mesh->shape_degree == 1 && !equation->capacities);
+        metric->cells = dg_allocate(count, sizeof *metric->cells);
+    } else if (diffusion) {
         metric->tensor =
             dg_allocate(count, n_points(metric) * dg_symmetric_entries(space->dim) * sizeof(vec));
         metric->faces = dg_allocate_spread(count, n_face_points(metric) * sizeof(dg_face_point));
-        metric->tau = dg_allocate(space->n_batches, sizeof(vec) * 2 * space->dim);
     }
-    if (!metric->inverse_det || (diffusion && !(metric->tensor && metric->faces && metric->tau)) ||
+    if (!metric->inverse_det ||
+        (diffusion && !((metric->cells || (metric->tensor && metric->faces)) && metric->tau)) ||
         (diffusion && equation->problem.anisotropy[0] && !init_tensor(metric, equation)) ||
         !dg_mapping_visit(space, space->k, DG_MAX_SAMPLED * dg_batch_size(space), count, fill_entry, t))
         return false;
@@ -303,6 +335,7 @@ void dg_metric_release(dg_metric *metric)
     free(metric->inverse_det);
     free(metric->tensor);
     free(metric->faces);
+    free(metric->cells);
     dg_samples_release(&metric->in_cells.samples);
     dg_samples_release(&metric->on_faces.samples);
 }
@@ -364,8 +397,9 @@ void dg_metric_of_batch(const dg_metric *metric, int32_t batch, dg_batch_metric 
     const size_t number = number_of(metric, batch);
     result->shell = metric->shell;
     dg_metric_volumes(metric, batch, &result->volumes);
-    result->tensor = tensor_of(metric, number);
-    result->faces = face_of(metric, number, 0);
+    result->cell = metric->cells ? metric->cells + batch : NULL;
+    result->tensor = metric->cells ? NULL : tensor_of(metric, number);
+    result->faces = metric->cells ? NULL : face_of(metric, number, 0);
     result->tau = metric->tau + (size_t)batch * 2 * dim;
     if (metric->shell)
         set_shell_factors(metric, metric->radii[2 * (size_t)batch], metric->radii[2 * (size_t)batch + 1],
@@ -388,6 +422,8 @@ void dg_metric_footprint(const dg_metric *metric, int32_t batch, dg_footprint *f
     if (metric->lent || (batch > 0 && number == number_of(metric, batch - 1)))
         return;
     dg_footprint_add(footprint, metric->inverse_det + number * n, n);
+    if (metric->cells)
+        dg_footprint_add(footprint, metric->cells + batch, sizeof *metric->cells / sizeof(vec));
     if (!metric->tensor)
         return;
     const size_t n_entries = n * dg_symmetric_entries(metric->space->dim);

@@ -51,10 +51,10 @@ extern const dg_curved_kernels DG_REAL(dg_curved_kernels_fixed)[], DG_REAL(dg_cu
 /* It only exports the traces, as the line kernel does. */
 dg_kernel DG_REAL(dg_line_export);
 
-/* The size of `work`, in vectors. */
+/* The size of `work`, in vectors. Its last part is for a metric on faces that is computed. */
 static inline size_t dg_kernel_work(const dg_space *space)
 {
-    return (size_t)2 * space->n_nodes + (size_t)(4 * space->dim + 2) * space->n_face_nodes;
+    return (size_t)2 * space->n_nodes + (size_t)(4 * space->dim + 2 + 8 * space->dim) * space->n_face_nodes;
 }
 
 #endif

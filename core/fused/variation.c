@@ -1,6 +1,8 @@
 #include "core/fused/variation.h"
 #include "core/formula/held.h"
 
+#include "core/mesh/imported.h"
+
 #define SPACE (~DG_TIME_BIT)
 
 bool dg_fits_box_kernel(const dg_mesh_spec *spec, const dg_problem *problem)
@@ -12,6 +14,15 @@ bool dg_shares_columns(const dg_mesh_spec *spec, const dg_problem *problem)
 {
     return spec->type == DG_MESH_HYPERSHELL && !spec->symmetry && !dg_formula_variables(problem->capacity) &&
            !problem->anisotropy[0];
+}
+
+/* It forms fourth powers of a cell's size, for which single precision lacks the range. */
+bool dg_computes_metric(const dg_mesh_spec *spec, const dg_problem *problem,
+                        const dg_discretization *discretization)
+{
+    return spec->type == DG_MESH_IMPORTED && spec->imported && spec->dim == 3 &&
+           spec->imported->degree == 1 && dg_number_bytes(discretization->precision) == sizeof(double) &&
+           !dg_formula_variables(problem->capacity) && !problem->anisotropy[0];
 }
 
 /* The line kernel has one factor in time for the speeds in a cell and on its faces. Between regions they do
@@ -77,7 +88,9 @@ double dg_fused_bytes_per_cell(const dg_mesh_spec *spec, const dg_problem *probl
     numbers += numbers_for(problem->source, false) * nodes;
     numbers += dg_anisotropy_variables(problem) & SPACE ? dim * nodes + faces : 0;
     numbers += !curved && dg_formula_variables(problem->capacity) ? nodes : 0;
-    if (curved && !dg_shares_columns(spec, problem))
+    if (diffusion && dg_computes_metric(spec, problem, discretization))
+        numbers += nodes + 8 * dim;
+    else if (curved && !dg_shares_columns(spec, problem))
         numbers += nodes + (diffusion ? 0.5 * dim * (dim + 1) * nodes + 4 * faces : 0);
     return numbers * dg_number_bytes(discretization->precision);
 }

@@ -20,6 +20,10 @@ static inline bool dg_is_boxed(const dg_equation *equation)
 /* Whether the metric is that of a shell alone: see metric.h. */
 bool dg_shares_columns(const dg_mesh_spec *spec, const dg_problem *problem);
 
+/* Whether the metric for diffusion is computed from the cells' corners: see trilinear.h. */
+bool dg_computes_metric(const dg_mesh_spec *spec, const dg_problem *problem,
+                        const dg_discretization *discretization);
+
 dg_variation dg_speed_variation(const dg_mesh_spec *spec, const dg_problem *problem);
 dg_variation dg_diffusivity_variation(const dg_mesh_spec *spec, const dg_problem *problem);
 
