@@ -3,7 +3,7 @@
  * The points come in blocks of equal size, such as one block for each batch. Formulas of the form
  * f(x) g(t) are stored once, and the caller multiplies by `factor`. Any others are evaluated when asked
  * for, from their stored time-independent parts. On a lattice f is too, where that is quicker than reading
- * it.
+ * it, and waves are split (formula/waves.h).
  */
 #ifndef DG_EQUATION_SAMPLES_H
 #define DG_EQUATION_SAMPLES_H

@@ -2,6 +2,7 @@
 
 #include "core/base/assert.h"
 #include "core/base/memory.h"
+#include "core/formula/waves.h"
 
 #include <string.h>
 
@@ -34,7 +35,8 @@ static dg_program *cheaper_program(int n_formulas, const dg_formula *const *form
 {
     const size_t size = n_formulas * sizeof(dg_formula *);
     for (int f = 0; f < n_formulas; f++)
-        if (!(chosen[f] = dg_formula_expand(formulas[f])))
+        if (!(chosen[f] = dg_formula_expand(formulas[f])) ||
+            (lattice && !holds && !(chosen[f] = dg_formula_split_waves(chosen[f]))))
             return NULL;
     dg_program *plain = program_for(n_formulas, formulas, lattice, holds);
     if (!plain || !memcmp((const void *)chosen, (const void *)formulas, size))

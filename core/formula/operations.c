@@ -107,6 +107,7 @@ DG_INLINE vec sine(vec a, bool cosine)
 #define LOAD_1 const vec a = OPERAND(0)
 #define LOAD_2 LOAD_1, b = OPERAND(1)
 #define LOAD_3 LOAD_2, c = OPERAND(2)
+#define LOAD_4 LOAD_3, d = OPERAND(3)
 #define ON_ARRAYS(name, arity, expression)                                                                   \
     static void name##_arrays(ptrdiff_t n, const dg_operand *operands, vec *result, dg_prefetch ahead)       \
     {                                                                                                        \
@@ -132,6 +133,12 @@ ON_ARRAYS(negate, 1, -a)
 ON_ARRAYS(add, 2, a + b)
 ON_ARRAYS(subtract, 2, a - b)
 ON_ARRAYS(multiply, 2, a * b)
+ON_ARRAYS(product_plus, 3, a * b + c)
+ON_ARRAYS(product_minus, 3, a * b - c)
+ON_ARRAYS(plus_product, 3, a + b * c)
+ON_ARRAYS(minus_product, 3, a - b * c)
+ON_ARRAYS(add_products, 4, a * b + c * d)
+ON_ARRAYS(subtract_products, 4, a * b - c * d)
 ON_ARRAYS(divide, 2, a / b)
 ON_ARRAYS(less, 2, TRUTH(a < b))
 ON_ARRAYS(at_most, 2, TRUTH(a <= b))
@@ -170,6 +177,11 @@ ON_ARRAYS(erfcx, 1, vector_erfcx(a))
 #define OWN(word, count) {.name = #word, .arity = (count), .on_arrays = word##_arrays}
 #define LIBRARY_1(word) {.name = #word, .arity = 1, .on_arrays = word##_arrays, .unary = (word)}
 #define LIBRARY_2(word) {.name = #word, .arity = 2, .on_arrays = word##_arrays, .binary = (word)}
+
+const dg_operation dg_joined_sums[2][3] = {
+    {OWN(product_plus, 3), OWN(plus_product, 3), OWN(add_products, 4)},
+    {OWN(product_minus, 3), OWN(minus_product, 3), OWN(subtract_products, 4)},
+};
 
 const dg_operation dg_operations[DG_N_OPS] = {
     [DG_OP_CONSTANT] = {.name = "constant"}, [DG_OP_VARIABLE] = {.name = "variable"},

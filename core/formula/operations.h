@@ -77,6 +77,12 @@ typedef struct {
 
 extern const dg_operation dg_operations[DG_N_OPS];
 
+/* A sum that takes products along, in one pass: [whether it subtracts][a bit for each term that is a product,
+ * less 1]. Its operands are the terms' factors in order. Products are rounded, so the bits are those of
+ * separate passes. */
+#define DG_MAX_FACTORS 4
+extern const dg_operation dg_joined_sums[2][3];
+
 static inline bool dg_is_costly(dg_op op)
 {
     return op >= DG_OP_MOD || op == DG_OP_DIVIDE || op == DG_OP_LOOKUP;

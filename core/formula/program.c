@@ -6,6 +6,7 @@
 #include "core/formula/stored_parts.h"
 
 #define PREPARED_AT_ONCE 32 /* vectors */
+#define MAX_MOVING 12
 
 /* A node that does not vary from point to point. Its operands are earlier ones. */
 typedef struct {
@@ -20,6 +21,13 @@ typedef struct {
     uint16_t *at;
 } part;
 
+/* Computes the moving parts that have the same coordinates, from the stored ones. */
+typedef struct {
+    dg_routine routine;
+    int first, count;
+    uint16_t *at; /* [stored part][vector of these parts] */
+} thin_pass;
+
 struct dg_program {
     int n_uniforms, n_parts, n_species;
     unsigned variables;
@@ -29,6 +37,10 @@ struct dg_program {
     dg_storage_aim aim;
     const dg_formula *stored[DG_MAX_PREPARED];
     part parts[DG_MAX_PREPARED];
+    int n_moving, n_passes;
+    part moving[MAX_MOVING]; /* thin nodes that change in time: `finish` has them as further sources */
+    ptrdiff_t moving_size;
+    thin_pass passes[DG_SPACE_BITS];
     dg_routine whole, prepare, finish;
 };
 
@@ -56,14 +68,14 @@ static bool list_uniforms(dg_program *program, dg_node_set all, int *place)
     return true;
 }
 
-static bool index_thin_parts(dg_program *program, dg_node_set stored, const dg_lattice *lattice)
+static bool index_thin_parts(part *parts, dg_node_set nodes, const dg_lattice *lattice)
 {
-    for (int s = 0; s < stored.count; s++) {
-        if (!dg_node_is_thin(stored.nodes[s], lattice))
+    for (int s = 0; s < nodes.count; s++) {
+        if (!dg_node_is_thin(nodes.nodes[s], lattice))
             continue;
-        const unsigned variables = stored.nodes[s]->variables;
+        const unsigned variables = nodes.nodes[s]->variables;
         const int n = dg_lattice_size(lattice, ~0U);
-        part *p = &program->parts[s];
+        part *p = &parts[s];
         *p = (part){dg_lattice_size(lattice, variables), dg_allocate(n, sizeof *p->at)};
         if (!p->at)
             return false;
@@ -73,10 +85,65 @@ static bool index_thin_parts(dg_program *program, dg_node_set stored, const dg_l
     return true;
 }
 
+static void add_moving(dg_program *program, const dg_formula *node, unsigned coordinates,
+                       const dg_lattice *lattice, const dg_formula **moving)
+{
+    for (int m = 0; m < program->n_moving; m++)
+        if (moving[m] == node)
+            return;
+    if (program->n_moving < MAX_MOVING && dg_node_moves_thinly(node, lattice) &&
+        (node->variables & DG_SPACE_BITS) == coordinates)
+        moving[program->n_moving++] = node;
+}
+
+/* Those with these coordinates that the whole lattice needs. Any beyond the limit are computed on all of it.
+ */
+static void list_moving(dg_program *program, dg_node_set all, dg_node_set outputs, unsigned coordinates,
+                        const dg_lattice *lattice, const dg_formula **moving)
+{
+    for (int f = 0; f < outputs.count; f++)
+        add_moving(program, outputs.nodes[f], coordinates, lattice, moving);
+    for (int i = 0; i < all.count; i++)
+        for (int o = 0; !dg_node_is_thin(all.nodes[i], lattice) && o < dg_node_arity(all.nodes[i]); o++)
+            add_moving(program, all.nodes[i]->operand[o], coordinates, lattice, moving);
+}
+
+static bool index_pass(const dg_program *program, unsigned coordinates, const dg_lattice *lattice,
+                       thin_pass *pass)
+{
+    const ptrdiff_t size = dg_lattice_size(lattice, coordinates);
+    pass->at = dg_allocate(program->n_parts, size * sizeof *pass->at);
+    for (int s = 0; pass->at && s < program->n_parts; s++)
+        for (int i = 0; i < dg_lattice_size(lattice, ~0U); i++)
+            pass->at[s * size + dg_lattice_place(lattice, coordinates, i)] =
+                dg_lattice_place(lattice, program->stored[s]->variables, i);
+    return pass->at != NULL;
+}
+
+static bool plan_thin_passes(dg_program *program, dg_node_set all, dg_node_set outputs,
+                             const dg_lattice *lattice, const int *uniform_place, const dg_formula **moving)
+{
+    for (unsigned coordinates = 1; lattice && coordinates < DG_SPACE_BITS; coordinates++) {
+        const int first = program->n_moving;
+        list_moving(program, all, outputs, coordinates, lattice, moving);
+        if (program->n_moving == first)
+            continue;
+        thin_pass *pass = &program->passes[program->n_passes++];
+        *pass = (thin_pass){.first = first, .count = program->n_moving - first};
+        program->moving_size += (ptrdiff_t)pass->count * dg_lattice_size(lattice, coordinates);
+        if (!index_pass(program, coordinates, lattice, pass) ||
+            !dg_routine_compile(&pass->routine, all, (dg_node_set){program->n_parts, program->stored},
+                                (dg_node_set){pass->count, moving + first}, uniform_place))
+            return false;
+    }
+    return index_thin_parts(program->moving, (dg_node_set){program->n_moving, moving}, lattice);
+}
+
 static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, const dg_lattice *lattice,
                     int *by_id)
 {
-    const dg_formula *variables[DG_N_INPUTS] = {0}, *known[DG_MAX_PREPARED + DG_MAX_SPECIES] = {0};
+    const dg_formula *variables[DG_N_INPUTS] = {0},
+                     *known[DG_MAX_PREPARED + DG_MAX_SPECIES + MAX_MOVING] = {0};
     const dg_stored_parts plan = dg_cheapest_parts(all, outputs, lattice, program->aim, by_id);
     for (int s = 0; s < plan.count; s++)
         known[s] = program->stored[s] = plan.nodes[s];
@@ -95,10 +162,12 @@ static bool compile(dg_program *program, dg_node_set all, dg_node_set outputs, c
     program->cost = plan.cost;
     for (int f = 0; f < outputs.count; f++)
         program->variables |= outputs.nodes[f]->variables;
-    return index_thin_parts(program, stored, lattice) && list_uniforms(program, all, by_id) &&
+    return index_thin_parts(program->parts, stored, lattice) && list_uniforms(program, all, by_id) &&
+           plan_thin_passes(program, all, outputs, lattice, by_id, known + plan.count + program->n_species) &&
            dg_routine_compile(&program->whole, all, inputs, outputs, by_id) &&
            dg_routine_compile(&program->prepare, all, inputs, stored, by_id) &&
-           dg_routine_compile(&program->finish, all, (dg_node_set){plan.count + program->n_species, known},
+           dg_routine_compile(&program->finish, all,
+                              (dg_node_set){plan.count + program->n_species + program->n_moving, known},
                               outputs, by_id);
 }
 
@@ -157,6 +226,12 @@ void dg_program_destroy(dg_program *program)
     dg_routine_release(&program->finish);
     for (int s = 0; s < program->n_parts; s++)
         free(program->parts[s].at);
+    for (int m = 0; m < program->n_moving; m++)
+        free(program->moving[m].at);
+    for (int p = 0; p < program->n_passes; p++) {
+        dg_routine_release(&program->passes[p].routine);
+        free(program->passes[p].at);
+    }
     free(program->steps);
     free(program->uniforms);
     free(program);
@@ -242,10 +317,27 @@ void dg_program_finish(const dg_program *program, size_t n, const double *prepar
     dg_program_react(program, n, prepared, NULL, outputs);
 }
 
+/* Puts the moving parts in `room`, and after the other sources. */
+static void run_thin_passes(const dg_program *program, dg_operand *sources, vec *room)
+{
+    for (const thin_pass *pass = program->passes; pass < program->passes + program->n_passes; pass++) {
+        const ptrdiff_t size = program->moving[pass->first].size;
+        dg_operand stored[DG_MAX_PREPARED];
+        double *targets[MAX_MOVING];
+        for (int s = 0; s < program->n_parts; s++)
+            stored[s] = (dg_operand){sources[s].values, pass->at + s * size};
+        for (int i = 0, m = pass->first; i < pass->count; i++, m++, room += size) {
+            targets[i] = (double *)room;
+            sources[program->n_parts + program->n_species + m] = (dg_operand){room, program->moving[m].at};
+        }
+        dg_routine_run(&pass->routine, size, program->uniforms, stored, targets, (dg_prefetch){0});
+    }
+}
+
 void dg_program_react(const dg_program *program, size_t n, const double *prepared,
                       const double *const *species, double *const *outputs)
 {
-    dg_operand stored[DG_MAX_PREPARED + DG_MAX_SPECIES];
+    dg_operand stored[DG_MAX_PREPARED + DG_MAX_SPECIES + MAX_MOVING];
     for (int s = 0; species && s < program->n_species; s++)
         stored[program->n_parts + s] = (dg_operand){(const vec *)species[s], NULL};
     /* Callers keep blocks of points one after another, so the next call most likely reads what follows. */
@@ -255,5 +347,7 @@ void dg_program_react(const dg_program *program, size_t n, const double *prepare
         next.from += vectors_of(&program->parts[s], n);
         next.count += !program->parts[s].at;
     }
+    vec moving[program->moving_size + 1];
+    run_thin_passes(program, stored, moving);
     dg_routine_run(&program->finish, (ptrdiff_t)n / DG_LANES, program->uniforms, stored, outputs, next);
 }

@@ -14,13 +14,15 @@ typedef struct {
 
 typedef struct {
     dg_op op;
-    place result, operand[DG_MAX_OPERANDS];
+    place result, operand[DG_MAX_FACTORS];
     const dg_lookup *lookup;
+    const dg_operation *operation;
 } instruction;
 
 typedef struct {
     place at;
     int readers; /* that are still to come */
+    bool joins;  /* a product that its one reader computes */
 } usage;
 
 typedef struct {
@@ -47,9 +49,18 @@ static place read_operand(compiler *c, const dg_formula *node)
 
 static void emit(compiler *c, const dg_formula *node)
 {
-    instruction step = {.op = node->op, .lookup = node->lookup};
-    for (int o = 0; o < dg_node_arity(node); o++)
-        step.operand[o] = read_operand(c, node->operand[o]);
+    instruction step = {.operation = &dg_operations[node->op], .op = node->op, .lookup = node->lookup};
+    unsigned products = 0;
+    for (int o = 0, count = 0; o < dg_node_arity(node); o++) {
+        const dg_formula *term = node->operand[o];
+        const bool joins = c->of[term->id].joins;
+        step.operand[count++] = read_operand(c, joins ? term->operand[0] : term);
+        if (joins)
+            step.operand[count++] = read_operand(c, term->operand[1]);
+        products |= (unsigned)joins << o;
+    }
+    if (products)
+        step.operation = &dg_joined_sums[node->op == DG_OP_SUBTRACT][products - 1];
     place *at = &c->of[node->id].at;
     step.result = *at = at->in == TARGET ? *at : take_slot(c);
     dg_list_append(&c->routine->instructions, &step, sizeof step);
@@ -75,16 +86,29 @@ static void place_ends(compiler *c, dg_node_set all, dg_node_set sources, dg_nod
             c->of[targets.nodes[t]->id].at = (place){TARGET, t};
 }
 
+static void join_products(compiler *c, const dg_formula *sum)
+{
+    for (int o = 0; o < 2; o++) {
+        usage *use = &c->of[sum->operand[o]->id];
+        use->joins = sum->operand[o]->op == DG_OP_MULTIPLY && use->at.in == NOWHERE && use->readers == 1;
+    }
+}
+
 static void emit_all(compiler *c, dg_node_set all, dg_node_set targets)
 {
     for (int i = all.count - 1; i >= 0; i--)
         for (int o = 0; is_computed(&c->of[all.nodes[i]->id]) && o < dg_node_arity(all.nodes[i]); o++)
             c->of[all.nodes[i]->operand[o]->id].readers++;
     for (int i = 0; i < all.count; i++)
-        if (is_computed(&c->of[all.nodes[i]->id]))
+        if (is_computed(&c->of[all.nodes[i]->id]) &&
+            (all.nodes[i]->op == DG_OP_ADD || all.nodes[i]->op == DG_OP_SUBTRACT))
+            join_products(c, all.nodes[i]);
+    for (int i = 0; i < all.count; i++)
+        if (is_computed(&c->of[all.nodes[i]->id]) && !c->of[all.nodes[i]->id].joins)
             emit(c, all.nodes[i]);
     for (int t = 0; t < targets.count; t++) {
-        const instruction copy = {DG_OP_COPY, {TARGET, t}, {c->of[targets.nodes[t]->id].at}, NULL};
+        const instruction copy = {
+            DG_OP_COPY, {TARGET, t}, {c->of[targets.nodes[t]->id].at}, NULL, &dg_operations[DG_OP_COPY]};
         if (copy.operand[0].in != TARGET || copy.operand[0].index != t)
             dg_list_append(&c->routine->instructions, &copy, sizeof copy);
     }
@@ -159,8 +183,8 @@ static void run_chunks(const dg_routine *routine, ptrdiff_t n, arrays a, dg_pref
         const ptrdiff_t length = n - a.first < a.chunk ? n - a.first : a.chunk;
         ptrdiff_t fetched = 0;
         for (size_t s = 0; s < routine->instructions.count; s++) {
-            const dg_operation *operation = &dg_operations[steps[s].op];
-            dg_operand operands[DG_MAX_OPERANDS];
+            const dg_operation *operation = steps[s].operation;
+            dg_operand operands[DG_MAX_FACTORS];
             for (int o = 0; o < operation->arity; o++)
                 operands[o] = readable(&a, routine->in_order, steps[s].operand[o]);
             dg_prefetch part = {0};

@@ -31,7 +31,9 @@ static dg_stored_parts storage_by(policy rule, dg_node_set all, dg_node_set outp
         if (needed[node->id] != mark || !dg_node_varies(node))
             continue;
         if (!is_stored(node, rule, lattice, holds)) {
-            plan.cost += (dg_is_costly(node->op) ? COSTLY : CHEAP) + START * share;
+            const double points =
+                dg_node_moves_thinly(node, lattice) ? dg_lattice_size(lattice, node->variables) * share : 1;
+            plan.cost += (dg_is_costly(node->op) ? COSTLY : CHEAP) * points + START * share;
             for (int o = 0; o < dg_node_arity(node); o++)
                 needed[node->operand[o]->id] = mark;
         } else if (plan.count < DG_N_INPUTS) {

@@ -23,4 +23,10 @@ static inline bool dg_node_is_thin(const dg_formula *node, const dg_lattice *lat
     return lattice && dg_lattice_size(lattice, node->variables) < dg_lattice_size(lattice, ~0U);
 }
 
+/* Whether it is thin and changes in time. Such a node is computed at its own points only. */
+static inline bool dg_node_moves_thinly(const dg_formula *node, const dg_lattice *lattice)
+{
+    return node->variables & DG_TIME_BIT && node->variables & DG_SPACE_BITS && dg_node_is_thin(node, lattice);
+}
+
 #endif

@@ -1,5 +1,6 @@
 /* Formulas against the C library, finite differences and themselves. */
 #include "core/formula/program.h"
+#include "core/formula/waves.h"
 #include "core/kernels/sizes.h"
 
 #include <float.h>
@@ -262,6 +263,27 @@ static void waves_expand_into_products(void **state)
     }
 }
 
+static void waves_split_into_thin_parts(void **state)
+{
+    (void)state;
+    const char *const texts[] = {"sin(2*pi*(x + y) + z*t)",
+                                 "y*cos(-(x*t - y)/3 - z)/(2 + t) - sin(x - z*t)*cos(y*t + x)",
+                                 "-cos(t*(x - y^2) + 1)", /* the others stay as they are */
+                                 "sin(x*y*t)",
+                                 "sin(x + y + z)*t",
+                                 "sin(x - y*t)/(x - y*t)",
+                                 "sin(x - y*t)*(x - y*t)^-1",
+                                 "sqrt(sin(x - y*t)^2)"};
+    for (size_t i = 0; i < COUNT(texts); i++) {
+        const dg_formula *formula = parse(texts[i]), *split = dg_formula_split_waves(formula);
+        assert_int_equal(split != formula, i < 3);
+        for (int trial = 0; trial < 10; trial++) {
+            const double x[3] = {drand48(), -drand48(), 3 * drand48()}, t = 2 * drand48();
+            check_close(texts[i], dg_formula_value(split, x, t), dg_formula_value(formula, x, t), 1e-14);
+        }
+    }
+}
+
 static void check_program(const char *text, const dg_formula *formula)
 {
     static column in[3], out[3], prepared[DG_MAX_PREPARED];
@@ -351,6 +373,12 @@ static void a_grid_stores_less_and_gives_the_same_bits(void **state)
     check_on_grid("sin(y)", 2);
     check_on_grid("sin(x + z + y*t)", 9 + 2);
     check_on_grid("exp(sin(x*y*z))", 18);
+    check_on_grid("sin(y*t)", 2);
+    check_on_grid("sin(x + y)*cos(z*t) - cos(x*t + y)*sin(z*t) + exp(x*t)*z - (x*t - y*z*sin(x*t))", 0);
+    char many[400] = "0";
+    for (int i = 1; i < 16; i++)
+        snprintf(many + strlen(many), sizeof many - strlen(many), "+x*y*sin(%d*z*t)", i);
+    check_on_grid(many, 0);
     for (size_t i = 0; i < COUNT(every_operation); i++)
         check_on_grid(every_operation[i], 0);
 }
@@ -426,6 +454,7 @@ int main(void)
                                        TEST(waves_expand_into_products),
                                        TEST(programs_agree_with_single_points),
                                        TEST(sines_are_right_to_the_last_bits),
+                                       TEST(waves_split_into_thin_parts),
                                        TEST(a_grid_stores_less_and_gives_the_same_bits),
                                        TEST(a_program_may_outgrow_the_stack),
                                        TEST(a_lane_ignores_its_neighbours),
