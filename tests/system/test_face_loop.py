@@ -3,10 +3,12 @@ import itertools
 
 import numpy as np
 import pytest
+from conftest import DATA
 
 FACE = "discretization.loop=face"
 BASES = ["gauss", "lobatto", "hermite"]
 GEOMETRIES = ["support_points", "quadrature_points", "jacobians", "coefficients"]
+IRREGULAR = f"mesh={{type: gmsh, file: '{DATA}/gmsh/irregular-msh41.msh', refine: [{{where: x + y < 0.5}}]}}"
 
 # Every term and every kind of side, all varying in time, on bent and refined cells.
 EVERYTHING = """
@@ -47,6 +49,8 @@ def test_each_basis_and_geometry_agrees_with_the_fused_loop(dgsolve):
 @pytest.mark.parametrize("sets, tolerance", [
     (["mesh.map=null"], 1e-12),
     (["mesh.map=[x + 0.3*y, y, z - 0.2*x]"], 1e-12),
+    (["mesh.map=null", "equation.velocity=[sin(x + y + 90*z*t), cos(z - 70*x*t), z*sin(80*y*t)]"], 1e-12),
+    ([IRREGULAR, "boundary={default: {dirichlet: sin(y + t)}}", "time={end: 1e-4, step: 2e-5}"], 1e-12),
     (["equation.diffusivity=0"], 1e-12),
     (["equation.velocity=null", "time.scheme=rkl2", "time.step=1e-3"], 1e-12),
     (["equation.velocity=null", "equation.diffusivity=0"], 1e-12),
