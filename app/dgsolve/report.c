@@ -114,7 +114,7 @@ static void report_account(const char *what, const char *name, double gained)
 }
 
 /* A side or the source counts by its net total. */
-static void report_budget(const dg_mesh *mesh, const dg_species_figures *f)
+static void report_budget(const dg_mesh *mesh, const dg_species_figures *f, const char *inside)
 {
     double in = fmax(f->total_source, 0), out = fmax(-f->total_source, 0);
     for (int b = 0; b < mesh->n_boundaries; b++) {
@@ -129,15 +129,15 @@ static void report_budget(const dg_mesh *mesh, const dg_species_figures *f)
            f->gain, f->budget_error);
     for (int b = 0; b < mesh->n_boundaries; b++)
         report_account("through ", mesh->boundary_names[b], -f->total_fluxes[b]);
-    report_account("by the source", "", f->total_source);
+    report_account("by ", inside, f->total_source);
 }
 
-static void report_rates(const dg_mesh *mesh, const dg_species_figures *f)
+static void report_rates(const dg_mesh *mesh, const dg_species_figures *f, const char *inside)
 {
     dg_say("  budget     in a unit of time; it closes to %.1e", f->budget_error);
     for (int b = 0; b < mesh->n_boundaries; b++)
         report_account("through ", mesh->boundary_names[b], -f->boundaries[b].flux);
-    report_account("by the source", "", f->source);
+    report_account("by ", inside, f->source);
 }
 
 static void report_solve(const dg_solve_report *r, double tolerance)
@@ -159,7 +159,8 @@ static void report_species(const dg_simulation *s, int species)
     dg_say("  solution   from %.6g to %.6g, L2 norm %.10g; at the written points from %.6g to %.6g",
            f->norms.min, f->norms.max, f->norms.l2_norm, f->field_range[0], f->field_range[1]);
     dg_say("  mass       %.10g, at the start %.10g", f->norms.mass, f->initial.mass);
-    (s->settings.steady ? report_rates : report_budget)(s->mesh, f);
+    (s->settings.steady ? report_rates : report_budget)(
+        s->mesh, f, problem->advective ? "the source and u div(velocity)" : "the source");
     if (problem->exact)
         dg_say("  error      L2 %.4e, maximum %.4e, L1 %.4e", f->errors.l2, f->errors.linf, f->errors.l1);
 }

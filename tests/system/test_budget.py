@@ -22,7 +22,8 @@ BENT = "mesh.map=[x + 0.1*y*y, y + 0.05*sin(3*x)]"
 
 
 @pytest.mark.parametrize("sets", [
-    ["time.scheme=ck54"], ["time.scheme=rkl2"], ["time.scheme=williamson33", BENT], ["time.scheme=ndb144", BENT],
+    ["time.scheme=ck54"], ["time.scheme=rkl2"],
+    ["time.scheme=williamson33", BENT], ["time.scheme=ndb144", BENT],
     ["discretization.loop=face"], ["discretization.quadrature=lobatto", "equation.source=x*cos(t)"],
     ["discretization.basis=hermite", "discretization.degree=3", "discretization.quadrature_points=5", BENT],
 ], ids=" ".join)
@@ -32,7 +33,8 @@ def test_the_budget_closes_to_rounding(dgsolve, sets):
     assert max(history["budget_error"]) < 1e-13
     gained = history["total_source"][-1] - sum(run.summary["total_fluxes"].values())
     assert abs(gained) > 0.01
-    assert history["mass"][-1] - history["mass"][0] == pytest.approx(gained, abs=1e-6 if BENT in sets else 1e-13)
+    tolerance = 1e-6 if "discretization.quadrature_points=5" in sets else 1e-13  # `mass` has the finer rule
+    assert history["mass"][-1] - history["mass"][0] == pytest.approx(gained, abs=tolerance)
 
 
 def test_single_precision_closes_to_its_own_rounding(dgsolve):
@@ -73,7 +75,8 @@ def test_the_range_is_that_of_the_written_field(dgsolve):
 
 
 def test_gradient_and_flux_of_a_polynomial_are_exact(dgsolve):
-    sets = ["initial=x*x + 3*x*y", "time.end=0", "output.fields=[gradient, flux, level]", "mesh.map=[x + 0.3*y, y]"]
+    sets = ["initial=x*x + 3*x*y", "time.end=0", "output.fields=[gradient, flux, level]",
+            "mesh.map=[x + 0.3*y, y]"]
     run = dgsolve(OPEN, sets=sets)
     x, y, _ = run.points.T
     gradient = np.stack([2 * x + 3 * y, 3 * x, 0 * x], axis=1)

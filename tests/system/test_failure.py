@@ -94,7 +94,8 @@ def test_tolerance_without_error_control_draws_a_warning(dgsolve):
 
 def test_a_penalty_too_small_for_the_cells_draws_a_warning(dgsolve):
     sets = ["mesh.radii=[0.2, 1]", "mesh.cells=[1, 1]", "equation={diffusivity: 1}", "time={end: 0.03}"]
-    assert "set the penalty to auto" in dgsolve("shell-3d", "--dry-run", sets=[*sets, "discretization.penalty=1"]).stderr
+    given = dgsolve("shell-3d", "--dry-run", sets=[*sets, "discretization.penalty=1"])
+    assert "set the penalty to auto" in given.stderr
     run = dgsolve("shell-3d", sets=sets)
     assert run.stderr == "" and run.summary["max"] < 3
 

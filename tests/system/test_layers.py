@@ -15,7 +15,8 @@ def includes():
     """Pairs of a source and a header of the project that it includes."""
     for top in ("core", "io", "app"):
         for path in sorted((ROOT / top).rglob("*.[ch]")):
-            for header in re.findall(r'^#\s*include "(\w+/[^"]+)"', path.read_text(encoding="utf-8"), re.MULTILINE):
+            text = path.read_text(encoding="utf-8")
+            for header in re.findall(r'^#\s*include "(\w+/[^"]+)"', text, re.MULTILINE):
                 yield path.relative_to(ROOT).as_posix(), header
 
 

@@ -185,3 +185,15 @@ def test_format_1_still_restarts_and_a_later_one_is_refused(dgsolve):
     with h5py.File(folder / "checkpoint.h5", "r+") as file:
         file.attrs.modify("dgsolve_format", 99)
     assert "format version is 99" in dgsolve(case, "--restart", output="out", status=2).stderr
+
+
+def test_format_2_still_restarts(dgsolve):
+    case, folder = DATA / "checkpoint" / "species.yaml", dgsolve.scratch / "out"
+    folder.mkdir()
+    shutil.copyfile(DATA / "checkpoint" / "format-2.h5", folder / "checkpoint.h5")
+    run, unbroken = dgsolve(case, "--restart", output="out"), dgsolve(case)
+    assert "at t = 0.5" in run.stdout and run.summary["budget_error"] < 1e-13
+    for name in "AB":
+        assert run.field(name) == pytest.approx(unbroken.field(name), abs=1e-12)
+        totals = (each.summary["species"][name]["total_source"] for each in (run, unbroken))
+        assert next(totals) == pytest.approx(next(totals), abs=1e-12)
