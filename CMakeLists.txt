@@ -31,6 +31,7 @@ endif()
 if(DGSOLVE_SANITIZE)
   add_compile_options(-fsanitize=${DGSOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1
                       $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>) # the checks keep loops from being vectorized
+  add_compile_definitions(always_inline=unused) # every copy of a template with its checks takes minutes to compile
   add_link_options(-fsanitize=${DGSOLVE_SANITIZE})
 endif()
 
