@@ -22,7 +22,7 @@ static bool is_driven(const dg_problem *problem, int n_boundaries)
     bool driven = depends_on_time(problem->source) || depends_on_time(problem->reaction);
     for (int i = 0; i < problem->n_point_sources; i++)
         driven |= depends_on_time(problem->point_sources[i].rate);
-    for (const dg_condition *c = problem->conditions; c < problem->conditions + n_boundaries; c++)
+    for (const dg_condition *c = problem->conditions; c && c < problem->conditions + n_boundaries; c++)
         driven |= depends_on_time(c->value) || depends_on_time(c->transfer);
     return driven;
 }

@@ -88,6 +88,6 @@ void dg_draw_sample(const dg_groups *groups, const double *volumes, dg_gauge *ga
     merge_ranks(sample, groups->mesh->comm);
     const double least = threshold(sample);
     sample->count -= sample->count > DG_SAMPLE_SIZE;
-    for (dg_drawn *drawn = sample->drawn; drawn < sample->drawn + sample->count; drawn++)
+    for (dg_drawn *drawn = sample->drawn; drawn && drawn < sample->drawn + sample->count; drawn++)
         drawn->chance = drawn->weight >= least ? 1 : drawn->weight / least;
 }

@@ -154,7 +154,7 @@ static void settle(const search *s, account *a)
     for (int item = 0; item < s->sample.count; item++) {
         integrals truth = {0};
         const leaf *highest = &s->leaves[item];
-        for (const leaf *l = s->leaves; l < s->leaves + s->n_leaves; l++)
+        for (const leaf *l = s->leaves; l && l < s->leaves + s->n_leaves; l++)
             if (l->item == item) {
                 add(&truth, l->sum);
                 highest = l->peak > highest->peak ? l : highest;

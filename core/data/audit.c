@@ -126,7 +126,7 @@ static const dg_formula *at_point(const dg_formula *formula, const double at[3])
  */
 static void count_point_source(census *c, const dg_point_source *source, const double span[2])
 {
-    for (dg_data *dataset = c->datasets; dataset < c->datasets + c->n_datasets; dataset++) {
+    for (dg_data *dataset = c->datasets; dataset && dataset < c->datasets + c->n_datasets; dataset++) {
         const size_t n_calls = dataset->calls.count;
         for (size_t i = 0; dg_formula_has_data(source->rate, DG_TIME_BIT) && i < n_calls; i++) {
             dg_call call = ((const dg_call *)dataset->calls.items)[i];

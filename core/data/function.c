@@ -70,7 +70,7 @@ dg_status dg_data_blame(const dg_data *dataset, dg_error *error)
 dg_status dg_data_check_reading(MPI_Comm comm, int count, const dg_data *datasets, dg_error *error)
 {
     dg_error found = {0};
-    for (const dg_data *d = datasets; d < datasets + count && !found.status; d++) {
+    for (const dg_data *d = datasets; d && d < datasets + count && !found.status; d++) {
         found = d->values.failure.status ? d->values.failure : d->points.failure;
         if (found.status)
             dg_data_blame(d, &found);

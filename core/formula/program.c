@@ -320,7 +320,8 @@ void dg_program_finish(const dg_program *program, size_t n, const double *prepar
 /* Puts the moving parts in `room`, and after the other sources. */
 static void run_thin_passes(const dg_program *program, dg_operand *sources, vec *room)
 {
-    for (const thin_pass *pass = program->passes; pass < program->passes + program->n_passes; pass++) {
+    for (const thin_pass *pass = program->passes; pass && pass < program->passes + program->n_passes;
+         pass++) {
         const ptrdiff_t size = program->moving[pass->first].size;
         dg_operand stored[DG_MAX_PREPARED];
         double *targets[MAX_MOVING];

@@ -51,7 +51,7 @@ static bool guard_batch(const dg_jacobian *j, int32_t batch, const double *u, do
     evaluate(j, batch, &ends[1]);
     const dg_slope *slopes = j->slopes.items;
     bool stopped = false;
-    for (const dg_slope *slope = slopes; slope < slopes + j->slopes.count; slope++) {
+    for (const dg_slope *slope = slopes; slope && slope < slopes + j->slopes.count; slope++) {
         size_t output = j->slopes.count;
         for (int s = 0; s < slope->row; s++)
             output += j->system->equations[s].problem.reaction != NULL;

@@ -14,6 +14,12 @@ const dg_key *dg_key_named(const dg_key *keys, const char *name)
     return NULL;
 }
 
+/* Of two sections that know a key, the plain one is the likelier, and the equation more so than its flow. */
+static bool is_likelier(const dg_key *section, const dg_key *other)
+{
+    return other->flags & ~section->flags & DG_BY_NAME || !strcmp(section->name, "equation");
+}
+
 /* Where else a key is known, as when its indentation is wrong: a section, "" for the top, or NULL. */
 static const char *home_of(const dg_key *all, const char *name)
 {
@@ -21,7 +27,7 @@ static const char *home_of(const dg_key *all, const char *name)
         return "";
     const dg_key *home = NULL;
     for (const dg_key *section = all; section->name; section++)
-        if (dg_key_named(section->keys, name) && (!home || home->flags & ~section->flags & DG_BY_NAME))
+        if (dg_key_named(section->keys, name) && (!home || is_likelier(section, home)))
             home = section;
     return home ? home->name : NULL;
 }

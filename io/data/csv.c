@@ -65,7 +65,7 @@ static evidence weigh(const parser *p, int column)
 {
     const record *records = p->records.items;
     evidence e = {0};
-    for (const record *r = records; r < records + p->records.count && !e.mark; r++) {
+    for (const record *r = records; r && r < records + p->records.count && !e.mark; r++) {
         double a = 0, b = 0;
         const bool point = dg_field_number(r->fields[column], '.', &a),
                    comma = dg_field_number(r->fields[column], ',', &b);

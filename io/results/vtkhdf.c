@@ -144,7 +144,7 @@ static void print_series(FILE *file, const void *content)
     const series *s = content;
     fputs("{\n \"file-series-version\": \"1.0\",\n " DG_VTK_SERIES_MARK ",\n \"files\": [", file);
     const char *separator = "";
-    for (const dg_frame *frame = s->frames; frame < s->frames + s->count; frame++)
+    for (const dg_frame *frame = s->frames; frame && frame < s->frames + s->count; frame++)
         if (is_present(s->folder, frame)) {
             fprintf(file, "%s\n  {\"name\": \"%s\", \"time\": %.17g}", separator,
                     dg_vtk_frame_name((long long)frame->number).text, frame->time);

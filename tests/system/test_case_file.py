@@ -98,7 +98,7 @@ FAULTS = [
     ("xmax: outflow", "xmax: §{flux: 0, neumann: 0}", "2 conditions"),
     ("define:", "§```yaml\ndefine:", "Markdown fence"),
     ("*fixed", "§*fixd", "no anchor &fixd"),
-    ("fields: false", "fields: [u, §v]", "u, exact, error, velocity, rank, gradient, flux, region or level"),
+    ("fields: false", "fields: [u, §v]", "u, exact, error, velocity, rank, gradient, flux, region, level or head"),
     ("checkpoint: false", "checkpoint: {every: §soon}", "such as 90s"),
     ("checkpoint: false", "§---\ncheckpoint: false", "second document"),
     ("  interval", "  directory: §caf\udce9\n  interval", "UTF-8"),
