@@ -9,6 +9,7 @@
 
 #ifdef __x86_64__
 #include <cpuid.h>
+#include <sched.h>
 
 static unsigned saved_state(void)
 {
@@ -47,6 +48,28 @@ static void on_illegal_instruction(int number)
     _exit(1);
 }
 
+#ifdef __clang__
+/* Libraries may bring GCC's OpenMP along. Under OMP_PROC_BIND it binds the process to one core as it is
+ * loaded, and Clang's OpenMP would then find no other. So the binding is noted before any library starts. */
+static cpu_set_t first_binding;
+
+__attribute__((no_sanitize("address", "undefined"))) static void note_binding(void)
+{
+    sched_getaffinity(0, sizeof first_binding, &first_binding);
+}
+
+__attribute__((section(".preinit_array"), used)) static void (*const at_start)(void) = note_binding;
+
+static void restore_binding(void)
+{
+    sched_setaffinity(0, sizeof first_binding, &first_binding);
+}
+#else
+static void restore_binding(void)
+{
+}
+#endif
+
 int main(int argc, char **argv)
 {
     const char *missing = missing_feature();
@@ -55,6 +78,7 @@ int main(int argc, char **argv)
                 missing);
         return 1;
     }
+    restore_binding();
     signal(SIGILL, on_illegal_instruction);
     return dg_main(argc, argv);
 }
