@@ -19,7 +19,7 @@ int32_t dg_patch_count(const dg_mesh_spec *spec);
 /* Sets the mesh's atlas, the degree of its shapes and its boundaries from its spec. False if memory runs out.
  */
 bool dg_atlas_attach(dg_mesh *mesh);
-void dg_atlas_destroy(dg_atlas *shapes);
+void dg_atlas_destroy(dg_atlas *atlas);
 
 /* The exact positions of a cell's grid of reference points xi[d][0 .. n[d]), the first direction fastest:
  * coordinate c of point q goes to x[c][q * stride]. n[d] is at most DG_MAX_POINTS. Thread-safe. */
