@@ -45,9 +45,16 @@ if(DGSOLVE_HYPRE)
   find_library(HYPRE_LIBRARY HYPRE)
 endif()
 if(DGSOLVE_HYPRE AND HYPRE_INCLUDE_DIR AND HYPRE_LIBRARY)
-  set_source_files_properties(linear/amg.c PROPERTIES COMPILE_DEFINITIONS DG_HAVE_HYPRE
+  set(hypre_definitions DG_HAVE_HYPRE)
+  if(HYPRE_LIBRARY MATCHES "[.]a$")
+    target_link_libraries(dg_core PUBLIC ${HYPRE_LIBRARY})
+  else()
+    get_filename_component(hypre_file ${HYPRE_LIBRARY} REALPATH) # the name with the version
+    list(APPEND hypre_definitions DG_HYPRE_FILE="${hypre_file}")
+    target_link_libraries(dg_core PUBLIC ${CMAKE_DL_LIBS})
+  endif()
+  set_source_files_properties(linear/amg.c linear/hypre.c PROPERTIES COMPILE_DEFINITIONS "${hypre_definitions}"
                               COMPILE_OPTIONS "-isystem;${HYPRE_INCLUDE_DIR}")
-  target_link_libraries(dg_core PUBLIC ${HYPRE_LIBRARY})
 else()
   message(STATUS "Building without hypre: steady and implicit solves on large meshes will be slower")
 endif()

@@ -1,5 +1,4 @@
-/* One cycle of hypre's algebraic multigrid, for a matrix with one unknown a cell. The only file that knows
- * hypre. */
+/* One cycle of hypre's algebraic multigrid, for a matrix with one unknown a cell. */
 #ifndef DG_LINEAR_AMG_H
 #define DG_LINEAR_AMG_H
 
@@ -7,8 +6,8 @@
 
 typedef struct dg_amg dg_amg;
 
-/* Whether this build has hypre, with indices for that many rows. */
-bool dg_amg_is_available(int64_t n_rows);
+/* Whether every rank has hypre, with indices for that many rows. Collective. */
+bool dg_amg_is_available(int64_t n_rows, MPI_Comm comm);
 
 /* All are collective on `comm`, whose ranks hold the rows. NULL if memory runs out. */
 dg_amg *dg_amg_new(const dg_sparse *matrix, MPI_Comm comm);

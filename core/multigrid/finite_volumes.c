@@ -11,13 +11,15 @@
 
 dg_status dg_finite_volumes_new(const dg_mesh *mesh, dg_inverse **inverse, dg_error *error)
 {
-    const bool has_cycle = dg_amg_is_available(mesh->n_global);
-    const dg_cost limit = {has_cycle ? CHEAP_FLOPS : AFFORDABLE_FLOPS, AFFORDABLE_BYTES};
-    if (dg_inverse_new(mesh, 1, DG_COMPLETE_FACTORS, limit, inverse, error))
-        return error->status;
-    return *inverse ? DG_OK
-                    : dg_inverse_new(mesh, 1, has_cycle ? DG_ALGEBRAIC_CYCLE : DG_INCOMPLETE_FACTORS,
-                                     (dg_cost){INFINITY, INFINITY}, inverse, error);
+    const dg_cost cheap = {CHEAP_FLOPS, AFFORDABLE_BYTES}, affordable = {AFFORDABLE_FLOPS, AFFORDABLE_BYTES},
+                  any = {INFINITY, INFINITY};
+    if (dg_inverse_new(mesh, 1, DG_COMPLETE_FACTORS, cheap, inverse, error) || *inverse)
+        return *inverse ? DG_OK : error->status;
+    if (dg_amg_is_available(mesh->n_global, mesh->comm))
+        return dg_inverse_new(mesh, 1, DG_ALGEBRAIC_CYCLE, any, inverse, error);
+    if (dg_inverse_new(mesh, 1, DG_COMPLETE_FACTORS, affordable, inverse, error) || *inverse)
+        return *inverse ? DG_OK : error->status;
+    return dg_inverse_new(mesh, 1, DG_INCOMPLETE_FACTORS, any, inverse, error);
 }
 
 static double in_series(double a, double b)
