@@ -128,7 +128,8 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
         report->advection_limit > RKL2_GAIN * report->limit &&
         time->end - time->start > RKL2_STEPS * report->limit) {
         advice->diffusion = true;
-        dg_say("note: diffusion holds %s to steps of %.3g; `time.scheme: rkl2` takes far larger ones",
+        dg_say("note: diffusion holds %s to steps of %.3g; rkl2 and implicit take far larger ones, and "
+               "`time.scheme: auto` picks the cheapest",
                dg_scheme_names[time->scheme], report->step);
     }
 }

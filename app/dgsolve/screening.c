@@ -5,6 +5,7 @@
 #include "core/base/memory.h"
 #include "core/checks/feed.h"
 #include "core/checks/jumps.h"
+#include "core/checks/outlets.h"
 #include "core/checks/overrun.h"
 #include "core/checks/roughness.h"
 #include "core/checks/rounding.h"
@@ -205,17 +206,20 @@ static dg_status screen_uniform_state(screening *c)
 
 static dg_status screen_speeds(screening *c)
 {
-    for (int d = 0; !c->said[SPEED_JUMP] && d < c->s->mesh->dim; d++) {
-        dg_finding jump;
-        if (dg_find_speed_jump(&c->groups, c->problem->velocity[d], d, c->span, &jump, c->error))
-            return c->error->status;
-        c->said[SPEED_JUMP] = jump.score > 0;
-        if (jump.score > 0)
-            dg_complain(
-                "warning: the velocity%s jumps at %s: the flow arrives at %.3g, and the face passes it on at "
-                "%.3g, which leaves a spike; exchange < and <=, so that the face has the upwind value",
-                OWNER(c), PLACE(c, jump.at), jump.figures[0], jump.figures[1]);
-    }
+    if (c->said[SPEED_JUMP])
+        return DG_OK;
+    dg_finding jump;
+    if (dg_find_speed_jump(&c->groups, c->problem->velocity, c->span, &jump, c->error))
+        return c->error->status;
+    c->said[SPEED_JUMP] = jump.score > 0;
+    if (jump.score > 0)
+        dg_complain("warning: the velocity%s jumps at %s: the flow arrives at %.3g, and the face %s it on at "
+                    "%.3g, which leaves a spike; %s",
+                    OWNER(c), PLACE(c, jump.at), jump.figures[0],
+                    dg_is_straight(c->s->mesh) ? "passes" : "may pass", jump.figures[1],
+                    dg_is_straight(c->s->mesh)
+                        ? "exchange < and <=, so that the face has the upwind value"
+                        : "give it by region, or keep it continuous and let the capacity jump");
     return DG_OK;
 }
 

@@ -8,8 +8,6 @@
 #define HALVINGS 7       /* after which most of the change must be left */
 #define FINE_HALVINGS 27 /* to place it */
 #define LAYER_HALVINGS 18
-#define STRAIGHT_INSET 2e-6
-#define LEAST_SPEED_JUMP 0.05
 #define N_TIMES 3
 
 /* The variable takes the place of x, and the coordinates that of other inputs. */
@@ -117,7 +115,7 @@ static bool is_at_a_wall(const dg_mesh *mesh, int32_t cell)
 static void find_on_rank(const dg_space *space, const dg_groups *groups, dg_gauge *gauge, dg_finding *jump)
 {
     const dg_mesh *mesh = space->mesh;
-    const double inset = dg_is_straight(mesh) ? STRAIGHT_INSET : dg_rule_of(DG_GAUSS, space->k).point[0];
+    const double inset = dg_is_straight(mesh) ? DG_STRAIGHT_INSET : dg_rule_of(DG_GAUSS, space->k).point[0];
     for (int32_t group = 0; group < groups->count; group++) {
         const dg_interval all = dg_gauge_within(gauge, &groups->extents[group]);
         for (int32_t cell = group * DG_GROUP;
@@ -148,50 +146,6 @@ dg_status dg_find_jump(const dg_space *space, dg_groups *groups, const dg_formul
         dg_gauge_set_times(&gauge, dg_look_time(span, i), dg_look_time(span, i));
         find_on_rank(space, groups, &gauge, jump);
         dg_finding_share(jump, space->mesh->comm);
-    }
-    dg_gauge_release(&gauge);
-    return status;
-}
-
-/* A speed that falls to 0 at the face changes no less between the next two points. */
-static void check_outlet(dg_gauge *gauge, int32_t cell, int face, dg_finding *jump)
-{
-    dg_piece piece = dg_piece_of(gauge->mesh, cell, face);
-    double speeds[3];
-    for (int i = 2; i >= 0; i--) {
-        piece.low[face / 2] = piece.high[face / 2] = fabs(face % 2 - i * STRAIGHT_INSET);
-        speeds[i] = (face % 2 ? 1 : -1) * dg_gauge_centre(gauge, &piece);
-    }
-    const double change = fabs(speeds[0] - speeds[1]);
-    if (!(speeds[1] > 0 && change > LEAST_SPEED_JUMP * speeds[1] &&
-          change > 1e3 * fabs(speeds[1] - speeds[2])))
-        return;
-    *jump = (dg_finding){1, piece.cell.index, .figures = {speeds[1], speeds[0]}};
-    dg_piece_centre(gauge->mesh, &piece, jump->at);
-}
-
-dg_status dg_find_speed_jump(dg_groups *groups, const dg_formula *component, int d, dg_span span,
-                             dg_finding *jump, dg_error *error)
-{
-    const dg_mesh *mesh = groups->mesh;
-    *jump = (dg_finding){0};
-    if (!dg_is_straight(mesh) || !dg_can_sample(component) || !dg_switches_with(component, DG_X + d))
-        return DG_OK;
-    dg_gauge gauge;
-    const bool made = dg_gauge_init(&gauge, mesh, component, 1) && dg_groups_make(groups);
-    const dg_status status = dg_agree_on_memory(mesh->comm, made, error);
-    const int n_times = dg_count_looks(dg_formula_variables(component), span, N_TIMES);
-    for (int i = 0; status == DG_OK && jump->score == 0 && i < n_times; i++) {
-        dg_gauge_set_times(&gauge, dg_look_time(span, i), dg_look_time(span, i));
-        for (int32_t group = 0; group < groups->count; group++) {
-            const dg_interval all = dg_gauge_within(&gauge, &groups->extents[group]);
-            if (all.high - all.low <= LEAST_SPEED_JUMP * fmax(all.low, -all.high))
-                continue;
-            for (int32_t cell = group * DG_GROUP; cell < dg_group_end(groups, group); cell++)
-                for (int face = 2 * d; jump->score == 0 && face < 2 * d + 2; face++)
-                    check_outlet(&gauge, cell, face, jump);
-        }
-        dg_finding_share(jump, mesh->comm);
     }
     dg_gauge_release(&gauge);
     return status;

@@ -6,6 +6,8 @@
 #include "core/checks/piece.h"
 #include "core/space/space.h"
 
+#define DG_STRAIGHT_INSET 2e-6 /* of a cell: nearer than this to a face is on it */
+
 /* Whether a comparison, a floor or the like depends on this variable. */
 bool dg_switches_with(const dg_formula *formula, int variable);
 
@@ -13,10 +15,5 @@ bool dg_switches_with(const dg_formula *formula, int variable);
  * The figures are the values on either side. */
 dg_status dg_find_jump(const dg_space *space, dg_groups *groups, const dg_formula *formula, dg_span span,
                        dg_finding *jump, dg_error *error);
-
-/* Collective. On a straight box, finds a face on which component d of a velocity is not that of the cell that
- * the flow leaves. The figures are the cell's and the face's. */
-dg_status dg_find_speed_jump(dg_groups *groups, const dg_formula *component, int d, dg_span span,
-                             dg_finding *jump, dg_error *error);
 
 #endif

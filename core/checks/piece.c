@@ -63,6 +63,21 @@ double dg_piece_measure(const dg_mesh *mesh, const dg_piece *piece)
                   : fabs(normal[0] * chords[2][0] + normal[1] * chords[2][1] + normal[2] * chords[2][2]);
 }
 
+void dg_face_normal(const dg_mesh *mesh, int32_t cell, int face, double normal[3])
+{
+    const dg_piece whole = dg_piece_of(mesh, cell, DG_WHOLE_CELL), side = dg_piece_of(mesh, cell, face);
+    double across[3], along[2][3] = {{0, 1, 0}, {0, 0, 1}};
+    find_chord(mesh, &whole, face / 2, across);
+    for (int i = 0; i < mesh->dim - 1; i++)
+        find_chord(mesh, &side, (face / 2 + 1 + i) % mesh->dim, along[i]);
+    dg_cross(along[0], along[1], normal);
+    const bool outward =
+        (normal[0] * across[0] + normal[1] * across[1] + normal[2] * across[2] > 0) == face % 2;
+    const double scale = (outward ? 1 : -1) / dg_distance(normal, (const double[3]){0});
+    for (int c = 0; c < 3; c++)
+        normal[c] *= scale;
+}
+
 double dg_girth(const dg_mesh *mesh, double x)
 {
     return mesh->spec.symmetry == DG_PLANAR  ? 1

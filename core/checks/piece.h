@@ -47,6 +47,9 @@ int dg_piece_place(const dg_mesh *mesh, const dg_piece *piece, int n, const doub
 double dg_piece_measure(const dg_mesh *mesh, const dg_piece *piece);
 double dg_girth(const dg_mesh *mesh, double x);
 
+/* About the outward unit normal at the face's centre. */
+void dg_face_normal(const dg_mesh *mesh, int32_t cell, int face, double normal[3]);
+
 /* Exact on a straight box. */
 dg_extent dg_piece_extent(const dg_mesh *mesh, const dg_piece *piece);
 

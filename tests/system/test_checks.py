@@ -122,6 +122,24 @@ def test_what_counts_as_a_jump(dgsolve, entry, words):
     assert words in said if words else said == ""
 
 
+@pytest.mark.parametrize("speed, words", [
+    ("if(x < 0.5, 1, 2)", "jumps at (0.5, 0.175): the flow arrives at 1, and the face may pass it on at 2"),
+    ("if(x <= 0.5, 1, 2)", "jumps at (0.5, 0.175)"),
+    ("if(y - x/10 < 0.5, 1, 2)", None),
+    ("1 + max(x, 0.5)", None),
+])
+def test_on_a_mapped_mesh_a_jump_across_the_flow_is_named_and_one_along_it_is_not(dgsolve, speed, words):
+    case = """
+        mesh: {type: cartesian, lower: [0, 0], upper: [1, 1], cells: [10, 4], map: [x, y + x/10]}
+        initial: 0
+        boundary: {xmin: {dirichlet: 1}, xmax: outflow, default: {flux: 0}}
+        discretization: {degree: 3}
+        time: {end: 1}
+    """
+    said = warnings(dgsolve, case, f"equation.velocity=['{speed}', '({speed})/10']")
+    assert words in said if words else said == ""
+
+
 @pytest.mark.parametrize("discretization", ["{degree: 2}", "{degree: 1, loop: face}"])
 def test_a_thin_shell_keeps_a_uniform_state(dgsolve, discretization):
     case = """
