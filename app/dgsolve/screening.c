@@ -3,7 +3,6 @@
 #include "app/dgsolve/console.h"
 #include "app/dgsolve/flow.h"
 #include "core/base/memory.h"
-#include "core/checks/feed.h"
 #include "core/checks/jumps.h"
 #include "core/checks/outlets.h"
 #include "core/checks/overrun.h"
@@ -12,6 +11,7 @@
 #include "core/checks/uniform.h"
 #include "core/checks/unseen.h"
 #include "core/equation/coefficients.h"
+#include "core/equation/feed.h"
 #include "core/mesh/point.h"
 
 #define NEGLIGIBLE 1e-4  /* data below this share of the initial state is the tail of something */
@@ -274,11 +274,9 @@ static bool is_a_tail(const screening *c, const dg_formula *formula, double size
     return !scaled && size < NEGLIGIBLE * of_initial && c->s->runnable;
 }
 
-static dg_status screen_source(screening *c)
+static dg_status screen_source(screening *c, bool with_species)
 {
-    const dg_formula *source = dg_whole_source(c->problem);
-    for (int s = 0; dg_formula_variables(source) & DG_SPECIES_BIT && s < c->s->c->n_species; s++)
-        source = dg_source_at(source, s, 1);
+    const dg_formula *source = dg_source_shape(c->problem, c->s->c->n_species, with_species);
     dg_unseen unseen = {0};
     if (!c->said[SOURCE] &&
         dg_check_integral(c->equation, &c->groups, source, DG_ALL_CELLS, c->span, &unseen, c->error))
@@ -321,7 +319,7 @@ static dg_status screen_initial(screening *c)
         dg_formula_replace(c->problem->initial, DG_T, dg_formula_constant(pool, start.start));
     double background = 0;
     dg_unseen unseen = {0};
-    if (!c->said[INITIAL] && !c->s->settings.steady &&
+    if (!c->said[INITIAL] && !(c->s->settings.steady && dg_has_level(c->problem, c->s->mesh->n_boundaries)) &&
         (dg_find_background(c->s->mesh, initial, start.start, &background, c->error) ||
          dg_check_integral(c->equation, &c->groups,
                            dg_formula_subtract(initial, dg_formula_constant(pool, background)), DG_ALL_CELLS,
@@ -390,7 +388,8 @@ static dg_status screen_bounds(screening *c)
 
 static dg_status screen_species(screening *c)
 {
-    if (screen_materials(c) || screen_roughness(c) || screen_flow(c) || screen_initial(c) || screen_source(c))
+    if (screen_materials(c) || screen_roughness(c) || screen_flow(c) || screen_initial(c) ||
+        screen_source(c, false) || screen_source(c, true))
         return c->error->status;
     for (int b = 0; b < c->s->mesh->n_boundaries; b++)
         if (screen_side(c, b))

@@ -138,6 +138,7 @@ dg_status dg_adaptor_new(dg_mesh *base, const dg_adapt_request *r, dg_adaptor **
     *first = NULL;
     if (a)
         *a = (dg_adaptor){.base = base, .max_cells = r->max_cells};
+    const int n_boundaries = base->n_boundaries;
     dg_demands demands;
     dg_list_demands(base, r->discretization->degree, r->n_species, r->problems, r->span, &demands);
     demands.of_volumes &= !r->steady;
@@ -153,7 +154,10 @@ dg_status dg_adaptor_new(dg_mesh *base, const dg_adapt_request *r, dg_adaptor **
         status = meet_demands(a, r, &demands, true, base, &least, error);
         a->least = least;
     }
-    if (r->steady)
+    bool forgets_initial = r->steady;
+    for (int s = 0; s < r->n_species; s++)
+        forgets_initial &= dg_has_level(&r->problems[s], n_boundaries);
+    if (forgets_initial)
         demands.items.count = 0;
     if (!status)
         status = meet_demands(a, r, &demands, false, a->least, first, error);

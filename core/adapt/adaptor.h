@@ -15,7 +15,7 @@ typedef struct {
     const dg_discretization *discretization;
     double span[2];   /* of the run */
     double max_cells; /* that memory holds */
-    bool steady;      /* the initial state is only a first guess */
+    bool steady;      /* the initial state is only a first guess, where a side sets the level */
 } dg_adapt_request;
 
 /* Takes over the case's mesh, and makes the first one of the run, which resolves the problems' formulas.

@@ -3,6 +3,7 @@
 #include "core/adapt/misfit.h"
 #include "core/adapt/swelling.h"
 #include "core/base/memory.h"
+#include "core/equation/feed.h"
 
 #include <math.h>
 #include <string.h>
@@ -73,7 +74,9 @@ void dg_list_demands(const dg_mesh *mesh, int degree, int n_species, const dg_pr
         if (!(dg_formula_variables(problem->initial) & ~DG_TIME_BIT))
             demands->ranges[s][0] = demands->ranges[s][1] = dg_formula_value(problem->initial, NULL, span[0]);
         add(&l, (dg_datum){problem->initial, span[0], DG_IN_CELLS}, false, l.tolerance, s, 0);
-        add_lasting(&l, problem->source, DG_IN_CELLS, -1);
+        add_lasting(&l, dg_source_shape(problem, n_species, false), DG_IN_CELLS, -1);
+        add_lasting(&(lister){demands, fmax(SEEN, l.tolerance), span},
+                    dg_source_shape(problem, n_species, true), DG_IN_CELLS, -1);
         add_lasting(&l, problem->capacity, DG_IN_CELLS, -1);
         for (int b = 0; b < mesh->n_boundaries; b++) {
             const dg_condition *c = &problem->conditions[b];

@@ -1,11 +1,11 @@
 #include "core/checks/envelope.h"
 
 #include "core/base/memory.h"
-#include "core/checks/feed.h"
 #include "core/checks/gauge.h"
 #include "core/checks/jumps.h"
 #include "core/checks/uniform.h"
 #include "core/equation/coefficients.h"
+#include "core/equation/feed.h"
 #include "core/equation/interpolate.h"
 
 #define MARGIN 10

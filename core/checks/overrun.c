@@ -1,8 +1,8 @@
 #include "core/checks/overrun.h"
 
-#include "core/checks/feed.h"
 #include "core/checks/gauge.h"
 #include "core/checks/uniform.h"
+#include "core/equation/feed.h"
 #include "core/equation/grid.h"
 
 #define ROUNDING 1e-9 /* of the bounds */

@@ -1,7 +1,7 @@
 #include "core/checks/rounding.h"
 
-#include "core/checks/feed.h"
 #include "core/checks/gauge.h"
+#include "core/equation/feed.h"
 
 #include <float.h>
 

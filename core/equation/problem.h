@@ -162,4 +162,13 @@ static inline double dg_uniform_penalty(const dg_discretization *discretization)
     return discretization->penalty * k * k;
 }
 
+/* Whether a side holds the solution at a value, or draws it to one. */
+static inline bool dg_has_level(const dg_problem *problem, int n_boundaries)
+{
+    for (int b = 0; b < n_boundaries; b++)
+        if (problem->conditions[b].kind == DG_DIRICHLET || problem->conditions[b].kind == DG_ROBIN)
+            return true;
+    return false;
+}
+
 #endif
