@@ -52,7 +52,8 @@ static const char *remedy_for(const dg_simulation *s)
         return "a source is not finite for the initial state; give an `initial` for which it is";
     if (s->solve.outcome == DG_NO_ROOT)
         return "there may be none, or it lies far from `initial`; check that sources and losses can balance, "
-               "start nearer to it, or run in time to see where the solution goes";
+               "write max(A, 0) for A in a rate such as A/(K + A), start nearer to it, or run in time to see "
+               "where the solution goes";
     if (s->solve.uncertainty != 0)
         return "rounding decides the result, as the problem is nearly singular; look for degenerate cells, "
                "or "

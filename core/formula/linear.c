@@ -37,3 +37,16 @@ bool dg_formula_is_linear_in_species(const dg_formula *formula)
     free(list.items);
     return linear;
 }
+
+bool dg_formula_list_divisors(int count, const dg_formula *const *formulas, dg_list *divisors)
+{
+    dg_list list = {0};
+    const bool listed = dg_node_collect(count, formulas, &list);
+    for (size_t i = 0; listed && i < list.count; i++) {
+        const dg_formula *node = ((const dg_formula **)list.items)[i];
+        if (node->op == DG_OP_DIVIDE && has_species(node->operand[1]) && !node->operand[1]->never_negative)
+            dg_list_append(divisors, &node->operand[1], sizeof(dg_formula *));
+    }
+    free(list.items);
+    return listed && !divisors->failed;
+}

@@ -1,6 +1,7 @@
 #include "core/steady/jacobian.h"
 
 #include "core/base/memory.h"
+#include "core/formula/linear.h"
 #include "core/kernels/simd.h"
 
 #include <math.h>
@@ -34,6 +35,27 @@ static bool differentiate(dg_jacobian *j, int row, dg_list *formulas)
     return true;
 }
 
+static bool compile_divisors(dg_jacobian *j, int count, const dg_formula *const *reactions)
+{
+    dg_list divisors = {0};
+    bool made = dg_formula_list_divisors(count, reactions, &divisors);
+    for (size_t i = 0; made && i < divisors.count; i++) {
+        uint64_t species = 0;
+        for (int s = 0; made && s < j->n_species; s++) {
+            const dg_formula *slope =
+                dg_formula_derivative(((const dg_formula **)divisors.items)[i], DG_SPECIES + s);
+            made = slope;
+            species |= (uint64_t)(made && !dg_formula_is_zero(slope)) << s;
+        }
+        dg_list_append(&j->dividing, &species, sizeof species);
+    }
+    made = made && !j->dividing.failed &&
+           (!divisors.count ||
+            dg_nodal_program_init(&j->divisors, j->system->space, (int)divisors.count, divisors.items));
+    free(divisors.items);
+    return made;
+}
+
 static bool compile_reactions(dg_jacobian *j)
 {
     const dg_equation *equations = j->system->equations;
@@ -49,6 +71,8 @@ static bool compile_reactions(dg_jacobian *j)
     made = made && j->outputs && !formulas.failed && !j->slopes.failed &&
            (!formulas.count ||
             dg_nodal_program_init(&j->program, j->system->space, (int)formulas.count, formulas.items));
+    made = made && (!j->nonlinear || compile_divisors(j, (int)(formulas.count - j->slopes.count),
+                                                      (const dg_formula **)formulas.items + j->slopes.count));
     free(formulas.items);
     for (size_t i = 0; made && i < j->slopes.count; i++)
         made = (((dg_slope *)j->slopes.items)[i].values = dg_field_new(j->system->space)) != NULL;
@@ -73,6 +97,8 @@ void dg_jacobian_release(dg_jacobian *jacobian)
     for (size_t i = 0; i < jacobian->slopes.count; i++)
         free(((dg_slope *)jacobian->slopes.items)[i].values);
     dg_nodal_program_release(&jacobian->program);
+    dg_nodal_program_release(&jacobian->divisors);
+    free(jacobian->dividing.items);
     free(jacobian->slopes.items);
     free(jacobian->transports);
     free(jacobian->outputs);

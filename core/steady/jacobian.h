@@ -22,7 +22,9 @@ typedef struct {
 
     dg_list slopes; /* of dg_slope, by row; none is 0 everywhere */
     dg_nodal_program program;
-    double **outputs; /* [thread][each slope, then each reaction] */
+    double **outputs;          /* [thread][each slope, then each reaction] */
+    dg_nodal_program divisors; /* of the reactions, with their poles */
+    dg_list dividing;          /* of uint64_t: the species in each divisor, as bits */
     bool nonlinear;
     bool feedback; /* a species acts on an earlier one, so they cannot be solved for in turn */
     double fastest_reaction, fastest_growth; /* of a species on itself, as last linearized */
