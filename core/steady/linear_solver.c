@@ -63,7 +63,8 @@ dg_status dg_linear_solver_update(dg_linear_solver *solver, bool afresh, dg_erro
     const dg_jacobian *jacobian = solver->jacobian;
     if (!solver->preconditioner.started)
         solver->time = jacobian->time;
-    const bool slower = solver->lately > 1.5 * solver->usual + 0.3 && is_stale(solver);
+    const bool slower = solver->outdated || (solver->lately > 1.5 * solver->usual + 0.3 && is_stale(solver));
+    solver->outdated = false;
     if (solver->updated && !afresh && !slower && jacobian->shift <= SHIFT_RATIO * solver->shift &&
         solver->shift <= SHIFT_RATIO * jacobian->shift)
         return DG_OK;
@@ -101,6 +102,8 @@ static void precondition(void *context, const double *in, double *out)
 /* First by bringing it up to date, then by another method. Either takes a new start. */
 static bool improve(solve *s, double iterations)
 {
+    if (transport_has_changed(s->solver))
+        return s->over = s->solver->outdated = true;
     bool changed = !s->fresh && is_stale(s->solver);
     s->fresh = true;
     s->status =
@@ -174,7 +177,8 @@ dg_status dg_solve_linear(dg_linear_solver *solver, const dg_linear_request *req
             return error->status;
         if (!symmetric && s.count == before) { /* the preconditioner gives nothing, or NaN */
             dg_krylov_release(&solver->krylov);
-            s.over = !improve(&s, INFINITY);
+            const bool improved = improve(&s, INFINITY);
+            s.over |= !improved;
         }
         symmetric &= s.interrupted;
     }

@@ -13,6 +13,7 @@ typedef struct {
     bool updated;
     double shift, time;   /* of the last update */
     double usual, lately; /* iterations for a digit: in the solve after it, or 0; and in the last one */
+    bool outdated; /* the last solve was given up, to be repeated after an update to the present transport */
 } dg_linear_solver;
 
 typedef struct {

@@ -127,6 +127,10 @@ static dg_status find_step(search *n, bool *found, dg_error *error)
     double reached;
     if (dg_solve_linear(n->linear, &request, residual->r, residual->spare, &reached, error))
         return error->status;
+    if (n->linear->outdated && !n->stopped) {
+        dg_residual_evaluate(residual);
+        return find_step(n, found, error);
+    }
     n->report->newton_steps++;
     *found = reached <= fmax(request.reduction, 1e-2);
     n->held = false;
