@@ -139,6 +139,22 @@ static dg_status watch_bounds(dg_vigil *vigil, const dg_simulation *s, int speci
     return DG_OK;
 }
 
+/* A run that goes on from a steady state did not start from `initial`, and so has another opening mass. */
+static const dg_norms *origin_of(dg_vigil *vigil, const dg_simulation *s, int species)
+{
+    const dg_species_figures *f = &s->figures.species[species];
+    dg_norms *origin = &vigil->origins[species];
+    if (vigil->has_origins)
+        return origin;
+    *origin = f->initial;
+    if (s->system->equations[species].ledger->opening_mass != f->initial.stored) {
+        origin->min = fmin(origin->min, f->norms.min);
+        origin->max = fmax(origin->max, f->norms.max);
+        origin->l1_norm = fmax(origin->l1_norm, f->norms.l1_norm);
+    }
+    return origin;
+}
+
 dg_status dg_keep_vigil(dg_vigil *vigil, const dg_simulation *s, double first_bad_time, dg_error *error)
 {
     const double t = s->state->clock.time;
@@ -152,12 +168,13 @@ dg_status dg_keep_vigil(dg_vigil *vigil, const dg_simulation *s, double first_ba
         const dg_species_figures *f = &s->figures.species[species];
         dg_breach breach;
         if (dg_check_envelope(&vigil->envelopes[species], &s->system->equations[species], species,
-                              dg_span_of(s), &f->initial, &f->norms, t, &breach, error))
+                              dg_span_of(s), origin_of(vigil, s, species), &f->norms, t, &breach, error))
             return error->status;
         if (breach.found || (dg_step_over_limit(s) > 2 && dg_has_exploded(s, species)))
             return fail(s, species, &breach, t, error);
         if (s->c->problems[species].bounded && !vigil->overrun && watch_bounds(vigil, s, species, error))
             return error->status;
     }
+    vigil->has_origins = true;
     return DG_OK;
 }

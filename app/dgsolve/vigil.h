@@ -8,6 +8,8 @@
 /* Of one simulation. Start with {0}. */
 typedef struct {
     dg_envelope envelopes[DG_MAX_SPECIES];
+    dg_norms origins[DG_MAX_SPECIES]; /* of the state that the envelopes start from */
+    bool has_origins;
     bool overrun; /* has been said */
 } dg_vigil;
 

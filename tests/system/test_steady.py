@@ -181,6 +181,49 @@ def test_saturating_uptake_stays_on_its_branch(dgsolve):
     assert summary["fluxes"]["xmin"] == pytest.approx(-math.sqrt(200 - 2 * math.log(101)), rel=1e-5)
 
 
+@pytest.mark.parametrize("rate, initial", [("0.3*S/(0.5 + S)*O/(0.1 + O)", 0), ("0.3*S/(0.5 + S)*O/(0.1 + O)", 1),
+                                           ("0.6*S/(0.26 + S)*O/(0.04 + O)", 0),
+                                           ("0.4*S/(0.01 + S + S^2/20)*O/(0.2 + O)", 0)])
+def test_a_product_of_saturating_rates_uses_up_the_scarcer_species(dgsolve, rate, initial):
+    """10 of S and 8 of O come in, and react as 1 to 3."""
+    run = dgsolve(f"""
+        mesh: {{type: cartesian, lower: [0], upper: [100], cells: [200]}}
+        equation: {{velocity: [0.1], diffusivity: 0.2}}
+        initial: {initial}
+        boundary: {{xmax: outflow}}
+        species:
+          S: {{source: -{rate}, boundary: {{xmin: {{flux: -1}}}}}}
+          O: {{source: -3*{rate}, boundary: {{xmin: {{flux: -0.8}}}}}}
+        discretization: {{degree: 3}}
+        time: steady
+    """)
+    leaving = [run.summary["species"][name]["fluxes"]["xmax"] / 0.1 for name in "SO"]
+    assert leaving == pytest.approx([10 - 8 / 3, 0], abs=1e-6)
+
+
+def test_a_run_in_time_from_a_state_far_above_initial_has_not_blown_up(dgsolve):
+    case = steady(box(8), "equation: {diffusivity: 1e-3, source: 1}", "boundary: {default: {dirichlet: 0}}",
+                  "initial: 0")
+    dgsolve(case, output="run")
+    for end in 0.1, 0.2:
+        run = dgsolve(case, "--restart", sets=[f"time={{end: {end}}}"], output="run")
+        assert run.summary["mass"] == pytest.approx(1e3 / 12) and run.stderr == ""
+
+
+SPOT = "exp(-((x - 0.4)^2 + (y - 0.57)^2)/4e-3^2)/(pi*4e-3^2)"
+
+
+@pytest.mark.parametrize("sets, words", [
+    ([f"equation.source={SPOT} + 293 - u"], "the source"),
+    ([f"equation.source=({SPOT} - (u - 293))/if(x < 0.5, 1, 1 + 1e-9)"], "the source"),
+    ([f"initial=293 + {SPOT}"], "the initial state")])
+def test_a_narrow_spot_on_a_background_is_refined_or_warned_of(dgsolve, sets, words):
+    case = steady(box(2, 2), "equation: {diffusivity: 1}", CLOSED)
+    assert f"the mesh cannot see {words}" in dgsolve(case, sets=sets).stderr
+    run = dgsolve(case, sets=[*sets, "mesh.adapt={levels: 8}"])
+    assert run.summary["mass"] == pytest.approx(294, abs=1e-3) and run.stderr == ""
+
+
 def test_no_root_is_a_failure_with_the_residual_and_advice(dgsolve):
     run = dgsolve(bratu(3.6), status=1)
     assert all(words in run.stderr for words in ("no steady state was found", "the residual is", "`initial`"))
