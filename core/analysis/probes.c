@@ -3,6 +3,7 @@
 #include "core/base/memory.h"
 #include "core/mesh/locate.h"
 #include "core/mesh/point.h"
+#include "core/system/point_sources.h"
 
 #include <stdio.h>
 
@@ -11,7 +12,9 @@ struct dg_probes {
     int count;
     dg_location *locations;
     double (*weights)[3][DG_MAX_DEGREE + 1]; /* [probe][direction]: the basis at its reference point */
-    double *state;                           /* of one cell */
+    double *state;                           /* of two batches */
+    dg_point_sources wells;                  /* if a probe is at one */
+    int *well_at;                            /* [probe], or -1 */
 };
 
 static void weigh(dg_probes *probes, int i)
@@ -48,6 +51,23 @@ static dg_status place_probes(dg_probes *probes, const char *const *names, const
     return DG_OK;
 }
 
+/* A probe at a well gives what the well pumps, also where cells meet. */
+static dg_status find_wells(dg_probes *probes, const double *points, dg_error *error)
+{
+    const dg_equation *equation = probes->system->equations;
+    while (!equation->problem.flow && equation + 1 < probes->system->equations + probes->system->n_species)
+        equation++;
+    bool any = false;
+    for (int i = 0; i < probes->count; i++) {
+        probes->well_at[i] = -1;
+        for (int w = 0; equation->problem.flow && w < equation->problem.flow->n_wells; w++)
+            if (dg_distance(equation->problem.flow->wells[w].at, points + 3 * (size_t)i) == 0)
+                probes->well_at[i] = w;
+        any |= probes->well_at[i] >= 0;
+    }
+    return any ? dg_wells_init(&probes->wells, equation, error) : DG_OK;
+}
+
 dg_status dg_probes_new(const dg_system *system, int count, const char *const *names, const double *points,
                         dg_probes **probes, dg_error *error)
 {
@@ -57,11 +77,14 @@ dg_status dg_probes_new(const dg_system *system, int count, const char *const *n
                             .count = count,
                             .locations = dg_allocate(count, sizeof *made->locations),
                             .weights = dg_allocate(count, sizeof *made->weights),
-                            .state = dg_allocate(system->space->n_nodes, sizeof(double))};
-    const bool allocated = made && made->locations && made->weights && made->state;
+                            .state = dg_allocate(2 * dg_batch_size(system->space), sizeof(double)),
+                            .well_at = dg_allocate(count, sizeof(int))};
+    const bool allocated = made && made->locations && made->weights && made->state && made->well_at;
     dg_status status = dg_agree_on_memory(system->space->mesh->comm, allocated, error);
     if (!status)
         status = place_probes(made, names, points, error);
+    if (!status)
+        status = find_wells(made, points, error);
     if (status)
         dg_probes_destroy(made);
     *probes = status ? NULL : made;
@@ -74,6 +97,8 @@ void dg_probes_destroy(dg_probes *probes)
         return;
     free(probes->locations);
     free(probes->weights);
+    dg_point_sources_release(&probes->wells);
+    free(probes->well_at);
     free(probes->state);
     free(probes);
 }
@@ -104,4 +129,9 @@ void dg_probes_evaluate(dg_probes *probes, int species, double *values)
     if (probes->count) /* all terms but one are 0, so the sums are exact */
         MPI_Allreduce(MPI_IN_PLACE, values, probes->count, MPI_DOUBLE, MPI_SUM,
                       probes->system->space->mesh->comm);
+    for (int i = 0; i < probes->count; i++)
+        if (probes->well_at[i] >= 0)
+            values[i] =
+                dg_within_bounds(&equation->problem, dg_point_sources_mean(&probes->wells, probes->well_at[i],
+                                                                           equation->u, probes->state));
 }

@@ -5,6 +5,7 @@
 #include "core/mesh/locate.h"
 #include "core/mesh/point.h"
 
+#define MOST_COPIES 9
 #define NUDGE 1e-6 /* of the cell's shortest edge */
 
 /* One cell's part of one source. */
@@ -210,4 +211,23 @@ void dg_wells_add(const dg_point_sources *wells, int32_t batch, const double *vo
             source[entry] +=
                 at_point(space, p, q, lumped * rate * u[entry] - 0.5 * fabs(rate) * there) / volumes[entry];
     }
+}
+
+double dg_point_sources_mean(const dg_point_sources *sources, int source, const void *field, double *work)
+{
+    const dg_space *space = sources->equation->space;
+    const int n_copies = count_copies(space);
+    double values[MOST_COPIES] = {0}, mean = 0;
+    for (size_t i = 0; i < sources->parts.count; i++) {
+        const part *p = (const part *)sources->parts.items + i;
+        if (p->number / n_copies != source)
+            continue;
+        const double *u = dg_field_values(space, field, p->place / space->lanes, work);
+        for (int q = 0, entry = p->place % space->lanes; q < space->n_nodes; q++, entry += space->lanes)
+            values[p->number % n_copies] += at_point(space, p, q, p->share * u[entry]);
+    }
+    MPI_Allreduce(MPI_IN_PLACE, values, n_copies, MPI_DOUBLE, MPI_SUM, space->mesh->comm);
+    for (int copy = 0; copy < n_copies; copy++)
+        mean += values[copy];
+    return mean;
 }

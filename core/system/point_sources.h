@@ -34,4 +34,8 @@ void dg_point_sources_add(const dg_point_sources *sources, int32_t batch, const 
 void dg_wells_add(const dg_point_sources *wells, int32_t batch, const double *volumes, const double *u,
                   double lumped, double *source);
 
+/* Collective. A field at one source, as the mean of the cells that share it. `work` has room for two batches.
+ */
+double dg_point_sources_mean(const dg_point_sources *sources, int source, const void *field, double *work);
+
 #endif

@@ -178,6 +178,38 @@ def test_wells_flush_the_domain_in_the_end(dgsolve, time):
     assert np.abs(run.field("even") - 1).max() < 1e-5 and np.abs(run.field("wave")).max() < 1e-5
 
 
+def test_a_probe_at_a_well_on_a_corner_gives_what_is_pumped(dgsolve):
+    """All that comes in, 30 a day, leaves with 2 of water."""
+    case = """
+        mesh: {type: cartesian, lower: [0, 0], upper: [200, 100], cells: [10, 10]}
+        flow: {point_sources: [{at: [140, 40], rate: -2}], boundary: {xmin: {flux: -0.02}}}
+        equation: {dispersivity: [5, 0.5]}
+        boundary: {xmin: {flux: -(y < 30)}, default: {flux: 0}}
+        discretization: {degree: 3}
+        time: steady
+        output: {probes: {well: [140, 40]}}
+    """
+    run = dgsolve(case)
+    assert run.summary["probes"]["well"] == pytest.approx(15, rel=1e-6)
+    run.assert_same_as(dgsolve(case, ranks=3))
+
+
+def test_implicit_steps_take_up_a_flow_that_starts_late(dgsolve):
+    """The preconditioner of the still water must not be kept."""
+    case = """
+        mesh: {type: cartesian, lower: [-15, -15], upper: [15, 15], cells: [21, 21]}
+        flow: {point_sources: [{at: [0, 0], rate: -10*(t > start)}], boundary: {default: {dirichlet: 0}}}
+        equation: {capacity: 0.25, dispersivity: 0.1}
+        initial: exp(-(x^2 + y^2)/9)
+        boundary: {default: {dirichlet: 0}}
+        discretization: {degree: 3}
+        time: {end: start + 1, scheme: implicit}
+    """
+    late, early = (dgsolve(case + f"    define: {{start: {start}}}").summary for start in (3, 0))
+    assert late["mass"] == pytest.approx(early["mass"], rel=1e-4)
+    assert late["iterations"] < 2 * early["iterations"]
+
+
 def test_a_well_draws_thiems_cone(dgsolve):
     run = dgsolve("""
 define: {cone: 20 + 3/(2*pi*5)*log(sqrt((x - 1)^2 + (y - 2)^2))}
