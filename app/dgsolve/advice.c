@@ -7,6 +7,7 @@
 #include "core/forest/checks.h"
 #include "core/mesh/point.h"
 
+#include <float.h>
 #include <math.h>
 #include <omp.h>
 #include <stdlib.h>
@@ -18,10 +19,14 @@
 
 #define SINGLE_DECADES 20 /* of the 38 that a float has; the rest are for the coefficients and u */
 
-#define EXPLOSION 1e8  /* times the initial solution, or times 1 if that is larger */
-#define RKL2_GAIN 10   /* in the step, from which rkl2 is worth naming */
-#define STIFF 1000     /* times of the fastest reaction in a run, from which to name imex */
-#define RKL2_STEPS 100 /* and only in a run of so many */
+#define EXPLOSION 1e8      /* times the initial solution, or times 1 if that is larger */
+#define LOST_SHARE 0.01    /* of what came or went */
+#define LOST_OF_RANGE 1e-3 /* the same, spread over the mesh, of the solution's range */
+#define LEAST_CHANGE 1e-5  /* of u, that single precision shows */
+#define NARROW_RANGE 0.5   /* of u */
+#define RKL2_GAIN 10       /* in the step, from which rkl2 is worth naming */
+#define STIFF 1000         /* times of the fastest reaction in a run, from which to name imex */
+#define RKL2_STEPS 100     /* and only in a run of so many */
 
 void dg_advise_on_binding(void)
 {
@@ -128,8 +133,8 @@ void dg_advise_on_step(dg_advice *advice, const dg_simulation *s)
         report->advection_limit > RKL2_GAIN * report->limit &&
         time->end - time->start > RKL2_STEPS * report->limit) {
         advice->diffusion = true;
-        dg_say("note: diffusion holds %s to steps of %.3g; rkl2 and implicit take far larger ones, and "
-               "`time.scheme: auto` picks the cheapest",
+        dg_say("note: diffusion holds %s to steps of %.3g; `time.scheme: rkl2` takes far larger ones, and "
+               "`auto` picks the cheapest scheme",
                dg_scheme_names[time->scheme], report->step);
     }
 }
@@ -175,12 +180,58 @@ static void advise_on_exact(dg_advice *advice, const dg_simulation *s, int speci
                 s->figures.time);
 }
 
+/* What the budget misses, as a share of what came in or went out; or 0 where that is small against the range.
+ */
+static double share_lost(const dg_simulation *s, const dg_species_figures *f, double relative_range)
+{
+    double rest = f->gain - f->total_source, largest = fabs(f->total_source);
+    for (int b = 0; b < s->mesh->n_boundaries; b++) {
+        rest += f->total_fluxes[b];
+        largest = fmax(largest, fabs(f->total_fluxes[b]));
+    }
+    return f->budget_error > LOST_OF_RANGE * relative_range && largest > LEAST_CHANGE * f->norms.l1_norm
+               ? fabs(rest) / largest
+               : 0;
+}
+
+/* A step of rkl2 with n stages is as long as n^2 / 4 of Euler's, and its stages add as little as those. */
+static bool stalls(const dg_simulation *s, double relative_range)
+{
+    const dg_step_report *report = dg_stepper_report(s->stepper);
+    const double stages = (double)s->state->stages,
+                 increments = report->scheme == DG_RKL2 ? stages * stages / (4 * (double)s->state->steps)
+                              : report->scheme != DG_IMPLICIT && report->cause == DG_SET_BY_DIFFUSION ? stages
+                                                                                                      : 0;
+    return relative_range < NARROW_RANGE && relative_range < 2 * FLT_EPSILON * increments;
+}
+
+/* Where u is large against its changes, single precision rounds those away. */
+static void advise_on_rounding(dg_advice *advice, const dg_simulation *s, int species)
+{
+    const dg_species_figures *f = &s->figures.species[species];
+    const double low = fmin(f->initial.min, f->norms.min), high = fmax(f->initial.max, f->norms.max),
+                 size = fmax(-low, high), relative_range = (high - low) / size;
+    const double lost = share_lost(s, f, relative_range);
+    advice->rounding = lost > LOST_SHARE || (relative_range > LEAST_CHANGE && stalls(s, relative_range));
+    char effect[80] = "";
+    if (lost > LOST_SHARE)
+        snprintf(effect, sizeof effect, ", and the budget misses by %.2g%% of what came or went", 100 * lost);
+    if (advice->rounding)
+        dg_complain(
+            "warning: the stages change the solution%s too little for single precision to hold against a "
+            "value of %.3g%s; use double precision, or solve for the difference from that value",
+            dg_owner_of(&s->c->problems[species]).text, size, effect);
+}
+
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
 {
     for (int species = 0; species < s->c->n_species; species++) {
         if (!advice->inflow)
             advise_on_inflow(advice, s, species);
         advise_on_exact(advice, s, species);
+        if (!advice->rounding && s->c->discretization.precision == DG_FLOAT && !s->settings.steady &&
+            s->figures.time >= s->settings.end)
+            advise_on_rounding(advice, s, species);
     }
     if (advice->first_size == 0)
         advice->first_size = magnitude(s, magnitude(s, true) > 0);

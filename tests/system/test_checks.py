@@ -286,6 +286,23 @@ def test_a_source_that_single_precision_rounds_away(dgsolve):
         assert warnings(dgsolve, SQUARE, *sets, cure) == ""
 
 
+@pytest.mark.parametrize("sets, words", [
+    (["boundary.xmin={flux: -1e-4}"], "the budget misses by"),
+    (["initial=300 + 0.1*cos(pi*x)", "time.end=2"], "too little for single precision")])
+def test_changes_that_single_precision_rounds_away(dgsolve, sets, words):
+    case = """
+        mesh: {type: cartesian, lower: [0], upper: [1], cells: [8]}
+        equation: {diffusivity: 0.1}
+        initial: 300
+        boundary: {default: {flux: 0}}
+        discretization: {degree: 3, precision: single}
+        time: {end: 100, scheme: ck54}
+    """
+    assert words in dgsolve(case, sets=sets).stderr
+    for cure in "discretization.precision=double", "initial=0.1*cos(pi*x)":
+        assert dgsolve(case, sets=[*sets, cure]).stderr == ""
+
+
 def test_slips(dgsolve):
     case = SQUARE + "    define: {D: 0.01, spare: 1}"
     said = warnings(dgsolve, case, "equation.diffusivity=D", "define.d=1e-6")
