@@ -27,15 +27,17 @@ static size_t work_size(const dg_kinetics *k)
 }
 
 /* What is not a number counts as infinite. */
-static void raise_to(double *largest, const vec *values, ptrdiff_t size)
+static void raise_to(double *largest, const dg_space *space, int32_t batch, const vec *values)
 {
-    vec most = {0}, zero = {0};
-    for (ptrdiff_t i = 0; i < size; i++) {
-        most = vec_max(dg_magnitude(values[i]), most);
-        zero += 0 * values[i];
+    for (int first = 0; first < space->n_filled[batch]; first += DG_LANES) {
+        vec most = {0}, zero = {0};
+        for (size_t i = first; i < dg_batch_size(space); i += space->lanes) {
+            most = vec_max(dg_magnitude(values[i / DG_LANES]), most);
+            zero += 0 * values[i / DG_LANES];
+        }
+        for (int l = 0; l < DG_LANES && first + l < space->n_filled[batch]; l++)
+            *largest = zero[l] != 0 ? INFINITY : most[l] > *largest ? most[l] : *largest;
     }
-    for (int l = 0; l < DG_LANES; l++)
-        *largest = zero[l] != 0 ? INFINITY : most[l] > *largest ? most[l] : *largest;
 }
 
 static void measure_sizes(const dg_gauge *gauge, double *sizes)
@@ -47,8 +49,8 @@ static void measure_sizes(const dg_gauge *gauge, double *sizes)
 #pragma omp parallel for schedule(static) reduction(max : size)
         for (int32_t batch = 0; batch < system->space->n_batches; batch++) {
             double *work = (double *)(gauge->work + omp_get_thread_num() * work_size(k));
-            raise_to(&size, (const vec *)dg_field_values(system->space, system->equations[s].u, batch, work),
-                     k->size);
+            raise_to(&size, system->space, batch,
+                     (const vec *)dg_field_values(system->space, system->equations[s].u, batch, work));
         }
         sizes[s] = size;
     }
@@ -96,7 +98,7 @@ static void read_batch(const dg_gauge *gauge, int32_t batch, bool bend, const do
             middle[i] -= (f[i] + before[i]) / 2;
     }
     for (int i = 0; i < k->n + k->n_entries + (bend ? k->n : 0); i++)
-        raise_to(&largest[i], f + i * k->size, k->size);
+        raise_to(&largest[i], k->system->space, batch, f + i * k->size);
 }
 
 /* No eigenvalue of a matrix exceeds the largest (M x)_i / x_i, where M bounds the sizes of its entries and x

@@ -86,8 +86,13 @@ bool dg_newton_solve(const dg_newton *newton, int32_t batch, vec *const *given, 
 {
     const dg_kinetics *k = newton->matrix.kinetics;
     const arrays a = share_out(newton, work);
-    for (ptrdiff_t i = 0; i < k->size; i++)
-        damping[i] = a.last[i] = vec_all(1);
+    const dg_space *space = k->system->space;
+    const unsigned filled = (1U << space->n_filled[batch]) - 1; /* spare lanes count as converged */
+    for (ptrdiff_t i = 0; i < k->size; i++) {
+        damping[i] = vec_all(1);
+        a.last[i] =
+            vec_select(vec_mask_of(filled >> (i * DG_LANES & (space->lanes - 1))), vec_all(1), vec_all(0));
+    }
     for (int iteration = 0; iteration < MOST_ITERATIONS; iteration++) {
         bool busy = false;
         find_corrections(newton, batch, given, u, &a);

@@ -116,17 +116,24 @@ void dg_field_get_cells(const dg_space *space, const void *field, int32_t first,
     }
 }
 
+static void put_cell(const dg_space *space, void *field, size_t start, const double *values)
+{
+    for (size_t node = 0; node < (size_t)space->n_nodes; node++)
+        if (space->precision == DG_FLOAT)
+            ((float *)field)[start + node * space->lanes] = (float)values[node];
+        else
+            ((double *)field)[start + node * space->lanes] = values[node];
+}
+
 void dg_field_put_cells(const dg_space *space, void *field, int32_t first, int32_t count, const double *cells)
 {
 #pragma omp parallel for schedule(static)
     for (int32_t i = 0; i < count; i++) {
         const size_t start = first_node(space, first + i);
-        for (size_t node = 0; node < (size_t)space->n_nodes; node++) {
-            const double value = cells[(size_t)i * space->n_nodes + node];
-            if (space->precision == DG_FLOAT)
-                ((float *)field)[start + node * space->lanes] = (float)value;
-            else
-                ((double *)field)[start + node * space->lanes] = value;
-        }
+        const int32_t place = space->cell_place[first + i];
+        put_cell(space, field, start, cells + (size_t)i * space->n_nodes);
+        for (int spare = space->n_filled[place / space->lanes];
+             place % space->lanes == 0 && spare < space->lanes; spare++)
+            put_cell(space, field, start + spare, cells + (size_t)i * space->n_nodes);
     }
 }

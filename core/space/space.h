@@ -22,7 +22,8 @@ typedef struct {
         *from_points; /* between the basis and that rule's points; NULL if they are its nodes */
     int32_t n_batches;
     int32_t n_frontier; /* the first batches, and only they, have cells that touch a ghost */
-    /* [batch][lane]: the cell. Spare lanes repeat the batch's first cell, so they hold valid numbers. */
+    /* [batch][lane]: the cell. Spare lanes repeat the batch's first cell, so they start with valid numbers.
+     * They may drift from it, and nothing may be decided by them. */
     int32_t *batch_cells;
     uint8_t *n_filled;   /* [batch]: lanes before the spare ones */
     int32_t *cell_place; /* [owned cell]: batch * lanes + lane */

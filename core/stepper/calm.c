@@ -8,7 +8,8 @@ static double largest_entry(const dg_space *space, const void *field)
     double largest = 0;
 #pragma omp parallel for schedule(static) reduction(max : largest)
     for (size_t i = 0; i < n; i++)
-        largest = fmax(largest, fabs(dg_field_entry(space->precision, field, i)));
+        if (i % space->lanes < space->n_filled[i / dg_batch_size(space)])
+            largest = fmax(largest, fabs(dg_field_entry(space->precision, field, i)));
     return largest;
 }
 

@@ -34,9 +34,10 @@ def test_reactions_keep_their_linear_invariants(dgsolve, scheme):
 
 
 def test_species_have_the_same_bits_across_a_restart_on_other_ranks(dgsolve):
-    whole, part = dgsolve(RING), dgsolve(RING, sets=["time.end=0.1"], threads=2)
+    ring = RING.replace("[4, 3]", "[5, 3]")  # leaves spare lanes at any SIMD width
+    whole, part = dgsolve(ring), dgsolve(ring, sets=["time.end=0.1"], threads=2)
     for change in "species.A.source=0", "species.C=null", "species.D={}", "equation.diffusivity=0.02":
-        dgsolve(RING, "--restart", sets=[change], output=part.folder, status=2)
+        dgsolve(ring, "--restart", sets=[change], output=part.folder, status=2)
     rest = dgsolve(part.folder / "case.yaml", "--restart", sets=["time.end=0.2"], output=part.folder, ranks=3)
     assert rest.summary["species"] == whole.summary["species"]
     assert all(rest.field(name).tobytes() == whole.field(name).tobytes() for name in "ABC")
