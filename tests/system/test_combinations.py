@@ -122,3 +122,32 @@ def test_a_mixture_is_solved_alike_by_both_loops_and_on_any_ranks(dgsolve, seed)
         assert parallel.history == serial.history
         for name in case["species"]:
             assert parallel.field(name).tobytes() == serial.field(name).tobytes()
+
+
+def stirred_case(rng):
+    """With all that lets the solution itself decide the steps."""
+    case, dim, face_loop = random_case(rng)
+    names = list(case["species"])
+    at = [0.5, 0.3, 0.2][:dim] if "map" not in case["mesh"] else [0.5, 0.4, 0.3][:dim]
+    for name, species in case["species"].items():
+        species["source"] = f"{rng.choice([30, 3000])}*(1 - {name}*{names[0]}^2)"
+        species["initial"] = "0.5 + 0.5*sin(9*x)"
+        if rng.random() < 0.5:
+            species["point_sources"] = [{"at": at, "rate": 0.01}]
+        if rng.random() < 0.3:
+            species["bounds"] = [-1, 3]
+    if rng.random() < 0.25 and dim < 3:
+        case["mesh"]["adapt"] = {"levels": 1}
+    case.update(checkpoint=True, time={"end": 0.01, "scheme": rng.choice([case["time"]["scheme"], "imex"])})
+    return json.dumps(case), rng.choice([[], [], face_loop])
+
+
+@pytest.mark.parametrize("seed", SEEDS[::3])
+def test_automatic_steps_are_the_same_on_any_ranks_across_a_restart(dgsolve, seed):
+    case, sets = stirred_case(random.Random(seed))
+    print(case, sets)
+    runs = []
+    for first, second in (1, 1), (3, 2):
+        part = dgsolve(case, sets=sets, ranks=first)
+        runs.append(dgsolve(case, "--restart", sets=[*sets, "time.end=0.02"], output=part.folder, ranks=second))
+    runs[0].assert_same_as(runs[1])

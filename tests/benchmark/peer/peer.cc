@@ -1,10 +1,8 @@
 // The discrete problem of docs/method.md, solved with deal.II's MatrixFree framework.
-// `./run` turns a case file into the key=value arguments read here.
 //
 // Built with -DDEGREE=p -DLANES=n it is the speed peer: 3D, compile-time degree, SIMD.
 // Built without them it is the reference: 2D and 3D, any degree, scalar.
 
-#include <deal.II/base/function_parser.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgq.h>
 #include <deal.II/fe/fe_values.h>
@@ -18,60 +16,17 @@
 #include <deal.II/matrix_free/tools.h>
 
 #include <fstream>
-#include <regex>
 
 #ifndef DEGREE
 #define DEGREE -1
 #define LANES 1
 #endif
 
-using namespace dealii;
-using Simd = VectorizedArray<double, LANES>;
+#include "arguments.h"
+
 using Field = LinearAlgebra::distributed::Vector<double>;
 using Range = std::pair<unsigned, unsigned>;
 namespace EF = EvaluationFlags;
-
-static std::map<std::string, std::string> args;
-
-static std::string arg(const std::string &key, const std::string &fallback = "")
-{
-    return args.count(key) ? args[key] : fallback;
-}
-
-static std::vector<double> reals(const std::string &key)
-{
-    return Utilities::string_to_double(Utilities::split_string_list(arg(key)));
-}
-
-template <int dim> struct Formula : FunctionParser<dim> {
-    Formula(const std::string &text)
-        : FunctionParser<dim>(1 + std::count(text.begin(), text.end(), ';')),
-          in_space(std::regex_search(text, std::regex("\\b[xyz]\\b"))),
-          in_time(std::regex_search(text, std::regex("\\bt\\b"))),
-          zero(std::regex_match(text, std::regex("[0.;() ]*")))
-    {
-        this->initialize(dim == 2 ? "x,y,t" : "x,y,z,t", text, {{"pi", numbers::PI}}, true);
-    }
-    Simd at(const Point<dim, Simd> &points, unsigned component = 0) const
-    {
-        Simd result;
-        for (unsigned v = 0; v < LANES; ++v) {
-            Point<dim> p;
-            for (int d = 0; d < dim; ++d)
-                p[d] = points[d][v];
-            result[v] = this->value(p, component);
-        }
-        return result;
-    }
-    Tensor<1, dim, Simd> vector_at(const Point<dim, Simd> &points) const
-    {
-        Tensor<1, dim, Simd> result;
-        for (int d = 0; d < dim; ++d)
-            result[d] = at(points, d);
-        return result;
-    }
-    const bool in_space, in_time, zero;
-};
 
 // A coefficient at quadrature points: one entry where it is uniform, else one per point.
 template <typename T> struct Samples {
@@ -616,9 +571,7 @@ template <int dim> class Solver
 int main(int argc, char **argv)
 {
     Utilities::MPI::MPI_InitFinalize mpi(argc, argv, 1);
-    for (int i = 1; i < argc; ++i)
-        if (const char *equals = strchr(argv[i], '='))
-            args[std::string(argv[i], equals - argv[i])] = equals + 1;
+    read_arguments(argc, argv);
 #if DEGREE < 0
     if (arg("dimension") == "2")
         Solver<2>().run();

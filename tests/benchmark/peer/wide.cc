@@ -1,4 +1,5 @@
-// Debian's deal.II is compiled without SIMD. This instantiates MatrixFree at the machine's width.
+// Debian's deal.II is compiled without SIMD. This instantiates MatrixFree at the machine's width,
+// for the type NUMBER.
 
 #include <deal.II/fe/mapping_q.h>
 #include <deal.II/matrix_free/evaluation_kernels_hanging_nodes.h>
@@ -12,19 +13,19 @@
 #include <deal.II/matrix_free/matrix_free.templates.h>
 #include <deal.II/matrix_free/shape_info.templates.h>
 
-using Simd = dealii::VectorizedArray<double, LANES>;
+using Simd = dealii::VectorizedArray<NUMBER, LANES * sizeof(double) / sizeof(NUMBER)>;
 
-template class dealii::MatrixFree<3, double, Simd>;
-template void dealii::MatrixFree<3, double, Simd>::internal_reinit<double, 3>(
+template class dealii::MatrixFree<3, NUMBER, Simd>;
+template void dealii::MatrixFree<3, NUMBER, Simd>::internal_reinit<double, 3>(
     const std::shared_ptr<hp::MappingCollection<3>> &, const std::vector<const DoFHandler<3> *> &,
     const std::vector<const AffineConstraints<double> *> &, const std::vector<IndexSet> &,
     const std::vector<hp::QCollection<3>> &, const AdditionalData &);
-template struct dealii::internal::MatrixFreeFunctions::MappingInfo<3, double, Simd>;
+template struct dealii::internal::MatrixFreeFunctions::MappingInfo<3, NUMBER, Simd>;
 template struct dealii::internal::MatrixFreeFunctions::MappingInfoStorage<3, 3, Simd>;
 template struct dealii::internal::MatrixFreeFunctions::MappingInfoStorage<2, 3, Simd>;
 template struct dealii::internal::MatrixFreeFunctions::ShapeInfo<Simd>;
-template struct dealii::internal::FEEvaluationHangingNodesFactory<3, double, Simd>;
+template struct dealii::internal::FEEvaluationHangingNodesFactory<3, NUMBER, Simd>;
 template struct dealii::internal::CellwiseInverseMassFactory<3, Simd>;
 template struct dealii::internal::FEEvaluationFactory<3, Simd>;
 template struct dealii::internal::FEFaceEvaluationFactory<3, Simd>;
-template struct dealii::internal::FEFaceEvaluationGatherFactory<3, double, Simd>;
+template struct dealii::internal::FEFaceEvaluationGatherFactory<3, NUMBER, Simd>;
