@@ -52,13 +52,22 @@ bool dg_vector_from_geographic(int dim, const dg_formula *vector[3])
     return all_made(dim, vector);
 }
 
+/* Of the vertical entry, in place of a horizontal 0, which rounding would give either sign on a face. */
+#define LEAST_ACROSS 1e-14
+
 /* K = k I + F (given - k I) F^T, with k the entry for east. So a tensor that is the same in all horizontal
  * directions needs only `up`, which is smooth at the poles. */
 bool dg_tensor_from_geographic(int dim, const dg_formula *tensor[6])
 {
-    const term east = tensor[0], zero = dg_formula_constant(dg_formula_pool_of(east), 0);
+    dg_formula_pool *pool = dg_formula_pool_of(tensor[0]);
+    const term least = dg_formula_multiply(dg_formula_constant(pool, LEAST_ACROSS),
+                                           tensor[dg_symmetric_entry(dim - 1, dim - 1)]);
+    for (int d = 0; d < dim - 1; d++)
+        if (dg_formula_is_zero(tensor[dg_symmetric_entry(d, d)]))
+            tensor[dg_symmetric_entry(d, d)] = least;
+    const term east = tensor[0], zero = dg_formula_constant(pool, 0);
     term frame[3][3] = {0}, rest[3][3] = {0};
-    geographic_frame(dg_formula_pool_of(east), dim, frame);
+    geographic_frame(pool, dim, frame);
     for (int i = 0; i < dim; i++)
         for (int j = 0; j < dim; j++) {
             const term entry = tensor[dg_symmetric_entry(i, j)];

@@ -25,10 +25,11 @@ static int choose_geometry_degree(const dg_mesh *mesh, int n_species, const dg_p
         return d->geometry_degree;
     const bool raised = mesh->spec.adapt.levels && d->geometry >= DG_GEOMETRY_JACOBIANS;
     const int degree = raised ? (int)fmin(d->degree + ADAPTIVE_RAISE, DG_MAX_DEGREE) : d->degree;
-    for (int s = 0; d->geometry >= DG_GEOMETRY_JACOBIANS && s < n_species; s++)
-        if (dg_advects(&problems[s], mesh->dim))
-            return dg_degree_for_tangential_flow(&mesh->spec, degree);
-    return degree;
+    bool has_flow = false;
+    for (int s = 0; s < n_species; s++)
+        has_flow |= dg_advects(&problems[s], mesh->dim);
+    return d->geometry >= DG_GEOMETRY_JACOBIANS ? dg_degree_for_thin_shell(&mesh->spec, degree, has_flow)
+                                                : degree;
 }
 
 static dg_status pose(dg_system *system, const dg_problem *problems, dg_discretization d, dg_error *error)
