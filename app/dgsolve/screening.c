@@ -311,6 +311,38 @@ static dg_status screen_side(screening *c, int b)
     return DG_OK;
 }
 
+/* One that has no scale to be a tail of. */
+static dg_status screen_integral(screening *c, const dg_formula *formula, int b, kind of, const char *what)
+{
+    dg_unseen unseen = {0};
+    if (!c->said[of] && (b == DG_ALL_CELLS || c->s->mesh->dim > 1) &&
+        dg_check_integral(c->equation, &c->groups, formula, b, c->span, &unseen, c->error))
+        return c->error->status;
+    c->said[of] |= unseen.far;
+    if (unseen.far && b == DG_ALL_CELLS)
+        advise_on_integral(c, what, &unseen, "widen it, or use flow.point_sources");
+    else if (unseen.far)
+        advise_on_integral(c, dg_path_of("%s on the side '%s'", what, c->s->mesh->boundary_names[b]).text,
+                           &unseen, "or let its edges lie on those of cells");
+    return DG_OK;
+}
+
+static dg_status screen_transfers_and_flow(screening *c)
+{
+    const dg_problem *flow = c->species == 0 && c->s->c->flow ? &c->s->c->flow->problem : NULL;
+    if (flow && screen_integral(c, flow->source, DG_ALL_CELLS, SOURCE, "the source of the flow"))
+        return c->error->status;
+    for (int b = 0; b < c->s->mesh->n_boundaries; b++) {
+        const dg_condition *own = &c->problem->conditions[b];
+        if ((own->kind == DG_ROBIN && screen_integral(c, own->transfer, b, SIDE, "the transfer")) ||
+            (flow && screen_integral(c, flow->conditions[b].value, b, SIDE, "the flow's flux or head")) ||
+            (flow && flow->conditions[b].kind == DG_ROBIN &&
+             screen_integral(c, flow->conditions[b].transfer, b, SIDE, "the flow's transfer")))
+            return c->error->status;
+    }
+    return DG_OK;
+}
+
 static dg_status screen_initial(screening *c)
 {
     const dg_span start = start_of(c);
@@ -394,7 +426,7 @@ static dg_status screen_species(screening *c)
     for (int b = 0; b < c->s->mesh->n_boundaries; b++)
         if (screen_side(c, b))
             return c->error->status;
-    return screen_precision(c) || screen_bounds(c) ? c->error->status : DG_OK;
+    return screen_transfers_and_flow(c) || screen_precision(c) || screen_bounds(c) ? c->error->status : DG_OK;
 }
 
 dg_status dg_screen(const dg_simulation *s, dg_error *error)

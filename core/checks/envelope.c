@@ -200,7 +200,8 @@ static void measure_flow(survey *s, dg_envelope *e)
     e->has_flow = true;
 }
 
-/* The integral of |u| when all of a unit mass is in the corner of a cell. */
+/* The integral of |u| when all of a unit mass is in the corner of a cell. From an axis it spreads to points
+ * of far more weight. */
 static double size_of_a_spike(const dg_space *space)
 {
     dg_shape at_end;
@@ -208,7 +209,7 @@ static double size_of_a_spike(const dg_space *space)
     double sum = 0;
     for (int i = 0; i < space->k; i++)
         sum += fabs(at_end.value[i]);
-    return pow(sum, space->dim);
+    return pow(sum, space->dim) * (space->mesh->spec.symmetry ? space->k * space->k : 1);
 }
 
 static double magnitude(const dg_norms *norms)

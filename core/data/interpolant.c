@@ -1,5 +1,6 @@
 #include "core/data/interpolant.h"
 
+#include "core/data/block.h"
 #include "core/formula/node.h"
 
 #include <math.h>
@@ -99,9 +100,19 @@ static term pair_slope(term node, int operand)
 static dg_interval enclose_value(const dg_lookup *lookup, const dg_interval *of)
 {
     (void)of;
-    const dg_data *dataset = ((const dg_data_lookup *)lookup)->dataset;
-    const double filling = dataset->missing.kind == DG_USE_NUMBER ? dataset->missing.number : NAN;
-    return (dg_interval){fmin(dataset->values.low, filling), fmax(dataset->values.high, filling)};
+    return dg_range_of_data(((const dg_data_lookup *)lookup)->dataset);
+}
+
+/* Each dimension adds a term to the number, so its least and largest are the corners of a block. */
+static dg_interval enclose_block(const dg_lookup *lookup, const dg_interval *of, int shift)
+{
+    return dg_range_of_block(((const dg_data_lookup *)lookup)->dataset, of[0].low + of[1].low + shift,
+                             of[0].high + of[1].high + shift);
+}
+
+static dg_interval enclose_value_closely(const dg_lookup *lookup, const dg_interval *of)
+{
+    return enclose_block(lookup, of, 0);
 }
 
 /* The number of a time slice's first value, as it is. To ask for one lets the table drop old ones. */
@@ -141,6 +152,12 @@ static dg_interval enclose_pair(const dg_lookup *lookup, const dg_interval *of)
     return enclose_blend(lookup, (const dg_interval[]){{a, a}, {b, b}, of[2]});
 }
 
+static dg_interval enclose_pair_closely(const dg_lookup *lookup, const dg_interval *of)
+{
+    return enclose_blend(
+        lookup, (const dg_interval[]){enclose_block(lookup, of, 0), enclose_block(lookup, of, 1), of[2]});
+}
+
 static term blend_slope(term node, int operand)
 {
     const term w = node->operand[2];
@@ -158,11 +175,12 @@ void dg_interpolant_prepare(dg_data *dataset)
     uint64_t content = dg_hash_numbers(dataset->values.fingerprint, 2, missing);
     for (int d = 0; d < dataset->rank; d++)
         content = dg_hash_numbers(content, dataset->dimensions[d].count, dataset->dimensions[d].coordinates);
-    dataset->value = (dg_data_lookup){
-        {dg_lookup_fingerprint("value", content), .on_arrays = value_arrays, .enclose = enclose_value},
-        dataset};
-    dataset->pair = (dg_data_lookup){
-        {dg_lookup_fingerprint("pair", content), pair_arrays, pair_slope, .enclose = enclose_pair}, dataset};
+    dataset->value = (dg_data_lookup){{dg_lookup_fingerprint("value", content), .on_arrays = value_arrays,
+                                       .enclose = enclose_value, .enclose_closely = enclose_value_closely},
+                                      dataset};
+    dataset->pair = (dg_data_lookup){{dg_lookup_fingerprint("pair", content), pair_arrays, pair_slope,
+                                      .enclose = enclose_pair, .enclose_closely = enclose_pair_closely},
+                                     dataset};
     dataset->slice = (dg_data_lookup){{dg_lookup_fingerprint("slice", content), .on_arrays = slice_arrays,
                                        .enclose = dg_enclose_rising, .stepwise = true},
                                       dataset};

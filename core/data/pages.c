@@ -41,16 +41,45 @@ static dg_status read_page(const dg_pages *pages, int64_t page, double *values, 
     return DG_OK;
 }
 
-static void note_range(dg_pages *pages, int64_t count, const double *values)
+static void note_range(dg_pages *pages, int64_t page, const double *values)
 {
-    double low = pages->low, high = pages->high;
-    for (int64_t i = 0; i < count; i++) {
+    double low = INFINITY, high = -INFINITY;
+    for (int64_t i = 0; i < dg_pages_length(pages, page); i++) {
         low = values[i] < low ? values[i] : low;
         high = values[i] > high ? values[i] : high;
         pages->n_missing += isnan(values[i]) != 0;
     }
-    pages->low = low;
-    pages->high = high;
+    pages->extremes[count_pages(pages) + page][0] = -low;
+    pages->extremes[count_pages(pages) + page][1] = high;
+}
+
+static void widen(double to[2], const double by[2])
+{
+    to[0] = fmax(to[0], by[0]);
+    to[1] = fmax(to[1], by[1]);
+}
+
+static void join_ranges(dg_pages *pages, MPI_Comm comm)
+{
+    const int64_t n = count_pages(pages);
+    MPI_Allreduce(MPI_IN_PLACE, pages->extremes + n, (int)(2 * n), MPI_DOUBLE, MPI_MAX, comm);
+    for (int64_t i = 2 * n - 1; i > 1; i--)
+        widen(pages->extremes[i / 2], pages->extremes[i]);
+    dg_pages_range(pages, 0, pages->count - 1, &pages->low, &pages->high);
+}
+
+void dg_pages_range(const dg_pages *pages, int64_t first, int64_t last, double *low, double *high)
+{
+    double found[2] = {-INFINITY, -INFINITY};
+    const int64_t n = count_pages(pages);
+    for (int64_t a = n + (first >> DG_PAGE_BITS), b = n + (last >> DG_PAGE_BITS) + 1; a < b; a /= 2, b /= 2) {
+        if (a % 2)
+            widen(found, pages->extremes[a++]);
+        if (b % 2)
+            widen(found, pages->extremes[--b]);
+    }
+    *low = -found[0];
+    *high = found[1];
 }
 
 static dg_status scan_share(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see, void *context,
@@ -63,13 +92,16 @@ static dg_status scan_share(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see,
     pages->checksums = calloc(n_pages, sizeof *pages->checksums);
     pages->pages = calloc(n_pages, sizeof *pages->pages);
     pages->held = calloc(least(n_pages, MOST_HELD), sizeof *pages->held);
-    if (!pages->checksums || !pages->pages || !pages->held)
+    pages->extremes = calloc(2 * n_pages, sizeof *pages->extremes);
+    if (!pages->checksums || !pages->pages || !pages->held || !pages->extremes)
         return dg_out_of_memory(error);
+    for (int64_t i = 0; i < 2 * n_pages; i++)
+        pages->extremes[i][0] = pages->extremes[i][1] = -INFINITY;
     double values[DG_PAGE_SIZE];
     for (int64_t page = n_pages * rank / ranks; page < n_pages * (rank + 1) / ranks; page++) {
         if (read_page(pages, page, values, &pages->checksums[page], error))
             return error->status;
-        note_range(pages, dg_pages_length(pages, page), values);
+        note_range(pages, page, values);
         if (see)
             see(context, page * DG_PAGE_SIZE, dg_pages_length(pages, page), values);
     }
@@ -78,8 +110,6 @@ static dg_status scan_share(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see,
 
 dg_status dg_pages_scan(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see, void *context, dg_error *error)
 {
-    pages->low = INFINITY;
-    pages->high = -INFINITY;
     int64_t counts[2] = {pages->count, -pages->count};
     MPI_Allreduce(MPI_IN_PLACE, counts, 2, MPI_INT64_T, MPI_MAX, comm);
     if (counts[0] != -counts[1])
@@ -88,8 +118,7 @@ dg_status dg_pages_scan(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see, voi
     if (dg_agree(comm, scan_share(pages, comm, see, context, error), error))
         return error->status;
     MPI_Allreduce(MPI_IN_PLACE, pages->checksums, (int)count_pages(pages), MPI_UINT64_T, MPI_BXOR, comm);
-    MPI_Allreduce(MPI_IN_PLACE, &pages->low, 1, MPI_DOUBLE, MPI_MIN, comm);
-    MPI_Allreduce(MPI_IN_PLACE, &pages->high, 1, MPI_DOUBLE, MPI_MAX, comm);
+    join_ranges(pages, comm);
     MPI_Allreduce(MPI_IN_PLACE, &pages->n_missing, 1, MPI_INT64_T, MPI_SUM, comm);
     pages->fingerprint = (uint64_t)pages->count;
     for (int64_t page = 0; page < count_pages(pages); page++)
@@ -103,6 +132,7 @@ void dg_pages_release(dg_pages *pages)
         free(pages->pages[pages->held[i]].values);
     if (pages->source.close)
         pages->source.close(pages->source.context);
+    free(pages->extremes);
     free(pages->checksums);
     free(pages->pages);
     free(pages->held);

@@ -36,6 +36,8 @@ struct dg_pages {
     /* From dg_pages_scan. */
     uint64_t fingerprint, *checksums;
     double low, high;
+    double (*extremes)[2]; /* -low and high, as a binary tree: entry i joins 2 i and 2 i + 1; the last half
+                              are the pages */
     int64_t n_missing;
 
     dg_page *pages;
@@ -55,6 +57,9 @@ static inline int64_t dg_pages_length(const dg_pages *pages, int64_t page)
  * be NULL. Set `source` and `count` first. */
 typedef void dg_page_viewer(void *context, int64_t first, int64_t count, const double *values);
 dg_status dg_pages_scan(dg_pages *pages, MPI_Comm comm, dg_page_viewer *see, void *context, dg_error *error);
+
+/* The range of the values that are not missing, on the pages from value `first` to value `last`. */
+void dg_pages_range(const dg_pages *pages, int64_t first, int64_t last, double *low, double *high);
 
 /* Closes the source too. Zeroed pages can be released. */
 void dg_pages_release(dg_pages *pages);

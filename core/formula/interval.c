@@ -202,13 +202,13 @@ static dg_interval of_one(const dg_formula *node, dg_interval a)
 }
 
 /* An operation that has no rule here can take any value. */
-static dg_interval of_step(const dg_enclosure *enclosure, const step *s)
+static dg_interval of_step(const dg_enclosure *enclosure, const step *s, bool closely)
 {
     dg_interval of[DG_MAX_OPERANDS] = {0};
     for (int o = 0; o < dg_node_arity(s->node); o++)
         of[o] = enclosure->steps[s->operand[o]].value;
     if (s->node->lookup)
-        return dg_lookup_enclose(s->node->lookup, of);
+        return dg_lookup_enclose(s->node->lookup, of, closely);
     if (s->node->op == DG_OP_IF) {
         const dg_interval condition = truth(of[0]);
         return condition.low == 1 ? of[1] : condition.high == 0 ? of[2] : hull(of[1], of[2]);
@@ -236,7 +236,7 @@ dg_enclosure *dg_enclosure_new(const dg_formula *formula, const dg_interval box[
         s->node = nodes[i];
         for (int o = 0; o < dg_node_arity(s->node); o++)
             s->operand[o] = place[s->node->operand[o]->id];
-        s->value = dg_node_arity(s->node) ? of_step(made, s) : of_leaf(s->node, box);
+        s->value = dg_node_arity(s->node) ? of_step(made, s, false) : of_leaf(s->node, box);
     }
     free(list.items);
     free(place);
@@ -247,7 +247,7 @@ dg_interval dg_enclose(dg_enclosure *enclosure, double from, double to)
 {
     for (step *s = enclosure->steps; s < enclosure->steps + enclosure->count; s++)
         if (s->node->variables & DG_TIME_BIT)
-            s->value = s->node->op == DG_OP_VARIABLE ? (dg_interval){from, to} : of_step(enclosure, s);
+            s->value = s->node->op == DG_OP_VARIABLE ? (dg_interval){from, to} : of_step(enclosure, s, false);
     return enclosure->steps[enclosure->count - 1].value;
 }
 
@@ -255,6 +255,7 @@ dg_interval dg_enclose_anew(dg_enclosure *enclosure, const dg_interval *variable
 {
     for (step *s = enclosure->steps; s < enclosure->steps + enclosure->count; s++)
         if (s->node->variables)
-            s->value = s->node->op == DG_OP_VARIABLE ? variables[(int)s->node->value] : of_step(enclosure, s);
+            s->value =
+                s->node->op == DG_OP_VARIABLE ? variables[(int)s->node->value] : of_step(enclosure, s, true);
     return enclosure->steps[enclosure->count - 1].value;
 }

@@ -16,7 +16,7 @@ dg_enclosure *dg_enclosure_new(const dg_formula *formula, const dg_interval box[
 
 dg_interval dg_enclose(dg_enclosure *enclosure, double from, double to);
 
-/* The same for new ranges of all variables, by their numbers. */
+/* The same for new ranges of all variables, by their numbers. This one looks into tables. */
 dg_interval dg_enclose_anew(dg_enclosure *enclosure, const dg_interval *variables);
 
 #endif

@@ -22,10 +22,12 @@ dg_interval dg_enclose_rising(const dg_lookup *lookup, const dg_interval *of)
         dg_operate_with(DG_OP_LOOKUP, lookup, (const double[]){of[0].high, of[1].low, of[2].low})};
 }
 
-dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *of)
+dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *of, bool closely)
 {
     if (of[0].low < of[0].high || of[1].low < of[1].high || of[2].low < of[2].high)
-        return lookup->enclose ? lookup->enclose(lookup, of) : (dg_interval){-INFINITY, INFINITY};
+        return closely && lookup->enclose_closely ? lookup->enclose_closely(lookup, of)
+               : lookup->enclose                  ? lookup->enclose(lookup, of)
+                                                  : (dg_interval){-INFINITY, INFINITY};
     const double value =
         dg_operate_with(DG_OP_LOOKUP, lookup, (const double[]){of[0].low, of[1].low, of[2].low});
     return (dg_interval){value, value};

@@ -17,6 +17,8 @@ struct dg_lookup {
     const dg_formula *(*slope)(const dg_formula *node, int operand);
     /* Bounds on its results, for operands within bounds. NULL if there are none. */
     dg_interval (*enclose)(const dg_lookup *lookup, const dg_interval *operands);
+    /* Closer ones that cost more, or NULL. */
+    dg_interval (*enclose_closely)(const dg_lookup *lookup, const dg_interval *operands);
     bool decides;  /* as floor does: see limits.h */
     bool stepwise; /* with operands in t alone it changes rarely: see held.h */
 };
@@ -25,7 +27,7 @@ struct dg_lookup {
 double dg_operate_with(dg_op op, const dg_lookup *lookup, const double operands[DG_MAX_OPERANDS]);
 
 /* Exact where the operands are. */
-dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *of);
+dg_interval dg_lookup_enclose(const dg_lookup *lookup, const dg_interval *of, bool closely);
 
 /* An `enclose` for a lookup that never falls as its first operand rises, and whose others are exact. */
 dg_interval dg_enclose_rising(const dg_lookup *lookup, const dg_interval *of);

@@ -303,6 +303,42 @@ def test_changes_that_single_precision_rounds_away(dgsolve, sets, words):
         assert dgsolve(case, sets=[*sets, cure]).stderr == ""
 
 
+@pytest.mark.parametrize("entry, words", [
+    ("flow={source: SPOT, boundary: {xmax: {dirichlet: 0}}}", "the source of the flow"),
+    ("flow={boundary: {ymin: {flux: -SPOT}, xmax: {dirichlet: 0}}}", "the flow's flux or head on the side 'ymin'"),
+    ("boundary.ymin={robin: {transfer: SPOT, ambient: 1}}", "the transfer on the side 'ymin'")])
+def test_what_the_mesh_cannot_see_of_a_flow_or_a_transfer(dgsolve, entry, words):
+    for width, warns in (1e-3, True), (0.5, False):
+        said = warnings(dgsolve, SQUARE, entry.replace("SPOT", f"exp(-((x - 0.31)/{width})^2)"))
+        assert (f"the mesh cannot see {words}" in said) == warns
+
+
+def test_a_point_source_at_the_centre_of_a_sphere_has_not_blown_up(dgsolve):
+    run = dgsolve("""
+        mesh: {type: cartesian, lower: [0], upper: [5], cells: [20], symmetry: spherical}
+        equation: {diffusivity: 1, point_sources: [{at: [0], rate: 3}]}
+        initial: 0
+        boundary: {default: {flux: 0}}
+        discretization: {degree: 6}
+        time: {end: 0.01}
+    """)
+    assert run.summary["mass"] == pytest.approx(0.03)
+
+
+@pytest.mark.parametrize("diffusivity", ["1e-3", "[0, 0, 1e-3]"])
+def test_a_thin_shell_without_a_flow_diffuses_along_the_radius(dgsolve, diffusivity):
+    run = dgsolve(f"""
+        define: {{R: 6.371e6}}
+        mesh: {{type: hypershell, dimension: 3, radii: [R, R + 100], cells: [4, 2]}}
+        equation: {{axes: geographic, diffusivity: {diffusivity}}}
+        exact: exp(-1e-3*pi^2*t/100^2)*cos(pi*(radius - R)/100)
+        boundary: {{default: {{flux: 0}}}}
+        discretization: {{degree: 3}}
+        time: {{end: 1e6}}
+    """)
+    assert run.summary["linf_error"] < 2e-3
+
+
 def test_slips(dgsolve):
     case = SQUARE + "    define: {D: 0.01, spare: 1}"
     said = warnings(dgsolve, case, "equation.diffusivity=D", "define.d=1e-6")

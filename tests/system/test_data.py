@@ -281,3 +281,12 @@ def test_the_gauge_example_takes_in_what_the_gauge_saw(dgsolve, tmp_path):
     run = dgsolve(INPUTS / "gauge.yaml")
     assert -run.history["total_flux_xmin"][-1] == pytest.approx(simpson, rel=1e-10)
     assert dgsolve(shutil.copy(run.folder / "case.yaml", tmp_path / "again.yaml")).figures == run.figures
+
+
+@pytest.mark.parametrize("pixels", [40, 160])
+def test_one_pixel_in_one_slice_is_found_unseen(dgsolve, tmp_path, pixels):
+    axis = np.linspace(0, 1, pixels + 1)
+    write_netcdf(tmp_path / "a.nc", {"t": np.arange(49.0), "y": axis, "x": axis},
+                 {"f": lambda t, y, x: 1.0 * (t == 17) * np.isclose(y, 0.325) * np.isclose(x, 0.675)})
+    sets = ["data={f: {file: a.nc}}", "equation.source=f(t, y, x)", "time.end=48"]
+    assert "the mesh cannot see the source near (0.67" in dgsolve(STILL, "--dry-run", sets=sets).stderr
