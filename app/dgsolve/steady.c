@@ -3,7 +3,9 @@
 #include "app/dgsolve/adaptation.h"
 #include "app/dgsolve/ballot.h"
 #include "app/dgsolve/console.h"
+#include "app/dgsolve/screening.h"
 #include "app/dgsolve/vigil.h"
+#include "core/formula/linear.h"
 
 #include <math.h>
 #include <omp.h>
@@ -11,6 +13,7 @@
 #define SECONDS_BETWEEN_BARS 0.1
 #define SECONDS_BETWEEN_LINES 2
 #define OPEN_BUDGET 0.05
+#define SPENT 1e-4   /* of a species' initial mass */
 #define NOTABLE 1e-6 /* a relative error */
 
 typedef struct {
@@ -97,6 +100,30 @@ static void advise_on_solve(const dg_solve_report *r)
                     r->uncertainty);
 }
 
+/* Reactions that compete for a species come to rest wherever it runs out. */
+static void advise_on_path(const dg_simulation *s)
+{
+    int spent = -1, n_reacting = 0;
+    bool linear = true, closed = true;
+    for (int species = 0; species < s->c->n_species; species++) {
+        const dg_problem *problem = &s->c->problems[species];
+        const dg_species_figures *f = &s->figures.species[species];
+        if (!problem->reaction)
+            continue;
+        n_reacting++;
+        linear &= dg_formula_is_linear_in_species(problem->reaction);
+        closed &= !dg_has_level(problem, s->mesh->n_boundaries);
+        for (int b = 0; b < s->mesh->n_boundaries; b++)
+            closed &= f->boundaries[b].flux == 0;
+        spent = f->norms.l1_norm < SPENT * f->initial.l1_norm ? species : spent;
+    }
+    if (closed && !linear && n_reacting > 1 && spent >= 0)
+        dg_complain(
+            "warning: the solution%s has run out in a closed domain; if several reactions take part, what is "
+            "left depends on the way there, which a steady solve does not follow: run in time",
+            dg_owner_of(&s->c->problems[spent]).text);
+}
+
 /* The budget is one of rates. Where little passes through, it is held against the mass at its slowest
  * turnover. A run in time that goes on from here opens its own with the mass that it finds. */
 static dg_status measure(dg_simulation *s, dg_error *error)
@@ -167,6 +194,7 @@ dg_status dg_steady_run(const dg_job *job, dg_simulation *s, dg_recorder *record
     if (converged) {
         dg_advise_on_figures(advice, s);
         advise_on_solve(&s->solve);
+        advise_on_path(s);
     }
     for (int species = 0; species < s->c->n_species && !dg_advise_on_limiting(s, species);)
         species++;

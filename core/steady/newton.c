@@ -163,6 +163,18 @@ static bool search_line(dg_residual *residual, double before)
     return false;
 }
 
+/* A step too long for a growing mode turns it round, and so heads for an unstable state. */
+static bool runs_against_growth(const search *n)
+{
+    dg_residual *residual = n->residual;
+    const dg_jacobian *jacobian = residual->jacobian;
+    if (jacobian->n_species > 1 || n->pace >= jacobian->fastest_growth)
+        return false;
+    const dg_weights mass = dg_mass_weights(jacobian->transports);
+    dg_residual_evaluate(residual);
+    return dg_vectors_dot(&jacobian->vectors, &mass, residual->r, residual->spare) < 0;
+}
+
 /* The step is good if the implicit step's own residual, r - pace step, has fallen. While a growing reaction
  * makes the steady residual rise, steps must be short enough to follow it. */
 static void step_in_pseudo_time(search *n, double before)
@@ -170,6 +182,10 @@ static void step_in_pseudo_time(search *n, double before)
     dg_residual *residual = n->residual;
     const dg_jacobian *jacobian = residual->jacobian;
     const dg_vectors *vectors = &jacobian->vectors;
+    if (runs_against_growth(n)) {
+        n->pace = fmin(fmax(4 * n->pace, 0.01 * jacobian->fastest_growth), 2 * jacobian->fastest_growth);
+        return;
+    }
     move(residual, 1);
     dg_residual_evaluate(residual);
     dg_vectors_combine(vectors, -n->pace, residual->spare, 1, residual->r);

@@ -201,6 +201,22 @@ def test_a_product_of_saturating_rates_uses_up_the_scarcer_species(dgsolve, rate
     assert leaving == pytest.approx([10 - 8 / 3, 0], abs=1e-6)
 
 
+def test_a_small_guess_that_misses_its_sides_still_grows(dgsolve):
+    """From u'' = -20 u (1 - u): the half width is the integral of du / u', which is 1/2 for this peak."""
+    case = steady(box(32), "equation: {diffusivity: 1, source: 20*u*(1 - u)}", "initial: 0.01",
+                  "boundary: {default: {dirichlet: 0}}", "output: {probes: {peak: [0.5]}}")
+    peak = dgsolve(case).summary["probes"]["peak"]
+    values = [peak * math.sin(math.pi / 2 * (i + 0.5) / 200) for i in range(200)]
+    half = sum(math.sqrt((peak + u) / (20 * (peak + u) - 40 / 3 * (peak**2 + peak * u + u**2))) for u in values)
+    assert half * math.pi / 400 == pytest.approx(0.5, abs=1e-5)
+
+
+def test_competing_reactions_in_a_closed_vessel_are_warned_of(dgsolve):
+    species = "species: {A: {initial: 1, source: -A - A^2}, B: {source: A}, C: {source: A^2}}"
+    run = dgsolve(steady(box(4), "equation: {diffusivity: 1e-3}", CLOSED, "initial: 0", species))
+    assert "of A has run out in a closed domain" in run.stderr
+
+
 def test_a_run_in_time_from_a_state_far_above_initial_has_not_blown_up(dgsolve):
     case = steady(box(8), "equation: {diffusivity: 1e-3, source: 1}", "boundary: {default: {dirichlet: 0}}",
                   "initial: 0")
