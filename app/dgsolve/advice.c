@@ -6,6 +6,7 @@
 #include "core/analysis/side_fluxes.h"
 #include "core/forest/checks.h"
 #include "core/mesh/point.h"
+#include "core/reaction/responses.h"
 
 #include <float.h>
 #include <math.h>
@@ -223,12 +224,31 @@ static void advise_on_rounding(dg_advice *advice, const dg_simulation *s, int sp
             dg_owner_of(&s->c->problems[species]).text, size, effect);
 }
 
+static void advise_on_poles(dg_advice *advice, const dg_simulation *s, int species)
+{
+    const dg_species_figures *f = &s->figures.species[species];
+    const dg_list *responses = dg_stepper_responses(s->stepper);
+    const bool below = !s->settings.steady && f->norms.min < f->initial.min &&
+                       dg_passes_pole(responses, species, f->initial.min, f->norms.min),
+               above = !s->settings.steady && f->norms.max > f->initial.max &&
+                       dg_passes_pole(responses, species, f->initial.max, f->norms.max);
+    advice->pole = below || above;
+    if (advice->pole)
+        dg_complain("warning: by t = %g the solution%s has reached %.3g, beyond a zero of a divisor in a "
+                    "source, where the rate means nothing; write max(A, 0) for A in a rate such as A/(K + "
+                    "A), or give `bounds`",
+                    s->figures.time, dg_owner_of(&s->c->problems[species]).text,
+                    below ? f->norms.min : f->norms.max);
+}
+
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s)
 {
     for (int species = 0; species < s->c->n_species; species++) {
         if (!advice->inflow)
             advise_on_inflow(advice, s, species);
         advise_on_exact(advice, s, species);
+        if (!advice->pole)
+            advise_on_poles(advice, s, species);
         if (!advice->rounding && s->c->discretization.precision == DG_FLOAT && !s->settings.steady &&
             s->figures.time >= s->settings.end)
             advise_on_rounding(advice, s, species);

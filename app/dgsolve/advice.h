@@ -6,7 +6,7 @@
 
 /* What has been said already. Start with {0}. */
 typedef struct {
-    bool step, diffusion, inflow, growth, exact, rounding;
+    bool step, diffusion, inflow, growth, exact, rounding, pole;
     double first_size; /* of the solution, when it was first not zero */
     bool reactions;
     unsigned schemes; /* a bit for each that has been in use */
@@ -21,7 +21,7 @@ dg_status dg_advise_on_setup(const dg_simulation *s, dg_error *error);
 /* Cheap enough for every step. */
 void dg_advise_on_step(dg_advice *advice, const dg_simulation *s);
 
-/* On inflow, growth, `exact` and, at the end, rounding, from the figures as last measured. */
+/* On inflow, growth, poles, `exact` and, at the end, rounding, from the figures as last measured. */
 void dg_advise_on_figures(dg_advice *advice, const dg_simulation *s);
 
 /* Above 1 the step is estimated to be unstable. */

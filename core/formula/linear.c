@@ -50,3 +50,36 @@ bool dg_formula_list_divisors(int count, const dg_formula *const *formulas, dg_l
     free(list.items);
     return listed && !divisors->failed;
 }
+
+enum { NO_SPECIES = -1, NOT_SOLE = -2 };
+
+static int sole_species(const dg_formula *node, const int *known)
+{
+    if (node->variables & ~DG_SPECIES_BIT)
+        return NOT_SOLE;
+    int species = node->op == DG_OP_VARIABLE ? (int)node->value - DG_SPECIES : NO_SPECIES;
+    for (int o = 0; o < dg_node_arity(node); o++) {
+        const int own = known[node->operand[o]->id];
+        species = own == NO_SPECIES ? species : species == NO_SPECIES || species == own ? own : NOT_SOLE;
+    }
+    return species;
+}
+
+bool dg_formula_list_sole_parts(const dg_formula *formula, dg_list *parts)
+{
+    dg_list list = {0};
+    int *known = calloc((size_t)formula->id + 1, sizeof *known);
+    const bool listed = known && dg_node_collect(1, &formula, &list);
+    for (size_t i = 0; listed && i < list.count; i++) {
+        const dg_formula *node = ((const dg_formula **)list.items)[i];
+        const dg_formula *divisor = node->op == DG_OP_DIVIDE ? node->operand[1] : NULL;
+        known[node->id] = sole_species(node, known);
+        if (known[node->id] >= 0 && node->op != DG_OP_MULTIPLY && !keeps_linearity(node))
+            dg_list_append(parts, &(dg_sole_part){node, known[node->id], false}, sizeof(dg_sole_part));
+        if (divisor && known[divisor->id] >= 0 && !divisor->never_negative)
+            dg_list_append(parts, &(dg_sole_part){divisor, known[divisor->id], true}, sizeof(dg_sole_part));
+    }
+    free(list.items);
+    free(known);
+    return listed && !parts->failed;
+}

@@ -97,6 +97,31 @@ bool dg_field_looks_finite(const dg_space *space, const void *field)
     return finite;
 }
 
+void dg_field_extremes(const dg_space *space, const void *field, double extremes[2])
+{
+    double negated_low = -INFINITY, high = -INFINITY;
+#pragma omp parallel for schedule(static) reduction(max : negated_low, high)
+    for (int32_t batch = 0; batch < space->n_batches; batch++) {
+        double lows[DG_MAX_LANES], highs[DG_MAX_LANES];
+        for (int lane = 0; lane < space->lanes; lane++)
+            lows[lane] = -(highs[lane] = -INFINITY);
+        for (size_t i = batch * dg_batch_size(space); i < (batch + 1) * dg_batch_size(space);
+             i += space->lanes)
+#pragma omp simd
+            for (int lane = 0; lane < space->lanes; lane++) {
+                const double value = dg_field_entry(space->precision, field, i + lane);
+                lows[lane] = value < lows[lane] ? value : lows[lane];
+                highs[lane] = value > highs[lane] ? value : highs[lane];
+            }
+        for (int lane = 0; lane < space->n_filled[batch]; lane++) {
+            negated_low = fmax(negated_low, -lows[lane]);
+            high = fmax(high, highs[lane]);
+        }
+    }
+    extremes[0] = negated_low;
+    extremes[1] = high;
+}
+
 /* Where a cell's first node lies in a field. */
 static size_t first_node(const dg_space *space, int32_t cell)
 {

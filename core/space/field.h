@@ -22,6 +22,9 @@ void *dg_field_new(const dg_space *space);
 void dg_field_read(const dg_space *space, const void *field, int32_t batch, double *values);
 void dg_field_write(const dg_space *space, void *field, int32_t batch, const double *values);
 
+/* -least and largest of the owned cells' coefficients. */
+void dg_field_extremes(const dg_space *space, const void *field, double extremes[2]);
+
 void dg_field_copy(const dg_space *space, void *to, const void *from);
 
 /* The same as values at the points of the space's rule, whatever the basis. The result of the first is the

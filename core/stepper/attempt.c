@@ -6,7 +6,8 @@
 
 #include <string.h>
 
-#define LENIENCY 1.5 /* with a step that the reactions would have had shorter */
+#define DEEPEST_DIP 1e-12 /* of a species' largest size */
+#define LENIENCY 1.5      /* with a step that the reactions would have had shorter */
 
 /* An automatic step can be any number of times as long as what is left, and so can any step between two
  * switches. What is left is then no rounding error. */
@@ -57,8 +58,9 @@ static bool is_foretaste(const dg_stepper *stepper, double size, double before)
 }
 
 /* The error of a try over what is allowed. A species that is yet a trace beside the others is held to the
- * size that it is heading for. Rounding errors of u, times `magnified`, are allowed on top: no shorter step
- * would mend those. A try that failed counts towards the scales, unless reactions may have blown it up. */
+ * size that it is heading for, and one that may regrow to its present size. Rounding errors of u, times
+ * `magnified`, are allowed on top: no shorter step would mend those. A try that failed counts towards the
+ * scales, unless reactions may have blown it up. */
 static double excess_error(dg_stepper *stepper, const dg_step_error *sizes, double dt, double magnified)
 {
     const double epsilon = stepper->system->space->precision == DG_FLOAT ? FLT_EPSILON : DBL_EPSILON;
@@ -70,7 +72,9 @@ static double excess_error(dg_stepper *stepper, const dg_step_error *sizes, doub
     }
     for (int s = 0; s < stepper->system->n_species; s++) {
         const double coming = (scales[s] - before[s]) * 1e-3 * dg_duration(stepper) / dt;
-        const double allowed = stepper->settings.tolerance * fmax(scales[s], fmin(coming, 1e-6 * largest)) +
+        const double scale =
+            stepper->regrows[s] ? fmax(sizes[s].solution, DEEPEST_DIP * scales[s]) : scales[s];
+        const double allowed = stepper->settings.tolerance * fmax(scale, fmin(coming, 1e-6 * largest)) +
                                epsilon * magnified * sizes[s].solution;
         const bool passes = sizes[s].error == 0 || is_foretaste(stepper, scales[s], before[s]);
         const double excess = passes ? 0 : sizes[s].error / allowed;
@@ -165,14 +169,18 @@ dg_status dg_attempt_step(dg_stepper *stepper, double target, dg_error *error)
     dg_stepper_state *next = &stepper->next;
     if (!dg_scheme_is_2n(scheme) && (scheme == DG_RKL2 ? begin_legendre : begin_additive)(stepper, error))
         return error->status;
+    dg_extremes extremes;
+    dg_measure_extremes(stepper, &extremes);
     for (bool again = false;; again = true) {
         dg_clock after = next->clock;
         dg_clock_tick(&after, target);
         const attempt a = {next->clock.time, dg_next_step(stepper, target), after.time, again, error};
         next->stages += stepper->report.stages = dg_count_stages(stepper, a.dt);
-        const verdict v = (dg_scheme_is_2n(scheme) ? try_2n
-                           : scheme == DG_RKL2     ? try_legendre
-                                                   : try_additive)(stepper, a);
+        verdict v = (dg_scheme_is_2n(scheme) ? try_2n
+                     : scheme == DG_RKL2     ? try_legendre
+                                             : try_additive)(stepper, a);
+        if (!v.failed && dg_has_overstepped(stepper, &extremes, a.dt))
+            v = (verdict){true, .better = a.dt / 2};
         const double better = fmax(least, v.better);
         if (v.status != DG_OK)
             return v.status;

@@ -4,13 +4,9 @@
 
 static double largest_entry(const dg_space *space, const void *field)
 {
-    const size_t n = space->n_batches * dg_batch_size(space);
-    double largest = 0;
-#pragma omp parallel for schedule(static) reduction(max : largest)
-    for (size_t i = 0; i < n; i++)
-        if (i % space->lanes < space->n_filled[i / dg_batch_size(space)])
-            largest = fmax(largest, fabs(dg_field_entry(space->precision, field, i)));
-    return largest;
+    double extremes[2];
+    dg_field_extremes(space, field, extremes);
+    return fmax(0, fmax(extremes[0], extremes[1]));
 }
 
 double dg_time_to_change(dg_system *system, double t)

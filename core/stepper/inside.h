@@ -31,6 +31,9 @@ struct dg_stepper {
     dg_step_bounds bounds;
     dg_piece piece;
 
+    dg_list responses;            /* see reaction/responses.h */
+    bool regrows[DG_MAX_SPECIES]; /* likewise */
+
     /* What some schemes need. Each is made when it is first used. */
     dg_kinetics kinetics;
     dg_gauge *gauge;

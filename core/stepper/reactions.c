@@ -1,11 +1,13 @@
 #include "core/stepper/reactions.h"
 
+#include "core/reaction/responses.h"
 #include "core/stability/pace.h"
 
 #include <string.h>
 
 #define MOST_BEND 2e-4  /* times the step: what a sine has at 0.2 radians */
 #define LEAST_STEP 1e-6 /* of the run: a species that starts from 0 bends however short the step is */
+#define LEAST_TO_A_RESPONSE 1e-9 /* of the run */
 
 dg_status dg_need_kinetics(dg_stepper *stepper, dg_error *error)
 {
@@ -83,4 +85,50 @@ double dg_judge_reactions(dg_stepper *stepper, double to, double dt)
     const dg_step_bounds bounds = dg_step_limit_for(stepper->limit, stepper->settings.scheme, reading.rate);
     return fmin(fmax(straight, LEAST_STEP * dg_duration(stepper)),
                 fmin(next->reaction_step, cfl * bounds.reactions));
+}
+
+dg_status dg_inspect_reactions(dg_stepper *stepper, dg_error *error)
+{
+    const dg_system *system = stepper->system;
+    for (int s = 0; s < system->n_species; s++) {
+        const dg_problem *problem = &system->equations[s].problem;
+        dg_list_responses(problem, &stepper->responses);
+        stepper->regrows[s] =
+            dg_may_regrow(problem, s, (dg_interval){stepper->settings.start, stepper->settings.end});
+    }
+    return dg_agree_on_memory(system->space->mesh->comm, !stepper->responses.failed, error);
+}
+
+static bool minds_responses(const dg_stepper *stepper)
+{
+    return stepper->responses.count && dg_is_automatic(stepper);
+}
+
+void dg_measure_extremes(const dg_stepper *stepper, dg_extremes *extremes)
+{
+    const dg_system *system = stepper->system;
+    if (!minds_responses(stepper))
+        return;
+    for (int s = 0; s < system->n_species; s++)
+        dg_field_extremes(system->space, system->equations[s].u, extremes->of[s]);
+    MPI_Allreduce(MPI_IN_PLACE, extremes->of, 2 * system->n_species, MPI_DOUBLE, MPI_MAX,
+                  system->space->mesh->comm);
+}
+
+bool dg_has_overstepped(const dg_stepper *stepper, const dg_extremes *before, double dt)
+{
+    if (!minds_responses(stepper) || dt < LEAST_TO_A_RESPONSE * dg_duration(stepper))
+        return false;
+    dg_extremes after;
+    dg_measure_extremes(stepper, &after);
+    for (int s = 0; s < stepper->system->n_species; s++) {
+        const double *from = before->of[s], *to = after.of[s];
+        const double size = fmax(fmax(stepper->state.peak[s], stepper->state.scale[s]),
+                                 fmax(fmax(from[0], from[1]), fmax(to[0], to[1])));
+        for (int end = 0, sign = -1; end < 2; end++, sign = 1)
+            if (to[end] > from[end] &&
+                dg_steps_over_response(&stepper->responses, s, sign * from[end], sign * to[end], size))
+                return true;
+    }
+    return false;
 }

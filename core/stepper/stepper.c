@@ -3,6 +3,7 @@
 #include "core/stability/spectrum.h"
 #include "core/stepper/attempt.h"
 #include "core/stepper/plan.h"
+#include "core/stepper/reactions.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -112,6 +113,8 @@ static dg_status start(dg_stepper *stepper, const dg_stepper_state *resume, dg_e
     for (int s = 0; status == DG_OK && s < system->n_species; s++)
         status = check_settings(&system->equations[s], settings, error);
     if (status == DG_OK)
+        status = dg_inspect_reactions(stepper, error);
+    if (status == DG_OK)
         status = dg_watch_new(system, settings, &stepper->watch, error);
     if (status == DG_OK)
         status = dg_step_limit_new(system, settings, stepper->watch, &stepper->limit, error);
@@ -144,6 +147,7 @@ void dg_stepper_destroy(dg_stepper *stepper)
     dg_kinetics_release(&stepper->kinetics);
     dg_step_limit_destroy(stepper->limit);
     dg_watch_destroy(stepper->watch);
+    free(stepper->responses.items);
     free(stepper);
 }
 
@@ -155,6 +159,11 @@ const dg_stepper_state *dg_stepper_state_of(const dg_stepper *stepper)
 const dg_step_report *dg_stepper_report(const dg_stepper *stepper)
 {
     return &stepper->report;
+}
+
+const dg_list *dg_stepper_responses(const dg_stepper *stepper)
+{
+    return &stepper->responses;
 }
 
 int dg_stepper_extra_fields(dg_scheme scheme)

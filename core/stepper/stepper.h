@@ -5,6 +5,7 @@
 #ifndef DG_STEPPER_STEPPER_H
 #define DG_STEPPER_STEPPER_H
 
+#include "core/base/list.h"
 #include "core/limiter/limiter.h"
 #include "core/linear/settings.h"
 #include "core/stepper/state.h"
@@ -43,5 +44,8 @@ dg_status dg_stepper_step(dg_stepper *stepper, double target, dg_error *error);
 
 /* Not collective. The fields like u that a scheme needs beside the system's own. */
 int dg_stepper_extra_fields(dg_scheme scheme);
+
+/* Those of all the reactions: see reaction/responses.h. */
+const dg_list *dg_stepper_responses(const dg_stepper *stepper);
 
 #endif

@@ -154,3 +154,30 @@ def test_a_fixed_step_beyond_the_reactions_is_warned_of(dgsolve):
 def test_imex_without_reactions_is_refused(dgsolve):
     text = line({"u": {"source": 1, "initial": 0}}, 1, time={"scheme": "imex"})
     assert "this case has none" in dgsolve(text, status=2).stderr
+
+
+@pytest.mark.parametrize("scheme", ["ck54", "rkl2", "imex", "implicit"])
+@pytest.mark.parametrize("rate, total", [("exp(-((T - 20)/3)^2)", 3 * math.sqrt(math.pi)),
+                                         ("max(0, (T - 15)*(25 - T))", 500 / 3), ("(T > 5)*(T < 5.5)", 0.5)])
+def test_no_step_passes_over_a_window_in_another_species(dgsolve, scheme, rate, total):
+    species = {"T": {"initial": 0, "source": 1}, "P": {"initial": 0, "source": rate}}
+    run = dgsolve(line(species, 100, {"diffusivity": 1e-9}, time={"scheme": scheme}))
+    assert run.summary["species"]["P"]["mass"] == pytest.approx(total, rel=1e-3)
+
+
+@pytest.mark.parametrize("scheme", ["ck54", "imex", "auto"])
+def test_saturated_uptake_stops_at_zero(dgsolve, scheme):
+    run = dgsolve(line({"S": {"initial": 10, "source": "-S/(1e-4 + S)"}}, 10.2, time={"scheme": scheme}))
+    assert abs(worst(run, "mass")) < 1e-9 and run.stderr == ""
+
+
+def test_a_pole_that_a_fixed_step_has_passed_is_warned_of(dgsolve):
+    run = dgsolve(line({"S": {"initial": 10, "source": "-S/(1e-4 + S)"}}, 14, time={"step": 7}))
+    assert "the solution of S has reached -4, beyond a zero of a divisor" in run.stderr
+
+
+@pytest.mark.parametrize("scheme", ["rkl2", "imex", "implicit"])
+def test_a_population_comes_back_from_a_deep_dip(dgsolve, scheme):
+    species = {"N": {"initial": 1, "source": "0.2*cos(2*pi*t/365)*N"}}
+    run = dgsolve(line(species, 365, {"diffusivity": 1e-9}, time={"scheme": scheme}))
+    assert worst(run, "mass") == pytest.approx(1, abs=1e-3)
