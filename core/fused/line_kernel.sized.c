@@ -81,7 +81,15 @@ typedef struct {
     vec *sum;
     bool divides;
     dg_prefetcher ahead;
+    const dg_volumes *volumes;
 } batch;
+
+/* A sum of its own saves multiplications, but with the widest vectors it overflows the first-level cache.
+ * Each line is then divided by itself. */
+DG_INLINE bool divides_lines(form f)
+{
+    return f.curved && DG_SIMD_BYTES == 64;
+}
 
 /* One line: its number in its direction, and its nodes. */
 typedef struct {
@@ -238,6 +246,13 @@ DG_INLINE void begin_sum(const batch *b, int count, line l, const vec *part)
     }
 }
 
+DG_INLINE void add_to_sum(const batch *b, int count, line l, const vec *part)
+{
+    DG_UNROLL
+    for (int i = 0; i < count; i++)
+        b->sum[l.start + i * l.stride] += part[i];
+}
+
 DG_INLINE void end_sum(form f, const batch *b, line l, const vec *part, plane_volumes v, ptrdiff_t row)
 {
     if (b->divides) {
@@ -255,6 +270,18 @@ DG_INLINE void end_sum(form f, const batch *b, line l, const vec *part, plane_vo
         dg_update_end(&b->update, l.start + i * l.stride, b->sum[l.start + i * l.stride] + part[i]);
 }
 
+/* By det J at a line's nodes. A line that begins the sum lies along z, and one that adds to it along x. */
+DG_INLINE void divide_line(form f, duty task, const batch *b, line l, plane_volumes v, ptrdiff_t row,
+                           vec *part)
+{
+    const dg_volumes *all = b->volumes;
+    DG_UNROLL
+    for (int i = 0; i < f.k; i++)
+        part[i] *= task == BEGIN ? all->table[i * all->layer_stride + l.q] * all->factor[i]
+                   : task == ADD ? v.table[row * v.stride + i] * v.factor[row * v.step]
+                                 : v.table[i * v.stride + row] * v.factor[i * v.step];
+}
+
 /* k lines, whose starts are `step` apart. */
 DG_INLINE void advance_lines(form f, duty task, batch *b, const direction *dir, line first, ptrdiff_t step,
                              plane_volumes v)
@@ -266,13 +293,17 @@ DG_INLINE void advance_lines(form f, duty task, batch *b, const direction *dir, 
         vec part[2 * DG_MAX_HALF];
         dg_prefetch_share(&b->ahead, f.k);
         integrate_line(f, b, dir, l, &rate);
-        if (task == ADD) {
+        if (task == ADD && !divides_lines(f)) {
             dg_merge(f.k, &rate, true, b->sum + l.start, l.stride);
             continue;
         }
         dg_merge(f.k, &rate, false, part, 1);
+        if (divides_lines(f))
+            divide_line(f, task, b, l, v, row, part);
         if (task == BEGIN)
             begin_sum(b, f.k, l, part);
+        else if (task == ADD)
+            add_to_sum(b, f.k, l, part);
         else
             end_sum(f, b, l, part, v, row);
     }
@@ -282,15 +313,20 @@ DG_INLINE void advance_lines(form f, duty task, batch *b, const direction *dir, 
 DG_INLINE void advance_batch(form f, const dg_pass *pass)
 {
     const ptrdiff_t k = f.k, area = k * k, n_planes = pass->dim == 3 ? k : 1, n_lines = n_planes * k;
-    const bool divides = f.curved || pass->metric->inverse_det;
-    batch b = {pass->matrices, pass->update, divides ? pass->work : pass->update.du, divides,
-               dg_prefetcher_of(&pass->next, pass->dim * n_lines)};
-    plane_volumes v = {0};
+    const bool has_volumes = f.curved || pass->metric->inverse_det,
+               divides = has_volumes && !divides_lines(f);
     dg_volumes volumes;
+    batch b = {pass->matrices,
+               pass->update,
+               divides ? pass->work : pass->update.du,
+               divides,
+               dg_prefetcher_of(&pass->next, pass->dim * n_lines),
+               &volumes};
+    plane_volumes v = {0};
     volumes.table = NULL;
     volumes.layer_stride = 0;
     direction x, y, z;
-    if (divides)
+    if (has_volumes)
         dg_metric_volumes(pass->metric, pass->batch, &volumes);
     if (pass->dim == 3) {
         aim_direction(f, pass, 2, area, &z);
@@ -304,7 +340,7 @@ DG_INLINE void advance_batch(form f, const dg_pass *pass)
     aim_direction(f, pass, 1, n_lines, &y);
     for (ptrdiff_t plane = 0; plane < n_planes; plane++) {
         const line along_x = {plane * k, plane * area, 1}, along_y = {plane * k, plane * area, k};
-        if (divides)
+        if (has_volumes)
             v = volumes_of_plane(f, pass->dim, &volumes, plane);
         advance_lines(f, ADD, &b, &x, along_x, k, v);
         advance_lines(f, UPDATE, &b, &y, along_y, 1, v);
