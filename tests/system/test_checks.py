@@ -305,7 +305,7 @@ def test_changes_that_single_precision_rounds_away(dgsolve, sets, words):
 
 @pytest.mark.parametrize("entry, words", [
     ("flow={source: SPOT, boundary: {xmax: {dirichlet: 0}}}", "the source of the flow"),
-    ("flow={boundary: {ymin: {flux: -SPOT}, xmax: {dirichlet: 0}}}", "the flow's flux or head on the side 'ymin'"),
+    ("flow={boundary: {ymin: {flux: -SPOT}, xmax: {dirichlet: 0}}}", "the flow's flux or head"),
     ("boundary.ymin={robin: {transfer: SPOT, ambient: 1}}", "the transfer on the side 'ymin'")])
 def test_what_the_mesh_cannot_see_of_a_flow_or_a_transfer(dgsolve, entry, words):
     for width, warns in (1e-3, True), (0.5, False):

@@ -149,5 +149,6 @@ def test_automatic_steps_are_the_same_on_any_ranks_across_a_restart(dgsolve, see
     runs = []
     for first, second in (1, 1), (3, 2):
         part = dgsolve(case, sets=sets, ranks=first)
-        runs.append(dgsolve(case, "--restart", sets=[*sets, "time.end=0.02"], output=part.folder, ranks=second))
+        longer = [*sets, "time.end=0.02"]
+        runs.append(dgsolve(case, "--restart", sets=longer, output=part.folder, ranks=second))
     runs[0].assert_same_as(runs[1])

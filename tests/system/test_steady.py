@@ -181,7 +181,8 @@ def test_saturating_uptake_stays_on_its_branch(dgsolve):
     assert summary["fluxes"]["xmin"] == pytest.approx(-math.sqrt(200 - 2 * math.log(101)), rel=1e-5)
 
 
-@pytest.mark.parametrize("rate, initial", [("0.3*S/(0.5 + S)*O/(0.1 + O)", 0), ("0.3*S/(0.5 + S)*O/(0.1 + O)", 1),
+@pytest.mark.parametrize("rate, initial", [("0.3*S/(0.5 + S)*O/(0.1 + O)", 0),
+                                           ("0.3*S/(0.5 + S)*O/(0.1 + O)", 1),
                                            ("0.6*S/(0.26 + S)*O/(0.04 + O)", 0),
                                            ("0.4*S/(0.01 + S + S^2/20)*O/(0.2 + O)", 0)])
 def test_a_product_of_saturating_rates_uses_up_the_scarcer_species(dgsolve, rate, initial):
@@ -207,7 +208,8 @@ def test_a_small_guess_that_misses_its_sides_still_grows(dgsolve):
                   "boundary: {default: {dirichlet: 0}}", "output: {probes: {peak: [0.5]}}")
     peak = dgsolve(case).summary["probes"]["peak"]
     values = [peak * math.sin(math.pi / 2 * (i + 0.5) / 200) for i in range(200)]
-    half = sum(math.sqrt((peak + u) / (20 * (peak + u) - 40 / 3 * (peak**2 + peak * u + u**2))) for u in values)
+    half = sum(math.sqrt((peak + u) / (20 * (peak + u) - 40 / 3 * (peak**2 + peak * u + u**2)))
+               for u in values)
     assert half * math.pi / 400 == pytest.approx(0.5, abs=1e-5)
 
 
