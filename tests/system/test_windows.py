@@ -33,6 +33,7 @@ def test_without_room_for_a_window_messages_serve(dgsolve):
     """A limit on the size of files, in blocks of 512 bytes, also holds for a window."""
     limit = ["sh", "-c", 'ulimit -f 19000; exec "$@"', "sh"]
     sets = ["time.end=0.1"]
-    run = dgsolve("wave-2d", sets=sets, ranks=2, prefix=limit, env={"DGSOLVE_NODE_RANKS": "2"})
+    env = {"DGSOLVE_NODE_RANKS": "2", "OMPI_MCA_btl_sm_segment_size": "4194304"}  # Open MPI 5's own must fit
+    run = dgsolve("wave-2d", sets=sets, ranks=2, prefix=limit, env=env)
     run.assert_same_as(dgsolve("wave-2d", sets=sets))
     assert run.summary["ghost_bytes_in_place"] == 0
