@@ -24,13 +24,13 @@ include(GNUInstallDirs)
 
 # Multiply-adds are fused only where the source says so: two copies of a formula then round alike.
 add_compile_options(-Wall -Wextra -Wshadow -Wstrict-prototypes -ffp-contract=off -fno-math-errno)
+add_compile_options($<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>) # `omp simd` is a hint, which Clang cannot always take
 add_compile_definitions(_GNU_SOURCE)
 if(DGSOLVE_WERROR)
   add_compile_options(-Werror)
 endif()
 if(DGSOLVE_SANITIZE)
-  add_compile_options(-fsanitize=${DGSOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1
-                      $<$<C_COMPILER_ID:Clang>:-Wno-pass-failed>) # the checks keep loops from being vectorized
+  add_compile_options(-fsanitize=${DGSOLVE_SANITIZE} -fno-sanitize-recover=all -fno-omit-frame-pointer -g1 -O1)
   add_compile_definitions(always_inline=unused) # every copy of a template with its checks takes minutes to compile
   add_link_options(-fsanitize=${DGSOLVE_SANITIZE})
 endif()
