@@ -22,7 +22,7 @@
 #define LEAST_SPOIL 3e-4 /* of a uniform state */
 #define SPOIL_SHARE 0.05 /* the same, of the range of the solution */
 #define MOST_UNKNOWNS_FOR_SPOIL                                                                              \
-    1e7 /* the check takes a second loop's memory; on finer meshes the error is small */
+    2e6 /* the check takes a second loop's memory; on finer meshes the error is small */
 
 /* Each kind of warning is given for the first species that has it. */
 typedef enum {
