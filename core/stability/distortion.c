@@ -208,8 +208,10 @@ static void measure_batch(void *context, int32_t number, dg_mapping *mapping, do
     dg_mapping_load_cells(mapping, b.cells);
     if (mapping->dim == 3)
         measure_cells(3, &b, number, work + N_ARRAYS * t->size);
+    else if (mapping->dim == 2)
+        measure_cells(2, &b, number, work + N_ARRAYS * t->size);
     else
-        measure_cells(mapping->dim == 2 ? 2 : 1, &b, number, work + N_ARRAYS * t->size);
+        measure_cells(1, &b, number, work + N_ARRAYS * t->size);
 }
 
 static dg_program *compile(const dg_equation *equation, dg_quadrature quadrature, double t)
